@@ -1,0 +1,8 @@
+//! talweg
+
+mod error;
+mod files;
+mod models;
+mod stages;
+mod table;
+mod yaml;

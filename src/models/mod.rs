@@ -1,0 +1,8 @@
+//! The science, with no files, clock, YAML or Arrow. Nothing here imports from the rest of the crate.
+
+pub mod quantity;
+pub mod random;
+pub mod routing;
+pub mod scenarios;
+pub mod stays;
+pub mod survival;

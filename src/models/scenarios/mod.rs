@@ -1,0 +1,57 @@
+//! Series of debris flows: when they come, how large they are, and their hydrographs.
+
+mod hydrograph;
+mod pareto;
+mod season;
+#[cfg(test)]
+mod tests;
+
+pub use hydrograph::{Hydrograph, PeakLaw};
+pub use pareto::Pareto;
+pub use season::Season;
+
+use super::random::Stream;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Storm {
+    /// From 1 January of the first year.
+    pub time_years: f64,
+    /// From 1 to 12.
+    pub month: usize,
+    /// `None` when the storm sets off no debris flow.
+    pub volume_m3: Option<f64>,
+}
+
+/// What a catchment delivers. Source: Chahrour et al. (2024), Engineering Structures 300, section 3.2.1.
+#[derive(Clone, Debug)]
+pub struct Catchment {
+    pub storms_per_year: f64,
+    pub flow_chance: f64,
+    pub season: Season,
+    pub volumes: Pareto,
+}
+
+impl Catchment {
+    /// The storms of one scenario, in order of date.
+    pub fn storms(&self, horizon_years: f64, stream: &mut Stream) -> Vec<Storm> {
+        // Whole years are drawn and then cut, so that a part of a year keeps its season.
+        let years = horizon_years.ceil();
+        let expected = self.storms_per_year * years;
+        // Rounding at random keeps the mean rate when the count is not whole.
+        let count = (expected + stream.uniform()) as usize;
+        let mut storms: Vec<Storm> = (0..count).map(|_| self.storm(years as usize, stream)).collect();
+        storms.retain(|storm| storm.time_years < horizon_years);
+        storms.sort_by(|a, b| a.time_years.total_cmp(&b.time_years));
+        storms
+    }
+
+    /// Every storm takes the same draws, so that a new chance or law leaves the dates alone.
+    fn storm(&self, years: usize, stream: &mut Stream) -> Storm {
+        let year = stream.index(years);
+        let (month, part_of_year) = self.season.date(stream);
+        let flows = stream.uniform() < self.flow_chance;
+        let exceedance = stream.uniform();
+        let volume_m3 = flows.then(|| self.volumes.volume_m3(exceedance));
+        Storm { time_years: year as f64 + part_of_year, month, volume_m3 }
+    }
+}

@@ -1,0 +1,194 @@
+//! The opening sentences: which option is best, by how much, and whether that exceeds the noise.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Source;
+use super::page::{CellView, Part, TableView, numbers, words};
+use super::select::{Filter, Labels};
+use super::spec::Need;
+use crate::error::Result;
+use crate::models::quantity::Positive;
+use crate::table::export::number;
+use crate::table::{Key, Row, Table, rows};
+
+/// More options than this are left out of the table under the sentence.
+const MOST_LISTED: usize = 10;
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Ranking {
+    /// A `rank` stage. Columns before the option's split it into separate rankings.
+    pub from: String,
+    #[serde(default, rename = "where")]
+    pub filter: Filter,
+    /// The column that names the options, such as `strategy`.
+    pub option: String,
+    /// Completes "Strategy 4 …", such as "is the cheapest".
+    pub best: String,
+    /// What is ranked, such as "mean cost over 50 years".
+    pub measure: String,
+    /// The unit, after scaling.
+    #[serde(default)]
+    pub unit: String,
+    /// Multiplies the values.
+    pub scale: Option<Positive>,
+    pub decimals: Option<u8>,
+    /// The same ranking over repeated studies of the paper's size.
+    pub studies: Option<String>,
+}
+
+rows! {
+    struct Ranked {
+        mean: f64,
+        low: Option<f64>,
+        high: Option<f64>,
+        rank: usize,
+        difference: f64,
+        difference_low: Option<f64>,
+        difference_high: Option<f64>,
+        distinct: Option<bool>,
+    }
+}
+
+struct Entry {
+    key: Key,
+    name: String,
+    row: Ranked,
+}
+
+impl Ranking {
+    pub fn needs(&self) -> Vec<Need> {
+        let keys = || self.filter.columns().chain([self.option.clone()]);
+        let ranked = keys().chain(Ranked::COLUMNS.iter().map(|spec| spec.name.to_owned())).collect();
+        let studies = self.studies.iter().map(|table| (table.clone(), keys().chain(["best_share".to_owned()]).collect()));
+        [(self.from.clone(), ranked)].into_iter().chain(studies).collect()
+    }
+
+    pub fn render(&self, source: Source<'_>, labels: &Labels) -> Result<Vec<Part>> {
+        let table = self.filter.apply(&source(&self.from)?)?;
+        let studies = self.studies.as_ref().map(|name| self.filter.apply(&source(name)?)).transpose()?;
+        let options = table.column(&self.option)?;
+        let ranked = Ranked::read(&table, &self.from)?;
+        let is_fixed = |name: &&str| self.filter.columns().any(|fixed| fixed == *name);
+        let by: Vec<&str> = table.names().take_while(|name| *name != self.option).filter(|name| !is_fixed(name)).collect();
+        let mut parts = Vec::new();
+        for (group, rows) in table.groups(&by)? {
+            let entry = |&row: &usize| {
+                let cell = options.cell(row);
+                Entry { key: cell.into(), name: labels.long(&self.option, cell), row: ranked[row].clone() }
+            };
+            let mut entries: Vec<Entry> = rows.iter().map(entry).collect();
+            entries.sort_by_key(|entry| entry.row.rank);
+            let decimals = self.decimals.map_or(number::decimals_for(self.scaled(entries[0].row.mean), 4), usize::from);
+            let (lead, mut detail) = self.sentences(&entries, decimals);
+            if let Some(studies) = &studies
+                && let Some(share) = self.share(studies, &by, &group, &entries[0].key)?
+            {
+                detail += &format!(" Studies of the paper's size make the same choice {} of the time.", percent(share));
+            }
+            let context: String = by.iter().zip(&group).map(|(name, key)| labels.long(name, key.cell()) + ": ").collect();
+            parts.push(Part::Finding { lead: capitalised(&(context + &lead)), detail });
+            parts.push(self.table(&entries, labels, decimals));
+        }
+        if parts.is_empty() {
+            parts.push(Part::Text(format!("There is nothing to rank by {}.", self.measure)));
+        }
+        Ok(parts)
+    }
+
+    fn share(&self, studies: &Table, by: &[&str], group: &[Key], best: &Key) -> Result<Option<f64>> {
+        let shares: Vec<Option<f64>> = studies.values("best_share", self.studies.as_deref().unwrap_or_default())?;
+        let groups = studies.groups(&[by, &[self.option.as_str()]].concat())?;
+        Ok(groups.get(&[group, std::slice::from_ref(best)].concat()).and_then(|rows| shares[rows[0]]))
+    }
+
+    fn scaled(&self, value: f64) -> f64 {
+        value * self.scale.map_or(1.0, Positive::get)
+    }
+
+    fn shown(&self, value: f64, decimals: usize) -> String {
+        number::grouped(self.scaled(value), decimals).replacen('-', "−", usize::from(value < 0.0))
+    }
+
+    fn interval(&self, low: Option<f64>, high: Option<f64>, sign: f64, decimals: usize) -> Option<String> {
+        let (a, b) = (low? * sign, high? * sign);
+        Some(format!("{} to {}", self.shown(a.min(b), decimals), self.shown(a.max(b), decimals)))
+    }
+
+    fn sentences(&self, entries: &[Entry], decimals: usize) -> (String, String) {
+        let amount = |value| format!("{}\u{a0}{}", self.shown(value, decimals), self.unit).trim_end().to_owned();
+        let best = &entries[0];
+        let mut detail = format!("Its {} is {}.", self.measure, amount(best.row.mean));
+        let Some(next) = entries.get(1) else { return (format!("{} is the only option.", best.name), detail) };
+        let tied: Vec<&str> =
+            entries[1..].iter().filter(|entry| entry.row.distinct != Some(true)).map(|entry| &*entry.name).collect();
+        let lead = match tied[..] {
+            _ if next.row.mean == best.row.mean => format!("{} and {} tie for first place.", best.name, next.name),
+            [] => format!("{} {}.", best.name, self.best),
+            _ => format!("{} {}, but not clearly.", best.name, self.best),
+        };
+        if next.row.mean != best.row.mean {
+            let direction = if next.row.mean > best.row.mean { "more" } else { "less" };
+            let (gap, name) = (next.row.difference, capitalised(&next.name));
+            detail += &format!(" {name} comes next, with {} {direction}", amount(gap.abs()));
+            if let Some(interval) = self.interval(next.row.difference_low, next.row.difference_high, gap.signum(), decimals) {
+                detail += &format!(" (95\u{a0}% interval: {interval})");
+            }
+            detail += ".";
+        }
+        detail += &match tied[..] {
+            [] => " The lead exceeds the sampling noise.".to_owned(),
+            [one] => format!(" The difference from {one} is within the sampling noise."),
+            [ref first @ .., last] if first.len() < 4 => {
+                format!(" The differences from {} and {last} are within the sampling noise.", first.join(", "))
+            }
+            _ => format!(" The differences from {} other options are within the sampling noise.", tied.len()),
+        };
+        (lead, detail)
+    }
+
+    fn table(&self, entries: &[Entry], labels: &Labels, decimals: usize) -> Part {
+        let unit = if self.unit.is_empty() { String::new() } else { format!(" ({})", self.unit) };
+        let headers = vec![
+            words(labels.title(&self.option)),
+            numbers(capitalised(&self.measure) + &unit),
+            numbers("95\u{a0}% interval"),
+            numbers(format!("Difference from the best{unit}")),
+            numbers("95\u{a0}% interval, paired"),
+        ];
+        let line = |(place, Entry { key, row, .. }): (usize, &Entry)| {
+            let interval = |low, high| self.interval(low, high, 1.0, decimals).unwrap_or_default();
+            let mut texts = [
+                labels.short(&self.option, key.cell()),
+                self.shown(row.mean, decimals),
+                interval(row.low, row.high),
+                self.shown(row.difference, decimals),
+                interval(row.difference_low, row.difference_high),
+            ];
+            if place == 0 {
+                texts[3..].fill(String::new());
+            }
+            texts.map(|text| CellView::classed(text, if place == 0 { "strong" } else { "" })).to_vec()
+        };
+        let mut view = TableView::new(headers, entries.iter().take(MOST_LISTED).enumerate().map(line).collect());
+        if entries.len() > MOST_LISTED {
+            view.caption.note = format!("The best {MOST_LISTED} of {}.", entries.len());
+        }
+        Part::Table(view)
+    }
+}
+
+/// Never rounds a share to all or nothing.
+fn percent(share: f64) -> String {
+    match share {
+        _ if share > 0.99 && share < 1.0 => "over 99\u{a0}%".to_owned(),
+        _ if share > 0.0 && share < 0.01 => "under 1\u{a0}%".to_owned(),
+        _ => format!("{:.0}\u{a0}%", share * 100.0),
+    }
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}

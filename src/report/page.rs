@@ -1,0 +1,126 @@
+//! The parts of an HTML page, and the template that sets them out.
+
+use minijinja::value::Serde;
+use minijinja::{Environment, UndefinedBehavior};
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::table::export::{Grid, Header};
+
+#[derive(Debug, Default, Serialize)]
+pub struct Page {
+    pub title: String,
+    pub intro: Vec<Part>,
+    pub chapters: Vec<Chapter>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Chapter {
+    title: String,
+    parts: Vec<Part>,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(tag = "kind", content = "body", rename_all = "snake_case")]
+pub enum Part {
+    Text(String),
+    Warning(String),
+    /// A finding: its first sentence stands out.
+    Finding { lead: String, detail: String },
+    Link { text: String, target: String },
+    Table(TableView),
+    /// `svg` is the one field that is not escaped again: `Svg` escapes what it writes.
+    Figure { caption: Caption, svg: String },
+    /// Closed until the reader opens it.
+    Folded { summary: String, parts: Vec<Part> },
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Caption {
+    pub anchor: String,
+    pub title: String,
+    pub text: String,
+    pub note: String,
+    /// The name and the path of each file that holds the same.
+    pub files: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct CellView {
+    pub text: String,
+    /// Set in small type under the text.
+    pub under: String,
+    /// A class of the style sheet.
+    pub class: &'static str,
+}
+
+impl CellView {
+    pub fn classed(text: impl Into<String>, class: &'static str) -> Self {
+        Self { text: text.into(), under: String::new(), class }
+    }
+}
+
+impl<S: Into<String>> From<S> for CellView {
+    fn from(text: S) -> Self {
+        let text: String = text.into();
+        let class = if text.chars().count() > 30 { "prose" } else { "" };
+        Self::classed(text, class)
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct TableView {
+    pub caption: Caption,
+    spans: Vec<(String, usize)>,
+    headers: Vec<Header>,
+    rows: Vec<Vec<CellView>>,
+}
+
+impl TableView {
+    pub fn new(headers: Vec<Header>, rows: Vec<Vec<CellView>>) -> Self {
+        let grid = Grid { headers, rows: Vec::new() };
+        Self { caption: Caption::default(), spans: grid.spans(), headers: grid.headers, rows }
+    }
+
+    /// For formats without small type: what stood under a cell follows it in brackets.
+    pub fn grid(&self) -> Grid {
+        let text = |cell: &CellView| {
+            if cell.under.is_empty() { cell.text.clone() } else { format!("{} ({})", cell.text, cell.under) }
+        };
+        Grid { headers: self.headers.clone(), rows: self.rows.iter().map(|row| row.iter().map(text).collect()).collect() }
+    }
+}
+
+pub fn words(label: impl Into<String>) -> Header {
+    Header { label: label.into(), ..Header::default() }
+}
+
+pub fn numbers(label: impl Into<String>) -> Header {
+    Header { numeric: true, ..words(label) }
+}
+
+pub fn paragraphs(text: &str) -> impl Iterator<Item = Part> {
+    text.lines().map(str::trim).filter(|line| !line.is_empty()).map(|line| Part::Text(line.to_owned()))
+}
+
+impl Page {
+    /// Adds a chapter, unless it is empty.
+    pub fn add(&mut self, title: &str, parts: Vec<Part>) {
+        if !parts.is_empty() {
+            self.chapters.push(Chapter { title: title.to_owned(), parts });
+        }
+    }
+
+    pub fn html(&self) -> Result<Vec<u8>> {
+        let render = || {
+            let mut environment = Environment::new();
+            environment.set_undefined_behavior(UndefinedBehavior::Strict);
+            environment.add_template("style.css", include_str!("templates/style.css"))?;
+            // The extension turns escaping on.
+            environment.add_template("page.html", include_str!("templates/page.html"))?;
+            environment.get_template("page.html")?.render(Serde(self))
+        };
+        let html = render().map_err(|error| Error::failure("cannot write the report").cause(format!("{error:#}")))?;
+        Ok((html + "\n").into_bytes())
+    }
+}

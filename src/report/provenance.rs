@@ -1,0 +1,35 @@
+//! All that is needed to run a study again, and to tell whether it gave the same results.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Provenance {
+    pub name: String,
+    /// The pipeline's file.
+    pub pipeline: String,
+    pub version: String,
+    /// The fingerprint of the code.
+    pub code: String,
+    pub seed: u64,
+    pub params: Vec<(String, serde_json::Value)>,
+    /// Each file read, with its hash.
+    pub files: Vec<(String, String)>,
+    /// In topological order.
+    pub stages: Vec<StageInfo>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StageInfo {
+    pub name: String,
+    pub kind: String,
+    /// The stages that it reads.
+    pub inputs: Vec<String>,
+    pub outputs: Vec<OutputInfo>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OutputInfo {
+    pub name: String,
+    pub hash: String,
+    pub rows: usize,
+}

@@ -1,0 +1,110 @@
+//! One study's report, put together.
+
+use super::ledger::Ledger;
+use super::page::{Caption, CellView, Page, Part, TableView, numbers, paragraphs, words};
+use super::spec::{Block, Id};
+use super::tables::TableBlock;
+use super::{Files, Provenance, Source, Spec, graph};
+use crate::error::{Error, Result};
+use crate::table::export::{self, number};
+
+/// `report.html`, the files of its tables and figures, `provenance.json` and any `ledger.csv`.
+pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Result<Files> {
+    let mut files = Files::new();
+    let mut page = Page { title: spec.title.clone(), intro: paragraphs(&spec.intro).collect(), ..Page::default() };
+    let ledger = spec.ledger.as_ref().map(|stage| Ledger::load(stage, source)).transpose()?;
+    page.intro.extend(ledger.as_ref().and_then(Ledger::warning));
+
+    let mut answer = Vec::new();
+    for ranking in &spec.answer {
+        let context = |error: Error| error.within(format!("the ranking of `{}`", ranking.from));
+        answer.extend(ranking.render(source, &spec.labels).map_err(context)?);
+    }
+    page.add("The answer", answer);
+
+    let table = |block: &TableBlock, files: &mut Files| {
+        let part = block.render(&source(&block.from)?, &spec.labels, ledger.as_ref(), files);
+        part.map_err(|error| error.within(format!("table `{}`", block.id.as_str())))
+    };
+    for section in &spec.sections {
+        let mut parts = Vec::new();
+        for block in &section.blocks {
+            match block {
+                Block::Text(text) => parts.extend(paragraphs(text)),
+                Block::Table(block) => parts.push(table(block, &mut files)?),
+                Block::Figure(figure) => {
+                    let context = |error: Error| error.within(format!("figure `{}`", figure.id.as_str()));
+                    parts.push(figure.render(source, &spec.labels, &mut files).map_err(context)?);
+                }
+            }
+        }
+        page.add(&section.title, parts);
+    }
+    if let Some(ledger) = &ledger {
+        page.add("Ledger", ledger.parts());
+        files.push(("ledger.csv".to_owned(), export::guarded_csv(ledger.table())?));
+    }
+    if let Some(from) = &spec.inputs {
+        let caption = "The study's inputs, and where each comes from.".to_owned();
+        let block = TableBlock { id: Id::like("inputs"), from: from.clone(), caption, ..TableBlock::default() };
+        page.add("Inputs", vec![table(&block, &mut files)?]);
+    }
+    if !provenance.stages.is_empty() {
+        let text = "The stages, in an order in which they can run. A line leaves each stage at a ring, \
+            and a dot marks each later stage that reads it.";
+        let caption = Caption { anchor: "graph".to_owned(), text: text.to_owned(), ..Caption::default() };
+        page.add("Graph", vec![Part::Figure { caption, svg: graph::draw(&provenance.stages) }]);
+    }
+    page.add("Provenance", provenance_parts(provenance));
+
+    let json = serde_json::to_string_pretty(provenance)
+        .map_err(|error| Error::failure("cannot write the provenance").cause(error.to_string()))?;
+    files.push(("provenance.json".to_owned(), (json + "\n").into_bytes()));
+    files.insert(0, ("report.html".to_owned(), page.html()?));
+    refuse_clashes(&files)?;
+    Ok(files)
+}
+
+/// Some file systems ignore case.
+fn refuse_clashes(files: &Files) -> Result<()> {
+    let mut seen = std::collections::HashSet::new();
+    match files.iter().find(|(path, _)| !seen.insert(path.to_lowercase())) {
+        Some((path, _)) => Err(Error::input(format!("the report would write `{path}` twice"))
+            .cause("two tables or two figures have the same `id`")
+            .hint("give each its own `id`")),
+        None => Ok(()),
+    }
+}
+
+fn provenance_parts(provenance: &Provenance) -> Vec<Part> {
+    let code = |text: &str| CellView::classed(text, "code");
+    let pair = |name: &str, value: &str| vec![name.into(), code(value)];
+    let table = |headers, rows| Part::Table(TableView::new(headers, rows));
+    let folded = |summary: &str, part| Part::Folded { summary: summary.to_owned(), parts: vec![part] };
+    let run = vec![
+        pair("Study", &provenance.name),
+        pair("Pipeline", &provenance.pipeline),
+        pair("Seed", &provenance.seed.to_string()),
+        pair("talweg version", &provenance.version),
+        pair("Code fingerprint", &provenance.code),
+    ];
+    let mut parts = vec![table(vec![words("Run"), words("Value")], run)];
+    if !provenance.params.is_empty() {
+        let rows = provenance.params.iter().map(|(name, value)| pair(name, &value.to_string()));
+        parts.push(table(vec![words("Parameter"), words("Value")], rows.collect()));
+    }
+    if !provenance.files.is_empty() {
+        let rows = provenance.files.iter().map(|(path, hash)| pair(path, hash));
+        parts.push(folded("Files read", table(vec![words("File"), words("BLAKE3 hash")], rows.collect())));
+    }
+    let mut results = Vec::new();
+    for stage in &provenance.stages {
+        for output in &stage.outputs {
+            let name = if stage.outputs.len() == 1 { stage.name.clone() } else { format!("{}.{}", stage.name, output.name) };
+            results.push(vec![name.into(), number::grouped(output.rows as f64, 0).into(), code(&output.hash)]);
+        }
+    }
+    parts.push(folded("Tables computed", table(vec![words("Table"), numbers("Rows"), words("BLAKE3 hash")], results)));
+    parts.push(Part::Link { text: "provenance.json".to_owned(), target: "provenance.json".to_owned() });
+    parts
+}

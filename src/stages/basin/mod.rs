@@ -1,0 +1,3 @@
+//! Debris flows, and their routing through a basin.
+
+kinds! {}

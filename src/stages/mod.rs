@@ -1,0 +1,33 @@
+//! Stage kinds: thin adapters from typed parameters and tables to the models.
+//! A new kind is one file and one line in its family's `kinds!` list.
+
+mod contract;
+mod registry;
+mod setup;
+
+pub use contract::{InputHeadings, Port, Progress, Run, Stage, declared, refused};
+pub use registry::{Prepared, StageKind};
+pub use setup::Setup;
+
+macro_rules! kinds {
+    ($($stage:path,)*) => {
+        pub const KINDS: &[$crate::stages::StageKind] = &[$($crate::stages::StageKind::of::<$stage>()),*];
+    };
+}
+
+mod basin;
+mod reliability;
+mod review;
+mod tables;
+
+/// Every kind under its family's title, in the order of the reference page.
+pub const FAMILIES: &[(&str, &[StageKind])] = &[
+    ("Tables", tables::KINDS),
+    ("Debris flows and basins", basin::KINDS),
+    ("Durations, nets and maintenance", reliability::KINDS),
+    ("Comparisons", review::KINDS),
+];
+
+pub fn kinds() -> impl Iterator<Item = &'static StageKind> + Clone {
+    FAMILIES.iter().flat_map(|(_, kinds)| *kinds)
+}

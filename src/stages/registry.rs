@@ -1,0 +1,72 @@
+//! Stage kinds with their types erased, so that a pipeline can name them.
+
+use std::sync::Arc;
+
+use schemars::{Schema, SchemaGenerator};
+
+use super::{InputHeadings, Port, Run, Setup, Stage};
+use crate::error::{Error, Result};
+use crate::table::{Heading, Table};
+
+/// A checked stage of any kind. See `Stage`.
+pub trait Prepared: Send + Sync {
+    /// The canonical form that enters the cache key.
+    fn canonical(&self) -> serde_json::Value;
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>>;
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>>;
+    fn origin(&self, row: Option<usize>) -> Option<String>;
+}
+
+struct Erased<S>(S);
+
+impl<S: Stage> Prepared for Erased<S> {
+    fn canonical(&self) -> serde_json::Value {
+        let mut value = serde_json::to_value(&self.0).expect("a stage serialises to JSON");
+        value.sort_all_objects();
+        value
+    }
+
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        self.0.headings(inputs)
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        self.0.run(run)
+    }
+
+    fn origin(&self, row: Option<usize>) -> Option<String> {
+        self.0.origin(row)
+    }
+}
+
+pub struct StageKind {
+    pub name: &'static str,
+    pub inputs: &'static [Port],
+    pub outputs: &'static [Port],
+    pub draws: bool,
+    pub open_inputs: bool,
+    pub verbatim: &'static [&'static str],
+    pub schema: fn(&mut SchemaGenerator) -> Schema,
+    pub prepare: fn(&Setup<'_>) -> Result<Arc<dyn Prepared>>,
+}
+
+impl StageKind {
+    pub(super) const fn of<S: Stage>() -> Self {
+        Self {
+            name: S::KIND,
+            inputs: S::INPUTS,
+            outputs: S::OUTPUTS,
+            draws: S::DRAWS,
+            open_inputs: S::OPEN_INPUTS,
+            verbatim: S::VERBATIM,
+            schema: <S::Params as schemars::JsonSchema>::json_schema,
+            prepare: |setup| Ok(Arc::new(Erased(S::prepare(setup.with.parse()?, setup)?))),
+        }
+    }
+
+    pub fn named(name: &str) -> Result<&'static Self> {
+        let kinds = super::kinds();
+        let found = kinds.clone().find(|kind| kind.name == name);
+        found.ok_or_else(|| Error::unknown("stage kind", name, kinds.map(|kind| kind.name)))
+    }
+}

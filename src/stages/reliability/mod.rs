@@ -1,0 +1,3 @@
+//! From trajectories to laws of durations, nets, maintenance and costs.
+
+kinds! {}

@@ -1,0 +1,3 @@
+//! Comparisons: of options with each other, and of results with published values.
+
+kinds! {}

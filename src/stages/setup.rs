@@ -1,0 +1,61 @@
+//! What a stage may consult while it is being checked.
+
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result};
+use crate::files::{File, Files};
+use crate::models::quantity::Invalid;
+use crate::yaml::{Location, Node, Scope};
+
+pub struct Setup<'a> {
+    /// The stage's `with`, its parameters filled in.
+    pub with: &'a Node,
+    pub scope: &'a Scope,
+    pub files: &'a Files,
+}
+
+impl Setup<'_> {
+    /// Where a key of `with` got its value. `key` may be a dotted path.
+    pub fn location(&self, key: &str) -> &Location {
+        self.with.locate(key.split('.'))
+    }
+
+    /// An error that points at the value of `key`.
+    pub fn invalid(&self, key: &str, invalid: Invalid) -> Error {
+        Error::input(format!("invalid `{key}`")).cause(invalid.cause).hint(invalid.hint).at(self.location(key))
+    }
+
+    /// A pipeline parameter, or an element of one.
+    pub fn param(&self, name: &str) -> Result<serde_json::Value> {
+        Ok(self.scope.lookup(name)?.to_json())
+    }
+
+    /// The file that `key` names, relative to the file in which the path is written.
+    pub fn file(&self, key: &str, path: &str) -> Result<Arc<File>> {
+        self.files.open_from(self.location(key), path)
+    }
+
+    /// The YAML file that `key` names, with `$name` filled in from `given`, or else from the
+    /// pipeline's parameters, or else from the file's own `params`, which are then left out.
+    /// The node serves to locate later errors: `error.at(node.locate(["transitions", name]))`.
+    pub fn document<T: DeserializeOwned>(
+        &self,
+        key: &str,
+        path: &str,
+        given: &[(&str, serde_json::Value)],
+    ) -> Result<(T, Node)> {
+        let root = self.files.yaml(&*self.file(key, path)?)?;
+        let mut scope = match root.get("params") {
+            Some(defaults) => Scope::of(defaults)?,
+            None => Scope::default(),
+        };
+        scope.extend(self.scope);
+        for (name, value) in given {
+            scope.insert(name, Node::from_json(value, self.location(name)));
+        }
+        let node = scope.fill(&root.without("params"))?;
+        Ok((node.parse()?, node))
+    }
+}

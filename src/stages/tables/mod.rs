@@ -1,0 +1,7 @@
+//! Stages that work on any table.
+
+mod resample;
+
+kinds! {
+    resample::Resample,
+}

@@ -1,0 +1,50 @@
+//! Tables as Parquet bytes.
+
+use bytes::Bytes;
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use parquet::basic::Compression;
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+
+use super::{Column, Table, Unit};
+use crate::error::{Error, Result};
+
+/// The same table always gives the same bytes.
+pub fn encode(table: &Table) -> Result<Vec<u8>> {
+    let units: serde_json::Map<String, serde_json::Value> =
+        table.names().filter_map(|name| Some((name.to_owned(), Unit::of(name)?.symbol().into()))).collect();
+    // pandas drops the fields' metadata, but reads this key into `DataFrame.attrs`.
+    let attributes = KeyValue::new("PANDAS_ATTRS".to_owned(), serde_json::json!({ "units": units }).to_string());
+    let properties = WriterProperties::builder()
+        .set_created_by("talweg".to_owned())
+        .set_compression(Compression::SNAPPY)
+        .set_dictionary_enabled(false)
+        .set_statistics_enabled(EnabledStatistics::None)
+        .set_key_value_metadata(Some(vec![attributes.clone()]))
+        .build();
+    let write = || -> parquet::errors::Result<Vec<u8>> {
+        let mut batch = table.to_batch()?;
+        batch.schema_metadata_mut().insert(attributes.key.clone(), attributes.value.clone().unwrap_or_default());
+        let mut writer = ArrowWriter::try_new(Vec::new(), batch.schema(), Some(properties))?;
+        writer.write(&batch)?;
+        writer.into_inner()
+    };
+    write().map_err(|error| Error::failure("cannot write a table as Parquet").cause(error.to_string()))
+}
+
+pub fn decode(bytes: Bytes) -> Result<Table> {
+    let damaged = |error: &dyn std::fmt::Display| {
+        Error::input("cannot read the Parquet file").cause(error.to_string()).hint("write the file again")
+    };
+    let builder = ParquetRecordBatchReaderBuilder::try_new(bytes).map_err(|error| damaged(&error))?;
+    let schema = builder.schema().clone();
+    let reader = builder.with_batch_size(1 << 20).build().map_err(|error| damaged(&error))?;
+    let batches = reader.collect::<std::result::Result<Vec<_>, _>>().map_err(|error| damaged(&error))?;
+    let batch = arrow_select::concat::concat_batches(&schema, &batches).map_err(|error| damaged(&error))?;
+    let columns = schema.fields().iter().zip(batch.columns()).map(|(field, array)| {
+        let column = Column::from_array(array).map_err(|error| error.within(format!("column `{}`", field.name())))?;
+        Ok((field.name().clone(), column))
+    });
+    Table::new(columns.collect::<Result<Vec<_>>>()?)
+}
