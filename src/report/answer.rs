@@ -61,7 +61,8 @@ impl Ranking {
     pub fn needs(&self) -> Vec<Need> {
         let keys = || self.filter.columns().chain([self.option.clone()]);
         let ranked = keys().chain(Ranked::COLUMNS.iter().map(|spec| spec.name.to_owned())).collect();
-        let studies = self.studies.iter().map(|table| (table.clone(), keys().chain(["best_share".to_owned()]).collect()));
+        let studies =
+            self.studies.iter().map(|table| (table.clone(), keys().chain(["best_share".to_owned()]).collect()));
         [(self.from.clone(), ranked)].into_iter().chain(studies).collect()
     }
 
@@ -71,7 +72,8 @@ impl Ranking {
         let options = table.column(&self.option)?;
         let ranked = Ranked::read(&table, &self.from)?;
         let is_fixed = |name: &&str| self.filter.columns().any(|fixed| fixed == *name);
-        let by: Vec<&str> = table.names().take_while(|name| *name != self.option).filter(|name| !is_fixed(name)).collect();
+        let by: Vec<&str> =
+            table.names().take_while(|name| *name != self.option).filter(|name| !is_fixed(name)).collect();
         let mut parts = Vec::new();
         for (group, rows) in table.groups(&by)? {
             let entry = |&row: &usize| {
@@ -87,7 +89,8 @@ impl Ranking {
             {
                 detail += &format!(" Studies of the paper's size make the same choice {} of the time.", percent(share));
             }
-            let context: String = by.iter().zip(&group).map(|(name, key)| labels.long(name, key.cell()) + ": ").collect();
+            let context: String =
+                by.iter().zip(&group).map(|(name, key)| labels.long(name, key.cell()) + ": ").collect();
             parts.push(Part::Finding { lead: capitalised(&(context + &lead)), detail });
             parts.push(self.table(&entries, labels, decimals));
         }
@@ -132,7 +135,9 @@ impl Ranking {
             let direction = if next.row.mean > best.row.mean { "more" } else { "less" };
             let (gap, name) = (next.row.difference, capitalised(&next.name));
             detail += &format!(" {name} comes next, with {} {direction}", amount(gap.abs()));
-            if let Some(interval) = self.interval(next.row.difference_low, next.row.difference_high, gap.signum(), decimals) {
+            if let Some(interval) =
+                self.interval(next.row.difference_low, next.row.difference_high, gap.signum(), decimals)
+            {
                 detail += &format!(" (95\u{a0}% interval: {interval})");
             }
             detail += ".";

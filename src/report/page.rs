@@ -4,6 +4,7 @@ use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior};
 use serde::Serialize;
 
+use super::svg::Drawing;
 use crate::error::{Error, Result};
 use crate::table::export::{Grid, Header};
 
@@ -26,13 +27,25 @@ pub enum Part {
     Text(String),
     Warning(String),
     /// A finding: its first sentence stands out.
-    Finding { lead: String, detail: String },
-    Link { text: String, target: String },
+    Finding {
+        lead: String,
+        detail: String,
+    },
+    Link {
+        text: String,
+        target: String,
+    },
     Table(TableView),
-    /// `svg` is the one field that is not escaped again: `Svg` escapes what it writes.
-    Figure { caption: Caption, svg: String },
+    /// The drawing is the one field that is not escaped again: `Svg` escapes what it writes.
+    Figure {
+        caption: Caption,
+        drawing: Drawing,
+    },
     /// Closed until the reader opens it.
-    Folded { summary: String, parts: Vec<Part> },
+    Folded {
+        summary: String,
+        parts: Vec<Part>,
+    },
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -87,7 +100,10 @@ impl TableView {
         let text = |cell: &CellView| {
             if cell.under.is_empty() { cell.text.clone() } else { format!("{} ({})", cell.text, cell.under) }
         };
-        Grid { headers: self.headers.clone(), rows: self.rows.iter().map(|row| row.iter().map(text).collect()).collect() }
+        Grid {
+            headers: self.headers.clone(),
+            rows: self.rows.iter().map(|row| row.iter().map(text).collect()).collect(),
+        }
     }
 }
 

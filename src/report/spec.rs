@@ -97,7 +97,8 @@ impl Spec {
             }
             Block::Table(Box::new(block))
         };
-        let section = Section { title: "Tables".to_owned(), blocks: names.into_iter().enumerate().map(block).collect() };
+        let section =
+            Section { title: "Tables".to_owned(), blocks: names.into_iter().enumerate().map(block).collect() };
         Self { title: title.into(), sections: vec![section], ..Self::default() }
     }
 

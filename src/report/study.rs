@@ -8,6 +8,9 @@ use super::{Files, Provenance, Source, Spec, graph};
 use crate::error::{Error, Result};
 use crate::table::export::{self, number};
 
+/// A graph with more stages than this is closed until the reader opens it.
+const MOST_UNFOLDED: usize = 25;
+
 /// `report.html`, the files of its tables and figures, `provenance.json` and any `ledger.csv`.
 pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Result<Files> {
     let mut files = Files::new();
@@ -53,7 +56,11 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
         let text = "The stages, in an order in which they can run. A line leaves each stage at a ring, \
             and a dot marks each later stage that reads it.";
         let caption = Caption { anchor: "graph".to_owned(), text: text.to_owned(), ..Caption::default() };
-        page.add("Graph", vec![Part::Figure { caption, svg: graph::draw(&provenance.stages) }]);
+        let mut parts = vec![Part::Figure { caption, drawing: graph::draw(&provenance.stages) }];
+        if provenance.stages.len() > MOST_UNFOLDED {
+            parts = vec![Part::Folded { summary: format!("All {} stages", provenance.stages.len()), parts }];
+        }
+        page.add("Graph", parts);
     }
     page.add("Provenance", provenance_parts(provenance));
 
@@ -100,7 +107,8 @@ fn provenance_parts(provenance: &Provenance) -> Vec<Part> {
     let mut results = Vec::new();
     for stage in &provenance.stages {
         for output in &stage.outputs {
-            let name = if stage.outputs.len() == 1 { stage.name.clone() } else { format!("{}.{}", stage.name, output.name) };
+            let name =
+                if stage.outputs.len() == 1 { stage.name.clone() } else { format!("{}.{}", stage.name, output.name) };
             results.push(vec![name.into(), number::grouped(output.rows as f64, 0).into(), code(&output.hash)]);
         }
     }

@@ -114,7 +114,8 @@ impl TableBlock {
 
         let mut view = TableView::new(strips.iter().map(|strip| strip.header.clone()).collect(), rows);
         let (title, text) = (self.title.clone(), self.caption.trim().to_owned());
-        let caption = if title.is_empty() || text.is_empty() { format!("{title}{text}") } else { format!("{title}. {text}") };
+        let caption =
+            if title.is_empty() || text.is_empty() { format!("{title}{text}") } else { format!("{title}. {text}") };
         let grid = view.grid();
         let mut links = Vec::new();
         for (name, extension, bytes) in [

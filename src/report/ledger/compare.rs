@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::printed::Printed;
-use super::{Departure, Line, Published, Role, Route, Verdict};
+use super::{DOES_NOT_APPLY, Departure, Line, Published, Role, Route, Verdict};
 use crate::error::{Error, Result};
 use crate::models::quantity::{Finite, Positive};
 use crate::report::Source;
@@ -15,7 +15,7 @@ use crate::report::spec::Need;
 use crate::table::Row;
 
 /// The input that lists the published values.
-const PUBLISHED: &str = "published";
+pub const PUBLISHED: &str = "published";
 
 /// Where a family of published values is computed.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -70,9 +70,11 @@ impl Entry {
     fn values(&self, input: &str, source: Source<'_>) -> Result<Vec<(String, Option<f64>)>> {
         let table = self.filter.apply(&source(input)?)?;
         // The filter renumbers the rows, so blame the table as a whole.
-        let values: Vec<Option<f64>> = table.values(&self.column, input).map_err(|error| error.in_input(input, None))?;
+        let values: Vec<Option<f64>> =
+            table.values(&self.column, input).map_err(|error| error.in_input(input, None))?;
         let scale = self.scale.map_or(1.0, Finite::get);
-        let with_id = |(row, value): (usize, Option<f64>)| Ok((self.id.fill(&table, row)?, value.map(|value| value * scale)));
+        let with_id =
+            |(row, value): (usize, Option<f64>)| Ok((self.id.fill(&table, row)?, value.map(|value| value * scale)));
         values.into_iter().enumerate().map(with_id).collect()
     }
 
@@ -133,7 +135,7 @@ pub fn compare(prefix: &str, entries: &[Entry], source: Source<'_>, departures: 
     }
     if !departures.is_empty() {
         for line in &mut lines {
-            line.note = Some("The comparison does not apply: the parameters are not the paper's".to_owned());
+            line.note = Some(DOES_NOT_APPLY.to_owned());
         }
     }
     Ok(lines)

@@ -7,10 +7,13 @@ mod view;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub use compare::{Entry, compare, departures};
+pub use compare::{Entry, PUBLISHED, compare, departures};
 pub(super) use view::{Ledger, counts, errata, headline, needs};
 
 use crate::table::rows;
+
+/// The note on every line of a run whose parameters depart from the paper's.
+pub(super) const DOES_NOT_APPLY: &str = "The comparison does not apply: the parameters are not the paper's";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -117,6 +120,7 @@ rows! {
         printed: String,
     }
 
+    #[derive(Serialize)]
     pub struct Departure {
         /// A parameter whose value is not the paper's.
         parameter: String,

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::printed::Printed;
-use super::{Departure, Line, Role, Route, Verdict};
+use super::{DOES_NOT_APPLY, Departure, Line, Role, Route, Verdict};
 use crate::error::Result;
 use crate::report::Source;
 use crate::report::answer::capitalised;
@@ -49,14 +49,22 @@ impl Ledger {
         let line = self.lines.iter().filter(|line| line.id == id).max_by_key(|line| line.route == route.name());
         line.filter(|_| self.departures.is_empty()).map_or_else(String::new, |line| {
             let differs = line.is(Verdict::Differs) && line.route == route.name();
-            line.as_printed(line.published) + if line.corrected.is_some() { "†" } else if differs { "‡" } else { "" }
+            line.as_printed(line.published)
+                + if line.corrected.is_some() {
+                    "†"
+                } else if differs {
+                    "‡"
+                } else {
+                    ""
+                }
         })
     }
 
     pub fn warning(&self) -> Option<Part> {
         let each = |found: &Departure| format!("{} is {}, not {}", found.parameter, found.here, found.paper);
         let list = self.departures.iter().map(each).collect::<Vec<_>>().join("; ");
-        let text = format!("The comparison with the paper does not apply, as this run departs from its parameters: {list}.");
+        let text =
+            format!("The comparison with the paper does not apply, as this run departs from its parameters: {list}.");
         (!self.departures.is_empty()).then_some(Part::Warning(text))
     }
 
@@ -83,6 +91,16 @@ impl Ledger {
 }
 
 impl Line {
+    pub fn applies(&self) -> bool {
+        self.note.as_deref() != Some(DOES_NOT_APPLY)
+    }
+
+    /// Sorts lines by role, then by verdict.
+    pub fn order(&self) -> (Option<usize>, Option<usize>) {
+        let role = Role::ALL.iter().position(|role| role.name() == self.role);
+        (role, Verdict::ALL.iter().position(|&verdict| self.is(verdict)))
+    }
+
     fn is(&self, verdict: Verdict) -> bool {
         self.verdict == verdict.name()
     }
@@ -102,7 +120,7 @@ impl Line {
     }
 
     fn unit(&self) -> String {
-        self.unit.as_deref().unwrap_or_default().replace("EUR", "€").replace("m3", "m³").replace("m2", "m²")
+        number::typeset_unit(self.unit.as_deref().unwrap_or_default())
     }
 
     fn verdict_cell(&self) -> CellView {
@@ -117,7 +135,10 @@ fn by_source(lines: &[Line]) -> IndexMap<String, Vec<&Line>> {
     for line in lines {
         let part = line.id.split('/').nth(1).unwrap_or("values");
         let number = part.strip_prefix('t').filter(|number| number.parse::<u32>().is_ok());
-        sources.entry(number.map_or_else(|| capitalised(part), |number| format!("Table {number}"))).or_default().push(line);
+        sources
+            .entry(number.map_or_else(|| capitalised(part), |number| format!("Table {number}")))
+            .or_default()
+            .push(line);
     }
     sources
 }
@@ -164,8 +185,11 @@ pub fn counts(lines: &[Line]) -> Part {
             let total: usize = counts.iter().sum();
             if total > 0 {
                 let names = [source.take().unwrap_or_default(), role.name().to_owned(), total.to_string()];
-                let count = |count: usize| CellView::classed(count.to_string(), if count == 0 { "zero" } else { class });
-                rows.push(names.map(|text| CellView::classed(text, class)).into_iter().chain(counts.map(count)).collect());
+                let count =
+                    |count: usize| CellView::classed(count.to_string(), if count == 0 { "zero" } else { class });
+                rows.push(
+                    names.map(|text| CellView::classed(text, class)).into_iter().chain(counts.map(count)).collect(),
+                );
             }
         }
     }
@@ -179,7 +203,8 @@ pub fn errata(lines: &[Line]) -> Option<Part> {
     let mut headers = vec![words("Value"), numbers("Printed"), numbers("Corrected"), numbers("Computed")];
     headers.extend([words("Route"), words("Verdict"), words("Evidence")]);
     let row = |line: &Line| {
-        let texts = [line.as_printed(line.published), line.as_printed(line.corrected?), line.as_computed(line.computed)];
+        let texts =
+            [line.as_printed(line.published), line.as_printed(line.corrected?), line.as_computed(line.computed)];
         let mut row = vec![CellView { under: line.unit(), ..CellView::classed(&line.id, "") }];
         row.extend(texts.map(CellView::from));
         row.extend([(&line.route).into(), line.verdict_cell(), line.note.clone().unwrap_or_default().into()]);

@@ -1,3 +1,8 @@
 //! Comparisons: of options with each other, and of results with published values.
 
-kinds! {}
+mod rank;
+mod student;
+
+kinds! {
+    rank::Rank,
+}

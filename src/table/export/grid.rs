@@ -31,7 +31,11 @@ impl Grid {
     pub fn of(table: &Table) -> Self {
         let mut grid = Self { headers: Vec::new(), rows: vec![Vec::new(); table.len()] };
         for (name, column) in table.columns() {
-            grid.headers.push(Header { label: name.to_owned(), over: String::new(), numeric: column.kind().is_number() });
+            grid.headers.push(Header {
+                label: name.to_owned(),
+                over: String::new(),
+                numeric: column.kind().is_number(),
+            });
             for (row, text) in grid.rows.iter_mut().zip(number::texts(column)) {
                 row.push(text);
             }

@@ -61,7 +61,9 @@ fn escape(text: &str) -> String {
             // These letters have no glyph in LaTeX's default font encoding.
             'Ð' | 'ð' | 'Þ' | 'þ' => escaped += &beyond_latin(character),
             ' '..='~' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ÿ' => escaped.push(character),
-            _ if "ŒœŸŠšŽžČčĆćŁłŘřĚěŃńŚśŹźŻż–—‘’“”§©£".contains(character) => escaped.push(character),
+            _ if "ŒœŸŠšŽžČčĆćŁłŘřĚěŃńŚśŹźŻż–—‘’“”§©£".contains(character) => {
+                escaped.push(character)
+            }
             _ => escaped += &beyond_latin(character),
         }
     }

@@ -65,6 +65,12 @@ pub fn shared_decimals(values: impl Iterator<Item = f64> + Clone) -> usize {
     needed.filter(|&decimals| decimals <= MOST_DECIMALS).max().unwrap_or(0)
 }
 
+/// A unit as it is printed: `kEUR/m3` is k€/m³.
+pub fn typeset_unit(unit: &str) -> String {
+    let unit = if unit == "year" { "years" } else { unit };
+    unit.replace("EUR", "€").replace("m3", "m³").replace("m2", "m²")
+}
+
 /// A column's cells, with the decimal points in line. Nothing but zero is shown as zero.
 pub(super) fn texts(column: &Column) -> Vec<String> {
     let decimals = shared_decimals(column.cells().filter_map(Cell::number));
