@@ -50,6 +50,11 @@ impl Error {
         Self::new(Blame::Failure, problem.into())
     }
 
+    /// A panic that was caught.
+    pub fn internal(cause: String) -> Self {
+        Self::failure("talweg met an internal error").cause(cause).hint("please report it, with the pipeline")
+    }
+
     /// A failed write. `action` completes "cannot …".
     pub fn io(action: &str, path: &Path, source: &std::io::Error) -> Self {
         let hint = match source.kind() {
@@ -152,4 +157,12 @@ pub fn nearest<'a, S: AsRef<str>>(found: &str, known: &'a [S]) -> Option<&'a str
         .filter(|(similarity, _)| *similarity > 0.75)
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, name)| name)
+}
+
+/// Runs `work`, and gives the message of a panic in place of the panic. Libraries panic on some input.
+pub fn catching<T>(work: impl FnOnce() -> T) -> std::result::Result<T, String> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
+        text.unwrap_or("an internal check failed").to_owned()
+    })
 }

@@ -83,6 +83,13 @@ pub fn tidy(path: &Path) -> PathBuf {
     tidied
 }
 
+/// An absolute path with its symbolic links followed, as far as it exists.
+pub fn resolved(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let follow = |start: &Path| Some(start.canonicalize().ok()?.join(path.strip_prefix(start).ok()?));
+    tidy(&path.ancestors().find_map(follow).unwrap_or_else(|| path.clone()))
+}
+
 /// The way from the folder `from` to `to`, with `/`. Both are absolute, or both relative.
 pub fn relative(from: &Path, to: &Path) -> String {
     let (from, to) = (tidy(from), tidy(to));

@@ -123,6 +123,8 @@ pub trait Stage: Serialize + Send + Sync + Sized + 'static {
     const OPEN_INPUTS: bool = false;
     /// Keys of `with` in which `$name` is left for the stage to bind.
     const VERBATIM: &'static [&'static str] = &[];
+    /// The key of `with` at which an error points when it names no place of its own.
+    const BLAMED_KEY: Option<&'static str> = None;
 
     /// The keys of `with`. Its doc comments are the reference page.
     type Params: DeserializeOwned + JsonSchema;
@@ -148,4 +150,9 @@ pub trait Stage: Serialize + Send + Sync + Sized + 'static {
 /// The declared columns of each output.
 pub fn declared<S: Stage>() -> Vec<Vec<Heading>> {
     S::OUTPUTS.iter().map(Port::headings).collect()
+}
+
+impl Progress for () {
+    fn expect(&self, _: usize) {}
+    fn advance(&self, _: usize) {}
 }

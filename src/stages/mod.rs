@@ -2,6 +2,7 @@
 //! A new kind is one file and one line in its family's `kinds!` list.
 
 mod contract;
+pub mod reference;
 mod registry;
 mod setup;
 

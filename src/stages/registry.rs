@@ -46,6 +46,7 @@ pub struct StageKind {
     pub draws: bool,
     pub open_inputs: bool,
     pub verbatim: &'static [&'static str],
+    pub blamed_key: Option<&'static str>,
     pub schema: fn(&mut SchemaGenerator) -> Schema,
     pub prepare: fn(&Setup<'_>) -> Result<Arc<dyn Prepared>>,
 }
@@ -59,6 +60,7 @@ impl StageKind {
             draws: S::DRAWS,
             open_inputs: S::OPEN_INPUTS,
             verbatim: S::VERBATIM,
+            blamed_key: S::BLAMED_KEY,
             schema: <S::Params as schemars::JsonSchema>::json_schema,
             prepare: |setup| Ok(Arc::new(Erased(S::prepare(setup.with.parse()?, setup)?))),
         }

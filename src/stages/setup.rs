@@ -1,5 +1,6 @@
 //! What a stage may consult while it is being checked.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
@@ -14,6 +15,8 @@ pub struct Setup<'a> {
     pub with: &'a Node,
     pub scope: &'a Scope,
     pub files: &'a Files,
+    /// The files that the stage has opened.
+    pub opened: &'a RefCell<Vec<Arc<File>>>,
 }
 
 impl Setup<'_> {
@@ -34,7 +37,9 @@ impl Setup<'_> {
 
     /// The file that `key` names, relative to the file in which the path is written.
     pub fn file(&self, key: &str, path: &str) -> Result<Arc<File>> {
-        self.files.open_from(self.location(key), path)
+        let file = self.files.open_from(self.location(key), path)?;
+        self.opened.borrow_mut().push(file.clone());
+        Ok(file)
     }
 
     /// The YAML file that `key` names, with `$name` filled in from `given`, or else from the

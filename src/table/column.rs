@@ -132,6 +132,19 @@ impl Column {
         Self::of_kind(kind, cells.iter().copied())
     }
 
+    /// A column of parameter values. A list or a map becomes its JSON text.
+    pub fn from_json<'a>(values: impl IntoIterator<Item = &'a serde_json::Value>) -> Self {
+        use serde_json::Value;
+        let flat = |value: &Value| if value.is_array() || value.is_object() { value.to_string().into() } else { value.clone() };
+        let values: Vec<Value> = values.into_iter().map(flat).collect();
+        let cells = values.iter().map(|value| match value {
+            Value::Bool(value) => Cell::Boolean(*value),
+            Value::String(text) => Cell::Text(text),
+            _ => value.as_i64().map(Cell::Integer).or(value.as_f64().map(Cell::Real)).unwrap_or(Cell::Empty),
+        });
+        Self::from_cells(&cells.collect::<Vec<_>>())
+    }
+
     pub fn repeat(cell: Cell<'_>, kind: Kind, rows: usize) -> Self {
         Self::of_kind(kind, std::iter::repeat_n(cell, rows))
     }

@@ -4,7 +4,9 @@ mod column;
 pub mod export;
 mod group;
 pub mod parquet;
+pub mod read;
 mod rows;
+pub mod sql;
 mod unit;
 
 use std::sync::Arc;
@@ -135,6 +137,13 @@ impl Table {
             Ok((name.to_owned(), Column::concat(&parts).map_err(|error| error.within(format!("column `{name}`")))?))
         });
         Ok(Self { columns: stacked.collect::<Result<_>>()? })
+    }
+
+    /// The tables stacked, each behind its row of `labels`. A label that they have as a column is left out.
+    pub fn stack_labelled(labels: &Self, tables: &[Self]) -> Result<Self> {
+        let stacked = Self::stack(tables)?;
+        let rows = tables.iter().enumerate().flat_map(|(index, table)| std::iter::repeat_n(index, table.len()));
+        labels.without(&stacked.names().collect::<Vec<_>>()).take(&rows.collect::<Vec<_>>()).beside(&stacked)
     }
 
     /// The column and row of the first NaN or infinity.

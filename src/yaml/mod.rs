@@ -180,6 +180,12 @@ impl Node {
         }
     }
 
+    /// This map, with `entries` added or put in place of those of the same key.
+    pub fn overlaid(&self, entries: &[Entry], at: &Location) -> Result<Self> {
+        let kept = self.entries()?.iter().filter(|old| entries.iter().all(|new| new.key != old.key));
+        Ok(Self::map(kept.chain(entries).cloned().collect(), at))
+    }
+
     /// The location of the deepest value that exists along `path`.
     pub fn locate<S: AsRef<str>>(&self, path: impl IntoIterator<Item = S>) -> &Location {
         let mut node = self;
@@ -188,6 +194,15 @@ impl Node {
             node = next;
         }
         &node.at
+    }
+
+    /// Where a text is first written as a value.
+    pub fn find_text(&self, text: &str) -> Option<&Location> {
+        match &self.content {
+            Content::Plain(found) | Content::Quoted(found) => (**found == *text).then_some(&self.at),
+            Content::List(items) => items.iter().find_map(|item| item.find_text(text)),
+            Content::Map(entries) => entries.iter().find_map(|entry| entry.value.find_text(text)),
+        }
     }
 
     /// The node as a typed value. An error gives the line and the path of keys.

@@ -1,8 +1,8 @@
 //! Parameters, and the filling in of `$name` and `${name}`.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::{Content, Entry, Location, Node, too_large};
 use crate::error::{Error, Result};
@@ -11,7 +11,11 @@ const MAX_TEXT_BYTES: usize = 1 << 20;
 
 /// Parameters by name. Their values are literal: one parameter cannot refer to another.
 #[derive(Clone, Debug, Default)]
-pub struct Scope(IndexMap<Arc<str>, Node>);
+pub struct Scope {
+    values: IndexMap<Arc<str>, Node>,
+    /// The names looked up since `watched`. Copies of the scope share them.
+    read: Option<Arc<Mutex<IndexSet<Arc<str>>>>>,
+}
 
 impl Scope {
     pub fn of(params: &Node) -> Result<Self> {
@@ -22,31 +26,57 @@ impl Scope {
                 .hint("rename it")
                 .at(&entry.at));
         }
-        Ok(Self(entries.iter().map(|entry| (entry.key.clone(), entry.value.clone())).collect()))
+        Ok(Self { values: entries.iter().map(|entry| (entry.key.clone(), entry.value.clone())).collect(), read: None })
+    }
+
+    /// A copy that notes which parameters are looked up.
+    pub fn watched(&self) -> Self {
+        Self { values: self.values.clone(), read: Some(Arc::default()) }
+    }
+
+    pub fn names_read(&self) -> IndexSet<Arc<str>> {
+        self.read.as_ref().map(|read| read.lock().unwrap_or_else(PoisonError::into_inner).clone()).unwrap_or_default()
+    }
+
+    /// A parameter's value, without counting as a look-up.
+    pub fn get(&self, name: &str) -> Option<&Node> {
+        self.values.get(name)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Node)> {
-        self.0.iter().map(|(name, node)| (&**name, node))
+        self.values.iter().map(|(name, node)| (&**name, node))
     }
 
     pub fn contains(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+        self.values.contains_key(name)
     }
 
     pub fn insert(&mut self, name: &str, value: Node) {
-        self.0.insert(name.into(), value);
+        self.values.insert(name.into(), value);
     }
 
     /// Adds the other's parameters, which win where both have one.
     pub fn extend(&mut self, other: &Self) {
-        self.0.extend(other.0.iter().map(|(name, node)| (name.clone(), node.clone())));
+        self.values.extend(other.values.iter().map(|(name, node)| (name.clone(), node.clone())));
+        self.read = other.read.clone().or(self.read.take());
+    }
+
+    /// Adds those of the other's parameters that this one lacks.
+    pub fn add_missing(&mut self, other: &Self) {
+        for (name, node) in &other.values {
+            self.values.entry(name.clone()).or_insert_with(|| node.clone());
+        }
     }
 
     /// A parameter, or an element of one: `thresholds_m3.0`.
     pub fn lookup(&self, path: &str) -> Result<&Node> {
         let mut keys = path.split('.');
         let name = keys.next().unwrap_or_default();
-        let root = self.0.get(name).ok_or_else(|| Error::unknown("parameter", name, self.0.keys()))?;
+        let found = self.values.get_key_value(name);
+        let (name, root) = found.ok_or_else(|| Error::unknown("parameter", name, self.values.keys()))?;
+        if let Some(read) = &self.read {
+            read.lock().unwrap_or_else(PoisonError::into_inner).insert(name.clone());
+        }
         keys.try_fold(root, |node, key| node.get(key).ok_or_else(|| no_element(path, node, key)))
     }
 
@@ -54,7 +84,7 @@ impl Scope {
     pub fn set(&mut self, path: &str, value: Node) -> Result<()> {
         self.lookup(path)?;
         let keys: Vec<&str> = path.split('.').collect();
-        let changed = replaced(&self.0[keys[0]], &keys[1..], value);
+        let changed = replaced(&self.values[keys[0]], &keys[1..], value);
         self.insert(keys[0], changed);
         Ok(())
     }

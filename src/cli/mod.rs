@@ -1,0 +1,83 @@
+//! The command line. Each command parses, calls and prints.
+
+mod graph;
+mod options;
+mod output;
+mod progress;
+mod reproduce;
+mod run;
+mod show;
+mod sql;
+mod stages;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, Result, catching};
+
+/// Nested parallel work can stack deeply, and so can a long query.
+const STACK_BYTES: usize = 128 << 20;
+
+/// Decide how to maintain check dams and debris basins in mountain torrents.
+///
+/// A study is one YAML file of stages. Each result is stored under the hash of its content, so a
+/// rerun computes only what changed. PIPELINE is such a file, or the name of a shipped study.
+#[derive(Parser)]
+#[command(name = "talweg", version, after_help = "\
+Examples:
+  talweg reproduce
+  talweg run claret --set inspection_years=2
+  talweg show claret costs
+
+Exit status: 0 done, 1 a stage failed, 2 bad usage or input.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use. The results do not depend on it [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Reproduce(reproduce::Args),
+    Run(run::Args),
+    Show(show::Args),
+    Sql(sql::Args),
+    Graph(graph::Args),
+    Stages(stages::Args),
+}
+
+impl Command {
+    fn call(self) -> Result<()> {
+        match self {
+            Self::Reproduce(args) => args.call(),
+            Self::Run(args) => args.call(),
+            Self::Show(args) => args.call(),
+            Self::Sql(args) => args.call(),
+            Self::Graph(args) => args.call(),
+            Self::Stages(args) => args.call(),
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    // SAFETY: no other thread exists yet, so nothing reads the environment meanwhile.
+    unsafe { std::env::set_var(crate::table::sql::THREADS_VARIABLE, "1") };
+    // A panic is caught and told as an error, with its stage.
+    std::panic::set_hook(Box::new(|_| {}));
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.map_or(0, usize::from)).stack_size(STACK_BYTES).build();
+    let result = match threads {
+        Ok(threads) => threads.install(|| catching(|| cli.command.call())).unwrap_or_else(|cause| Err(Error::internal(cause))),
+        Err(error) => Err(Error::failure("cannot start the threads").cause(error.to_string()).hint("lower `--jobs`")),
+    };
+    result.map_or_else(
+        |error| {
+            output::log(format_args!("error: {error}"));
+            ExitCode::from(error.exit_status())
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,120 @@
+//! All that a stage's result depends on, apart from its input tables.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::definition::{Written, entries};
+use super::repeat::repeats;
+use crate::error::{Error, Result};
+use crate::files::{File, Files};
+use crate::models::random::Seed;
+use crate::stages::{Prepared, Setup, StageKind};
+use crate::store::Hash;
+use crate::table::Table;
+use crate::yaml::{Entry, Location, Node, Scope};
+
+pub struct Recipe {
+    pub kind: &'static StageKind,
+    /// Where an error points if it has no better place.
+    pub at: Location,
+    /// One for each row of `labels`, or just one.
+    pub repeats: Vec<Arc<dyn Prepared>>,
+    pub labels: Table,
+    pub by: Vec<String>,
+    pub streams: Vec<String>,
+    pub seed: Seed,
+    pub hash: Hash,
+    /// What `hash` is the hash of. A rerun is explained by comparing it with the last run's.
+    pub canonical: Value,
+    /// The pipeline's parameters that the stage reads.
+    pub params: BTreeMap<String, Value>,
+    pub files: Vec<Arc<File>>,
+    pipeline_seed: u64,
+}
+
+impl Recipe {
+    pub(super) fn of(written: &Written, params: &Scope, seed: u64, files: &Files) -> Result<Arc<Self>> {
+        if let Some(first) = written.first.get().filter(|first| first.holds_for(params, seed)) {
+            return Ok(first.clone());
+        }
+        let recipe = Arc::new(Self::build(written, params, seed, files)?);
+        let _ = written.first.set(recipe.clone());
+        Ok(recipe)
+    }
+
+    fn holds_for(&self, params: &Scope, seed: u64) -> bool {
+        let same = |(name, value): (&String, &Value)| params.get(name).is_some_and(|node| node.to_json() == *value);
+        (!self.kind.draws || self.pipeline_seed == seed) && self.params.iter().all(same)
+    }
+
+    fn build(written: &Written, params: &Scope, pipeline_seed: u64, files: &Files) -> Result<Self> {
+        let node = &written.node;
+        let scope = params.watched();
+        let uses = scope.fill(node.get("uses").ok_or_else(|| {
+            Error::input("`uses` is missing").cause("a stage needs a kind").hint("add `uses: KIND`; `talweg stages` lists the kinds")
+        })?)?;
+        let kind = StageKind::named(uses.as_text()?).map_err(|error| error.at(&uses.at))?;
+        let with = node.get("with").filter(|with| !with.is_null()).cloned().unwrap_or(Node::map(Vec::new(), &node.at));
+        let repeated = repeats(entries(node, "for_each")?, &scope)?;
+        let opened = RefCell::default();
+        let prepare = |scope: &Scope| (kind.prepare)(&Setup { with: &fill(&with, kind, scope)?, scope, files, opened: &opened });
+        let repeats = repeated.scopes.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+
+        let names = |key: &str| node.get(key).map_or(Ok(Vec::new()), |names| texts(&scope.fill(names)?));
+        let (by, streams) = (names("by")?, names("streams")?);
+        let columns = || by.iter().map(String::as_str).chain(repeated.labels.names());
+        if let Some(odd) = streams.iter().find(|name| columns().all(|column| column != *name)) {
+            return Err(Error::unknown("`by` or `for_each` column", odd, columns()).at(node.locate(["streams"])));
+        }
+        let read = scope.names_read();
+        if let Some(unread) = repeated.changed.iter().find(|change| !change.key.contains('.') && !read.contains(&change.key)) {
+            let error = Error::unknown("parameter", &unread.key, &read).at(&unread.at);
+            return Err(error.cause(format!("`for_each` sets it, but the stage reads only {}", crate::error::quoted(&read))));
+        }
+
+        let labels: Vec<(&str, Vec<String>)> =
+            repeated.labels.columns().map(|(name, column)| (name, column.cells().map(|cell| format!("{cell:?}")).collect())).collect();
+        let canonical = json!({
+            "uses": kind.name,
+            "with": repeats.iter().map(|stage| stage.canonical()).collect::<Vec<_>>(),
+            "for_each": labels,
+            "by": by,
+            "streams": streams,
+            "seed": kind.draws.then_some(pipeline_seed),
+            "stream": kind.draws.then_some(&*written.stream),
+            "code": env!("TALWEG_CODE"),
+        });
+        Ok(Self {
+            kind,
+            at: kind.blamed_key.map_or(&node.at, |key| with.locate([key])).clone(),
+            repeats,
+            labels: repeated.labels,
+            by,
+            streams,
+            seed: Seed::new(Hash::of_value(&(pipeline_seed, &*written.stream)).first_bits()),
+            hash: Hash::of_value(&canonical),
+            canonical,
+            params: read.iter().filter_map(|name| Some((name.to_string(), params.get(name)?.to_json()))).collect(),
+            files: opened.into_inner(),
+            pipeline_seed,
+        })
+    }
+}
+
+fn texts(names: &Node) -> Result<Vec<String>> {
+    names.items().iter().map(|name| name.as_text().map(str::to_owned)).collect()
+}
+
+fn fill(with: &Node, kind: &StageKind, scope: &Scope) -> Result<Node> {
+    if with.scalar().is_some() {
+        return scope.fill(with);
+    }
+    let fill = |entry: &Entry| {
+        let value = if kind.verbatim.contains(&&*entry.key) { entry.value.clone() } else { scope.fill(&entry.value)? };
+        Ok(Entry { value, ..entry.clone() })
+    };
+    Ok(Node::map(with.entries()?.iter().map(fill).collect::<Result<_>>()?, &with.at))
+}

@@ -1,0 +1,55 @@
+//! Runs what is out of date, and keeps the results in the store.
+
+mod check;
+mod execute;
+mod export;
+mod groups;
+mod history;
+pub mod project;
+mod schedule;
+mod session;
+
+use std::time::Duration;
+
+use serde::Serialize;
+
+pub use export::export;
+pub use session::{Scope, Session, StageReport};
+
+use crate::error::Error;
+use crate::pipeline::Step;
+use crate::stages::Progress;
+use crate::store::{Hash, StageRecord};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Ran,
+    Cached,
+    Failed,
+    Skipped,
+    WouldRun,
+}
+
+/// What became of a step.
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    Done { key: Hash, record: StageRecord, took: Option<Duration> },
+    Failed(Error),
+    /// The stage of this name failed, above this one.
+    Skipped { after: String, error: Error },
+}
+
+/// Is told how a run goes, from any thread. `()` listens to nothing.
+pub trait Observer: Sync {
+    fn planned(&self, _steps: usize) {}
+
+    /// A step has no stored result, and starts.
+    fn started(&self, _step: &Step) -> Box<dyn Progress + '_> {
+        Box::new(())
+    }
+
+    fn ended(&self, _step: &Step, _outcome: &Outcome) {}
+}
+
+impl Observer for () {}

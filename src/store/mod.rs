@@ -1,0 +1,160 @@
+//! The store: tables named by their content, and records of what made them.
+//!
+//! Every file appears by a rename and is checked against a hash when it is read. So a crash or a
+//! damaged file can cost a recomputation, but cannot give a wrong result.
+
+mod cache;
+mod record;
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use bytes::Bytes;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub use record::{Artefact, Hash, Shelf, StageRecord};
+
+use crate::error::{Error, Result};
+use crate::table::{Table, parquet};
+
+const FORMAT: u32 = 1;
+const FORMAT_PREFIX: &str = "talweg store, format ";
+
+pub struct Store {
+    root: PathBuf,
+    tables: cache::Tables,
+    /// Shared by runs, and exclusive for `gc`. The system drops it with the process.
+    lock: Option<File>,
+}
+
+impl Store {
+    /// Opens the store for a run, and makes it if there is none.
+    pub fn open(root: &Path) -> Result<Self> {
+        let mut store = Self::look(root)?;
+        if store.format()?.is_none() {
+            // The format comes first: a folder without it is nobody's store.
+            let format = format!("{FORMAT_PREFIX}{FORMAT}\n");
+            store.write(&store.root.join("format"), format.as_bytes())?;
+            store.write(&store.root.join(".gitignore"), b"*\n")?;
+        }
+        let path = store.root.join("lock");
+        // A store that is read-only, or on a file system without locks, still serves.
+        store.lock = File::options().read(true).append(true).create(true).open(&path).or_else(|_| File::open(&path)).ok();
+        store.lock.take_if(|lock| lock.lock_shared().is_err());
+        Ok(store)
+    }
+
+    /// Opens the store without changing anything on disk.
+    pub fn look(root: &Path) -> Result<Self> {
+        let root = std::path::absolute(root).map_err(|error| Error::io("open the store", root, &error))?;
+        let store = Self { root: crate::files::resolved(&root), tables: cache::Tables::default(), lock: None };
+        match store.format()? {
+            Some(format) if format > FORMAT => Err(Error::input("the store was written by a newer talweg")
+                .at(store.root.display())
+                .cause(format!("its format is {format}, and this version reads formats up to {FORMAT}"))
+                .hint("upgrade talweg, or name another folder with `--store`; this one has not been touched")),
+            _ => Ok(store),
+        }
+    }
+
+    /// `None` if the file is missing or damaged.
+    fn format(&self) -> Result<Option<u32>> {
+        let path = self.root.join("format");
+        match fs::read(&path) {
+            Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).split_whitespace().last().and_then(|word| word.parse().ok())),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(Error::input("cannot open the store")
+                .at(self.root.display())
+                .cause(error.to_string())
+                .hint("give `--store` a folder that you may read")),
+        }
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub fn table_path(&self, hash: Hash) -> PathBuf {
+        let name = hash.to_string();
+        self.root.join("objects").join(&name[..2]).join(name + ".parquet")
+    }
+
+    fn record_path(&self, shelf: Shelf, key: Hash) -> PathBuf {
+        let name = key.to_string();
+        self.root.join(shelf.folder()).join(&name[..2]).join(name + ".json")
+    }
+
+    /// The bytes of a table, if they are there and whole.
+    fn sound_bytes(&self, hash: Hash) -> Option<Bytes> {
+        fs::read(self.table_path(hash)).ok().filter(|bytes| Hash::of(bytes) == hash).map(Bytes::from)
+    }
+
+    pub fn has_table(&self, hash: Hash) -> bool {
+        let sound = self.tables.is_sound(hash) || self.sound_bytes(hash).is_some();
+        if sound {
+            self.tables.mark_sound(hash);
+        }
+        sound
+    }
+
+    pub fn put_table(&self, name: &str, table: &Table) -> Result<Artefact> {
+        let bytes = parquet::encode(table)?;
+        let hash = Hash::of(&bytes);
+        if !self.has_table(hash) {
+            self.write(&self.table_path(hash), &bytes)?;
+            self.tables.mark_sound(hash);
+        }
+        self.tables.keep(hash, table);
+        Ok(Artefact { name: name.to_owned(), hash, rows: table.len(), columns: table.headings() })
+    }
+
+    pub fn table(&self, hash: Hash) -> Result<Table> {
+        if let Some(table) = self.tables.get(hash) {
+            return Ok(table);
+        }
+        let bytes = self.sound_bytes(hash).ok_or_else(|| {
+            Error::failure("a stored table is missing or damaged")
+                .at(self.table_path(hash).display())
+                .cause("its content no longer matches its name")
+                .hint("run the pipeline again, which computes the table anew")
+        })?;
+        let table = parquet::decode(bytes)?;
+        self.tables.keep(hash, &table);
+        Ok(table)
+    }
+
+    /// `None` if the record is missing or damaged.
+    pub fn record<T: DeserializeOwned>(&self, shelf: Shelf, key: Hash) -> Option<T> {
+        record::unseal(key, &fs::read(self.record_path(shelf, key)).ok()?)
+    }
+
+    pub fn put_record<T: Serialize>(&self, shelf: Shelf, key: Hash, record: &T) -> Result<()> {
+        let (path, bytes) = (self.record_path(shelf, key), record::seal(key, record)?);
+        if fs::read(&path).is_ok_and(|found| found == bytes) { Ok(()) } else { self.write(&path, &bytes) }
+    }
+
+    /// A stage's result, if its record and all its tables are whole.
+    pub fn result(&self, key: Hash) -> Option<StageRecord> {
+        let record: StageRecord = self.record(Shelf::Stages, key)?;
+        record.outputs.iter().all(|output| self.has_table(output.hash)).then_some(record)
+    }
+
+    fn write(&self, path: &Path, bytes: &[u8]) -> Result<()> {
+        write_whole(path, bytes).map_err(|error| Error::io("write to the store", path, &error))
+    }
+}
+
+/// Ends the name of a file that is still being written.
+const PARTIAL_SUFFIX: &str = ".partial";
+
+/// Replaces a file in one step, and makes its folder if need be.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Unlike a temporary file's, these permissions follow the umask, so that a team can share a store.
+    let create = || tempfile::Builder::new().prefix(".").suffix(PARTIAL_SUFFIX).make_in(folder, |path| File::create_new(path));
+    let mut file = create().or_else(|_| fs::create_dir_all(folder).and_then(|()| create()))?;
+    file.as_file_mut().write_all(bytes)?;
+    file.persist(path).map(drop).map_err(|error| error.error)
+}

@@ -1,0 +1,114 @@
+//! A query with its parameters bound. It is rebuilt from tokens, so a value can only be a literal.
+
+use serde::Serialize;
+use serde_json::Value;
+use sqlparser::dialect::GenericDialect;
+use sqlparser::tokenizer::{Token, Tokenizer};
+
+use crate::error::{Error, Result};
+
+/// The engine recurses on a long chain of operators.
+const MAX_TOKENS: usize = 20_000;
+
+/// Comments and layout are gone, so they do not change a cache key.
+#[derive(Clone, Debug, Serialize)]
+pub struct Query(pub(super) String);
+
+impl Query {
+    /// `param` gives the value of `name` or `name.0`.
+    pub fn bind(query: &str, param: impl Fn(&str) -> Result<Value>) -> Result<Self> {
+        let tokens = Tokenizer::new(&GenericDialect, query).with_unescape(false).tokenize().map_err(|error| {
+            Error::input("the query is not valid").cause(error.to_string()).hint("close each quote and comment")
+        })?;
+        if tokens.iter().filter(|token| !matches!(token, Token::Whitespace(_))).count() > MAX_TOKENS {
+            return Err(Error::input("the query is too long")
+                .cause(format!("the limit is {MAX_TOKENS} words and signs"))
+                .hint("split it into stages, and keep tables of data in files"));
+        }
+        let mut text = String::new();
+        let mut rest = &tokens[..];
+        while let Some((token, after)) = rest.split_first() {
+            rest = after;
+            match token {
+                Token::Whitespace(_) if text.is_empty() || text.ends_with(' ') => {}
+                Token::Whitespace(_) => text.push(' '),
+                Token::Placeholder(name) if name.starts_with('$') => {
+                    let path = path(&name[1..], &mut rest);
+                    let next = rest.iter().find(|token| !matches!(token, Token::Whitespace(_)));
+                    let in_brackets = text.trim_end().ends_with('(') && next == Some(&Token::RParen);
+                    let literal = literal(&param(&path)?, in_brackets);
+                    text += &literal.map_err(|error| error.within(format!("`${path}`")))?;
+                }
+                Token::Number(digits, _) => text += &number(digits),
+                other => text += &other.to_string(),
+            }
+        }
+        Ok(Self(text.trim_end().to_owned()))
+    }
+}
+
+/// Takes the `.0` and `.key` that follow a parameter's name.
+fn path(name: &str, rest: &mut &[Token]) -> String {
+    let mut path = name.to_owned();
+    loop {
+        match *rest {
+            [Token::Number(index, _), after @ ..] if index.starts_with('.') => (path, *rest) = (path + index, after),
+            [Token::Period, Token::Word(word), after @ ..] => (path, *rest) = (path + "." + &word.value, after),
+            [Token::Period, Token::Number(index, _), after @ ..] => (path, *rest) = (path + "." + index, after),
+            _ => return path,
+        }
+    }
+}
+
+/// polars reads a number as real only if it has a point.
+fn number(digits: &str) -> String {
+    match digits.find(['e', 'E']) {
+        Some(at) if !digits.contains('.') => format!("{}.0{}", &digits[..at], &digits[at..]),
+        _ => digits.to_owned(),
+    }
+}
+
+fn literal(value: &Value, in_brackets: bool) -> Result<String> {
+    Ok(match value {
+        Value::Null => "NULL".to_owned(),
+        Value::Bool(value) => value.to_string(),
+        // After a minus sign, a second would start a comment.
+        Value::Number(value) if value.to_string().starts_with('-') => format!("({})", number(&value.to_string())),
+        Value::Number(value) => number(&value.to_string()),
+        Value::String(text) => format!("'{}'", text.replace('\'', "''")),
+        Value::Array(items) => {
+            let items = items.iter().map(|item| literal(item, false)).collect::<Result<Vec<_>>>()?.join(", ");
+            if in_brackets { items } else { format!("({items})") }
+        }
+        Value::Object(_) => {
+            return Err(Error::input("the parameter cannot stand in a query")
+                .cause("it holds `key: value` pairs")
+                .hint("name one of its values, as in `$name.key`"));
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn bound(query: &str) -> String {
+        let params = json!({"text": "x'; drop \\", "low": -2, "tiny": 1e-9, "list": [1, 2.5], "map": {"key": [7]}});
+        let param = |path: &str| Ok(params.pointer(&format!("/{}", path.replace('.', "/"))).unwrap().clone());
+        Query::bind(query, param).unwrap().0
+    }
+
+    #[test]
+    fn values_become_literals() {
+        assert_eq!(bound("select $text, 1-$low, $tiny, 1e6"), r"select 'x''; drop \', 1-(-2), 1.0e-9, 1.0e6");
+        assert_eq!(bound("x in $list or x in ($list)"), "x in (1, 2.5) or x in (1, 2.5)");
+        assert_eq!(bound("$list.1 + $map.key.0"), "2.5 + 7");
+    }
+
+    #[test]
+    fn quoted_text_is_kept_and_layout_is_not() {
+        assert_eq!(bound("\n select  '$low  it''s' -- $note\n as \"a  \"\"b\"\n"), "select '$low  it''s' as \"a  \"\"b\"");
+    }
+}

@@ -1,0 +1,78 @@
+//! SQL over tables in memory. This is the only module that knows polars.
+
+mod bind;
+mod frame;
+mod order;
+mod relations;
+
+use polars::prelude::{IntoLazy, LazyFrame, PolarsError};
+use polars::sql::SQLContext;
+
+pub use bind::Query;
+
+use super::{Heading, Table};
+use crate::error::{Error, Result, catching};
+
+/// The variable that holds polars to one thread, so that it sums in one order on every machine.
+pub const THREADS_VARIABLE: &str = "POLARS_MAX_THREADS";
+
+impl Query {
+    /// The result's columns, without running the query. An error here is the query's fault.
+    pub fn headings<'a>(&self, tables: impl IntoIterator<Item = (&'a str, Vec<Heading>)>) -> Result<Vec<Heading>> {
+        let tables: Vec<(&str, Table)> = tables.into_iter().map(|(name, found)| (name, Table::empty(&found))).collect();
+        let tables: Vec<(&str, &Table)> = tables.iter().map(|(name, table)| (*name, table)).collect();
+        let plan = || {
+            let schema = self.plan(&tables).and_then(|mut plan| plan.collect_schema());
+            let schema = schema.map_err(|error| invalid(&error, &tables))?;
+            schema.iter().map(|(name, found)| Ok(Heading::new(name.as_str(), frame::kind(name, found)?))).collect()
+        };
+        catching(plan).unwrap_or_else(|cause| Err(unsupported(cause)))
+    }
+
+    pub fn run(&self, tables: &[(&str, &Table)]) -> Result<Table> {
+        let run = || {
+            let plan = self.plan(tables).map_err(|error| invalid(&error, tables))?;
+            let result = LazyFrame::from(order::fixed(plan.logical_plan)).collect().map_err(|error| {
+                Error::failure("the query failed").cause(summary(&error)).hint("check its casts and the values that they meet")
+            })?;
+            frame::to_table(&result)
+        };
+        catching(run).unwrap_or_else(|cause| Err(unsupported(cause)))
+    }
+
+    fn plan(&self, tables: &[(&str, &Table)]) -> std::result::Result<LazyFrame, PolarsError> {
+        let mut context = SQLContext::new();
+        for (name, table) in tables {
+            context.register(name, frame::from_table(table)?.lazy());
+        }
+        context.execute(&self.0)
+    }
+}
+
+fn unsupported(cause: String) -> Error {
+    Error::input("the SQL engine cannot run this query").cause(cause).hint("write it another way, in simpler steps")
+}
+
+/// polars appends its whole plan to a message.
+fn summary(error: &PolarsError) -> String {
+    error.to_string().split("\n\n").next().unwrap_or_default().trim().to_owned()
+}
+
+fn invalid(error: &PolarsError, tables: &[(&str, &Table)]) -> Error {
+    let message = summary(error);
+    let named = |before: &str, quote: char| Some(message.split_once(before)?.1.split(quote).next()?.to_owned());
+    let column = named("unable to find column \"", '"').or_else(|| named("no column named '", '\''));
+    if let Some(column) = column {
+        let known: indexmap::IndexSet<&str> = tables.iter().flat_map(|(_, table)| table.names()).collect();
+        // A name that an input does have was lost on the way, which the engine's own words explain better.
+        if !known.contains(column.as_str()) {
+            return Error::unknown("column", &column, known);
+        }
+    }
+    if let Some(table) = named("relation '", '\'').filter(|_| message.contains("was not found")) {
+        return Error::unknown("table", &table, tables.iter().map(|(name, _)| name));
+    }
+    Error::input("the query is not valid")
+        .cause(message)
+        .hint("correct it; the dialect is that of polars, with text in single quotes and names in double quotes")
+}
