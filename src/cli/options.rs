@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use crate::error::Result;
 use crate::files::Source;
 use crate::pipeline::{Overrides, Study};
-use crate::report::Id;
 use crate::runner::project;
 
 #[derive(clap::Args)]
@@ -68,6 +67,7 @@ impl Settings {
 impl Loaded {
     /// `reports/NAME` at the project's root.
     pub fn report_folder(&self) -> PathBuf {
-        self.root.join("reports").join(Id::like(self.study.name()).as_str())
+        let safe = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
+        self.root.join("reports").join(self.study.name().chars().take(60).map(safe).collect::<String>())
     }
 }

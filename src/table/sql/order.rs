@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use polars::prelude::{DslPlan, MaintainOrderJoin};
+use polars::prelude::DslPlan;
+use polars_ops::frame::MaintainOrderJoin;
 
 /// Groups come in order of first appearance, joins in the order of the left table and then the
 /// right, and sorts are stable.
