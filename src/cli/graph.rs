@@ -33,9 +33,11 @@ impl Args {
             targets = self.stages.iter().map(|name| Ok(pipeline.table(name)?.step)).collect::<Result<_>>()?;
         }
         let steps = Step::in_order(&targets, |step| &step.name);
-        let numbers: HashMap<&str, usize> = steps.iter().enumerate().map(|(number, step)| (step.name.as_str(), number)).collect();
+        let numbers: HashMap<&str, usize> =
+            steps.iter().enumerate().map(|(number, step)| (step.name.as_str(), number)).collect();
         let dot = self.format == Language::Dot;
-        let mut text = if dot { "digraph pipeline {\n  rankdir=LR;\n  node [shape=box];\n" } else { "flowchart LR\n" }.to_owned();
+        let mut text =
+            if dot { "digraph pipeline {\n  rankdir=LR;\n  node [shape=box];\n" } else { "flowchart LR\n" }.to_owned();
         for (number, step) in steps.iter().enumerate() {
             let kind = step.recipe.kind.name;
             text += &if dot {
@@ -43,9 +45,11 @@ impl Args {
             } else {
                 format!("  n{number}[\"{}<br/>{kind}\"]\n", mermaid_text(&step.name))
             };
-            let inputs: indexmap::IndexSet<usize> = step.inputs.iter().map(|wire| numbers[wire.table.step.name.as_str()]).collect();
+            let inputs: indexmap::IndexSet<usize> =
+                step.inputs.iter().map(|wire| numbers[wire.table.step.name.as_str()]).collect();
             for input in inputs {
-                text += &if dot { format!("  n{input} -> n{number};\n") } else { format!("  n{input} --> n{number}\n") };
+                text +=
+                    &if dot { format!("  n{input} -> n{number};\n") } else { format!("  n{input} --> n{number}\n") };
             }
         }
         print(text + if dot { "}\n" } else { "" })
@@ -53,6 +57,7 @@ impl Args {
 }
 
 fn mermaid_text(name: &str) -> String {
-    let escaped = |c: char| if c.is_alphanumeric() || "_-/ ".contains(c) { c.to_string() } else { format!("#{};", u32::from(c)) };
+    let escaped =
+        |c: char| if c.is_alphanumeric() || "_-/ ".contains(c) { c.to_string() } else { format!("#{};", u32::from(c)) };
     name.chars().map(escaped).collect()
 }

@@ -24,13 +24,17 @@ const STACK_BYTES: usize = 128 << 20;
 /// A study is one YAML file of stages. Each result is stored under the hash of its content, so a
 /// rerun computes only what changed. PIPELINE is such a file, or the name of a shipped study.
 #[derive(Parser)]
-#[command(name = "talweg", version, after_help = "\
+#[command(
+    name = "talweg",
+    version,
+    after_help = "\
 Examples:
   talweg reproduce
   talweg run claret --set inspection_years=2
   talweg show claret costs
 
-Exit status: 0 done, 1 a stage failed, 2 bad usage or input.")]
+Exit status: 0 done, 1 a stage failed, 2 bad usage or input."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -68,9 +72,12 @@ pub fn main() -> ExitCode {
     unsafe { std::env::set_var(crate::table::sql::THREADS_VARIABLE, "1") };
     // A panic is caught and told as an error, with its stage.
     std::panic::set_hook(Box::new(|_| {}));
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.map_or(0, usize::from)).stack_size(STACK_BYTES).build();
+    let threads =
+        rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.map_or(0, usize::from)).stack_size(STACK_BYTES).build();
     let result = match threads {
-        Ok(threads) => threads.install(|| catching(|| cli.command.call())).unwrap_or_else(|cause| Err(Error::internal(cause))),
+        Ok(threads) => {
+            threads.install(|| catching(|| cli.command.call())).unwrap_or_else(|cause| Err(Error::internal(cause)))
+        }
         Err(error) => Err(Error::failure("cannot start the threads").cause(error.to_string()).hint("lower `--jobs`")),
     };
     result.map_or_else(

@@ -15,7 +15,8 @@ pub struct Bars {
 }
 
 fn bar(all: &MultiProgress, template: &str, name: &str) -> ProgressBar {
-    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
     all.add(ProgressBar::new(0).with_style(style).with_prefix(name.to_owned()))
 }
 

@@ -36,14 +36,16 @@ impl Args {
         let settings = Settings { set: Vec::new(), seed: self.seed, store: self.store };
         let (mut entries, mut basis, mut stages) = (Vec::new(), Vec::new(), Vec::new());
         for &paper in PAPERS {
-            let source = project::shipped_or_checked_out(paper).ok_or_else(|| Error::internal(format!("`{paper}` is not shipped")))?;
+            let source = project::shipped_or_checked_out(paper)
+                .ok_or_else(|| Error::internal(format!("`{paper}` is not shipped")))?;
             let loaded = settings.load(&source)?;
             let whole = Whole::of(&loaded)?;
             let mut session = whole.check(&store)?;
             whole.run(&mut session, &folder.join(paper))?;
 
             let spec = &whole.report.spec;
-            let ledger = spec.ledger.as_ref().map(|stage| loaded.study.pipeline(&loaded.overrides)?.table(stage)).transpose()?;
+            let ledger =
+                spec.ledger.as_ref().map(|stage| loaded.study.pipeline(&loaded.overrides)?.table(stage)).transpose()?;
             basis.push((spec.title.clone(), ledger.as_ref().and_then(|table| session.hash(table))));
             let ledger = ledger.map(|table| session.table(&table)).transpose()?;
             entries.push(IndexEntry { title: spec.title.clone(), folder: paper.to_owned(), ledger });

@@ -97,7 +97,9 @@ pub fn summary(stages: &[StageReport]) -> String {
         (Status::Skipped, "skipped"),
     ];
     let count = |(status, word)| {
-        Some(stages.iter().filter(|stage| stage.status == status).count()).filter(|&count| count > 0).map(|count| format!("{count} {word}"))
+        Some(stages.iter().filter(|stage| stage.status == status).count())
+            .filter(|&count| count > 0)
+            .map(|count| format!("{count} {word}"))
     };
     let counts: Vec<String> = words.into_iter().filter_map(count).collect();
     format!("Stages: {}.", counts.join(", "))
@@ -110,7 +112,10 @@ pub fn print_json(stages: Vec<Value>) -> Result<()> {
 pub fn as_json(stage: &StageReport, store: &Store) -> Value {
     let output = |found: &crate::store::Artefact| {
         let name = if stage.outputs.len() == 1 { &stage.step.name } else { &found.name };
-        (name.clone(), json!({"hash": found.hash, "path": store.table_path(found.hash).to_string_lossy(), "rows": found.rows}))
+        (
+            name.clone(),
+            json!({"hash": found.hash, "path": store.table_path(found.hash).to_string_lossy(), "rows": found.rows}),
+        )
     };
     json!({
         "name": stage.step.name,

@@ -10,7 +10,9 @@ use crate::table::sql::Query;
 /// Each stage is a table. Where a stage has several outputs, they are STAGE.OUTPUT and STAGE_OUTPUT.
 /// `$name` is one of the pipeline's parameters.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  talweg sql claret 'select strategy, cost_eur from costs order by cost_eur limit 1'")]
+#[command(
+    after_help = "Example:\n  talweg sql claret 'select strategy, cost_eur from costs order by cost_eur limit 1'"
+)]
 pub struct Args {
     #[command(flatten)]
     study: StudyArgs,
@@ -27,7 +29,8 @@ impl Args {
         let mut pipeline = loaded.study.pipeline(&loaded.overrides)?;
         let stages = pipeline.stages()?;
         let steps = Step::in_order(&stages, |step| &step.name);
-        let mut named: Vec<(String, _)> = steps.iter().flat_map(|step| Some((step.name.clone(), step.tables().next()?))).collect();
+        let mut named: Vec<(String, _)> =
+            steps.iter().flat_map(|step| Some((step.name.clone(), step.tables().next()?))).collect();
         for table in steps.iter().flat_map(|step| step.tables()).filter(|table| table.name() != table.step.name) {
             named.extend([(table.name(), table.clone()), (table.name().replace('.', "_"), table)]);
         }

@@ -45,7 +45,9 @@ impl Source {
 
     fn read(&self) -> std::io::Result<Bytes> {
         match self {
-            Self::Shipped(path) => shipped::file(path).map(Bytes::from_static).ok_or(std::io::ErrorKind::NotFound.into()),
+            Self::Shipped(path) => {
+                shipped::file(path).map(Bytes::from_static).ok_or(std::io::ErrorKind::NotFound.into())
+            }
             Self::Disk(path) => {
                 let too_large = || std::io::Error::other(format!("it is larger than {} MB", MAX_FILE_BYTES >> 20));
                 let file = std::fs::File::open(path)?;

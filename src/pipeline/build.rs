@@ -40,7 +40,17 @@ impl<'a> Pipeline<'a> {
         overrides.apply(&mut params)?;
         let seed = overrides.seed.map_or_else(|| definition.seed(&params), Ok)?;
         let (used, built, waiting) = Default::default();
-        Ok(Self { definition, files, prefix: String::new(), params, seed, forced_seed: overrides.seed, used, built, waiting })
+        Ok(Self {
+            definition,
+            files,
+            prefix: String::new(),
+            params,
+            seed,
+            forced_seed: overrides.seed,
+            used,
+            built,
+            waiting,
+        })
     }
 
     /// Every stage of this pipeline, in the order written.
@@ -57,12 +67,15 @@ impl<'a> Pipeline<'a> {
         if let Some((name, rest)) = reference.split_once('/') {
             return self.used(name)?.table(rest);
         }
-        let (stage, output) = reference.split_once('.').map_or((reference, None), |(stage, output)| (stage, Some(output)));
+        let (stage, output) =
+            reference.split_once('.').map_or((reference, None), |(stage, output)| (stage, Some(output)));
         let step = self.step(stage)?;
         let names = step.recipe.kind.outputs.iter().map(|port| port.name);
         let output = match output {
-            Some(output) if !(output == stage && names.len() == 1) => (names.clone().position(|name| name == output))
-                .ok_or_else(|| Error::unknown("output", output, names).within(format!("stage `{stage}`")))?,
+            Some(output) if !(output == stage && names.len() == 1) => {
+                (names.clone().position(|name| name == output))
+                    .ok_or_else(|| Error::unknown("output", output, names).within(format!("stage `{stage}`")))?
+            }
             _ => 0,
         };
         Ok(TableRef { step, output })
@@ -76,7 +89,8 @@ impl<'a> Pipeline<'a> {
                 (node.parse().map_err(|error| error.within("the report"))?, node)
             }
             None => {
-                let names: Vec<String> = self.stages()?.iter().flat_map(Step::tables).map(|table| table.name()).collect();
+                let names: Vec<String> =
+                    self.stages()?.iter().flat_map(Step::tables).map(|table| table.name()).collect();
                 let at = Location::start_of(Arc::new(self.definition.source.clone()));
                 (Spec::of_tables(&self.definition.name, names), Node::plain("", &at))
             }
@@ -99,12 +113,15 @@ impl<'a> Pipeline<'a> {
         let mut overrides = Overrides { values: Vec::new(), seed: self.forced_seed };
         for shared in &used.share {
             let name = shared.as_text()?;
-            overrides.values.push((name.to_owned(), self.params.lookup(name).map_err(|error| error.at(&shared.at))?.clone()));
+            overrides
+                .values
+                .push((name.to_owned(), self.params.lookup(name).map_err(|error| error.at(&shared.at))?.clone()));
         }
         for entry in used.params.as_ref().map_or(Ok(&[][..]), Node::entries)? {
             overrides.values.push((entry.key.to_string(), self.params.fill(&entry.value)?));
         }
-        let pipeline = Self::new(&used.definition, self.files, &overrides).map_err(|error| error.within(format!("`use` of `{name}`")))?;
+        let pipeline = Self::new(&used.definition, self.files, &overrides)
+            .map_err(|error| error.within(format!("`use` of `{name}`")))?;
         Ok(vacant.insert(Self { prefix: format!("{}{name}/", self.prefix), ..pipeline }))
     }
 

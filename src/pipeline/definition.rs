@@ -131,11 +131,17 @@ impl Definition {
         let own = self.stages[index].node.clone();
         let Some(like) = own.get("like") else { return Ok(()) };
         let name = like.as_text()?;
-        let model = self.stages.get_index_of(name).ok_or_else(|| Error::unknown("stage", name, self.stages.keys()).at(&like.at))?;
+        let model = self
+            .stages
+            .get_index_of(name)
+            .ok_or_else(|| Error::unknown("stage", name, self.stages.keys()).at(&like.at))?;
         waiting.push(index);
         if waiting.contains(&model) || waiting.len() > MAX_NESTED_FILES {
             return Err(Error::input("`like` goes round in a circle, or too far")
-                .cause(format!("it leads through {}", crate::error::quoted(waiting.iter().map(|&at| self.stages.keys()[at].clone()))))
+                .cause(format!(
+                    "it leads through {}",
+                    crate::error::quoted(waiting.iter().map(|&at| self.stages.keys()[at].clone()))
+                ))
                 .hint("write one of these stages in full")
                 .at(&like.at));
         }
@@ -143,7 +149,9 @@ impl Definition {
         let mut merged = self.stages[model].node.clone();
         for entry in own.without("like").entries()? {
             let value = match merged.get(&entry.key) {
-                Some(inherited) if matches!(&*entry.key, "with" | "inputs") => inherited.overlaid(entry.value.entries()?, &entry.at)?,
+                Some(inherited) if matches!(&*entry.key, "with" | "inputs") => {
+                    inherited.overlaid(entry.value.entries()?, &entry.at)?
+                }
                 _ => entry.value.clone(),
             };
             merged = merged.overlaid(&[Entry { value, ..entry.clone() }], &own.at)?;

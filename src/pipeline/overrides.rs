@@ -14,9 +14,13 @@ impl Overrides {
     /// Adds `--set NAME=VALUE`, where the value is YAML.
     pub fn set(&mut self, params: &Scope, assignment: &str) -> Result<()> {
         let flag = format!("--set {assignment}");
-        let (name, value) = assignment.split_once('=').filter(|(_, value)| !value.trim().is_empty()).ok_or_else(|| {
-            Error::input("no value is given").at(&flag).cause("the form is NAME=VALUE").hint("add `=` and the value")
-        })?;
+        let (name, value) =
+            assignment.split_once('=').filter(|(_, value)| !value.trim().is_empty()).ok_or_else(|| {
+                Error::input("no value is given")
+                    .at(&flag)
+                    .cause("the form is NAME=VALUE")
+                    .hint("add `=` and the value")
+            })?;
         let at = Self::location(params, name.trim(), &flag)?;
         self.values.push((name.trim().to_owned(), yaml::parse(value, &at)?));
         Ok(())
@@ -33,6 +37,8 @@ impl Overrides {
     }
 
     pub fn apply(&self, params: &mut Scope) -> Result<()> {
-        self.values.iter().try_for_each(|(path, value)| params.set(path, value.clone()).map_err(|error| error.at(&value.at)))
+        self.values
+            .iter()
+            .try_for_each(|(path, value)| params.set(path, value.clone()).map_err(|error| error.at(&value.at)))
     }
 }

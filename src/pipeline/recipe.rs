@@ -54,13 +54,16 @@ impl Recipe {
         let node = &written.node;
         let scope = params.watched();
         let uses = scope.fill(node.get("uses").ok_or_else(|| {
-            Error::input("`uses` is missing").cause("a stage needs a kind").hint("add `uses: KIND`; `talweg stages` lists the kinds")
+            Error::input("`uses` is missing")
+                .cause("a stage needs a kind")
+                .hint("add `uses: KIND`; `talweg stages` lists the kinds")
         })?)?;
         let kind = StageKind::named(uses.as_text()?).map_err(|error| error.at(&uses.at))?;
         let with = node.get("with").filter(|with| !with.is_null()).cloned().unwrap_or(Node::map(Vec::new(), &node.at));
         let repeated = repeats(entries(node, "for_each")?, &scope)?;
         let opened = RefCell::default();
-        let prepare = |scope: &Scope| (kind.prepare)(&Setup { with: &fill(&with, kind, scope)?, scope, files, opened: &opened });
+        let prepare =
+            |scope: &Scope| (kind.prepare)(&Setup { with: &fill(&with, kind, scope)?, scope, files, opened: &opened });
         let repeats = repeated.scopes.iter().map(prepare).collect::<Result<Vec<_>>>()?;
 
         let names = |key: &str| node.get(key).map_or(Ok(Vec::new()), |names| texts(&scope.fill(names)?));
@@ -70,13 +73,20 @@ impl Recipe {
             return Err(Error::unknown("`by` or `for_each` column", odd, columns()).at(node.locate(["streams"])));
         }
         let read = scope.names_read();
-        if let Some(unread) = repeated.changed.iter().find(|change| !change.key.contains('.') && !read.contains(&change.key)) {
+        if let Some(unread) =
+            repeated.changed.iter().find(|change| !change.key.contains('.') && !read.contains(&change.key))
+        {
             let error = Error::unknown("parameter", &unread.key, &read).at(&unread.at);
-            return Err(error.cause(format!("`for_each` sets it, but the stage reads only {}", crate::error::quoted(&read))));
+            return Err(
+                error.cause(format!("`for_each` sets it, but the stage reads only {}", crate::error::quoted(&read)))
+            );
         }
 
-        let labels: Vec<(&str, Vec<String>)> =
-            repeated.labels.columns().map(|(name, column)| (name, column.cells().map(|cell| format!("{cell:?}")).collect())).collect();
+        let labels: Vec<(&str, Vec<String>)> = repeated
+            .labels
+            .columns()
+            .map(|(name, column)| (name, column.cells().map(|cell| format!("{cell:?}")).collect()))
+            .collect();
         let canonical = json!({
             "uses": kind.name,
             "with": repeats.iter().map(|stage| stage.canonical()).collect::<Vec<_>>(),
@@ -113,7 +123,8 @@ fn fill(with: &Node, kind: &StageKind, scope: &Scope) -> Result<Node> {
         return scope.fill(with);
     }
     let fill = |entry: &Entry| {
-        let value = if kind.verbatim.contains(&&*entry.key) { entry.value.clone() } else { scope.fill(&entry.value)? };
+        let value =
+            if kind.verbatim.contains(&&*entry.key) { entry.value.clone() } else { scope.fill(&entry.value)? };
         Ok(Entry { value, ..entry.clone() })
     };
     Ok(Node::map(with.entries()?.iter().map(fill).collect::<Result<_>>()?, &with.at))

@@ -30,7 +30,10 @@ pub fn repeats(variables: &[Entry], scope: &Scope) -> Result<Repeats> {
         let choices = choices(variable, scope)?;
         if choices.is_empty() || choices.len() * combinations.len() > MAX_REPEATS {
             return Err(Error::input(format!("`for_each` cannot repeat over `{}`", variable.key))
-                .cause(format!("that makes {} repeats, but from 1 to {MAX_REPEATS} are allowed", choices.len() * combinations.len()))
+                .cause(format!(
+                    "that makes {} repeats, but from 1 to {MAX_REPEATS} are allowed",
+                    choices.len() * combinations.len()
+                ))
                 .hint("list at least one value, and use `talweg sweep` for many")
                 .at(&variable.value.at));
         }
@@ -63,7 +66,9 @@ fn choices(variable: &Entry, scope: &Scope) -> Result<Vec<Choice>> {
     let values = scope.fill(&variable.value)?;
     match &values.content {
         Content::Map(cases) => {
-            let case = |case: &Entry| Ok(Choice { label: Node::plain(&case.key, &case.at), changes: case.value.entries()?.to_vec() });
+            let case = |case: &Entry| {
+                Ok(Choice { label: Node::plain(&case.key, &case.at), changes: case.value.entries()?.to_vec() })
+            };
             cases.iter().map(case).collect()
         }
         _ => Ok(values.items().iter().map(|label| Choice { label: label.clone(), changes: Vec::new() }).collect()),

@@ -43,7 +43,8 @@ impl TableRef {
 impl Step {
     pub(super) fn new(name: String, recipe: Arc<Recipe>, mut inputs: Vec<Wire>) -> Self {
         inputs.sort_by(|a, b| a.name.cmp(&b.name));
-        let wiring: Vec<_> = inputs.iter().map(|wire| (&wire.name, wire.table.step.identity, wire.table.output)).collect();
+        let wiring: Vec<_> =
+            inputs.iter().map(|wire| (&wire.name, wire.table.step.identity, wire.table.output)).collect();
         let identity = Hash::of_value(&(recipe.hash, wiring));
         Self { name, recipe, inputs, identity }
     }

@@ -51,7 +51,8 @@ impl Plan {
     }
 
     fn infer(&self, step: &Step) -> Result<Option<Vec<Vec<Heading>>>> {
-        let known: Option<Vec<_>> = step.inputs.iter().map(|wire| self.headings(&wire.table).map(<[_]>::to_vec)).collect();
+        let known: Option<Vec<_>> =
+            step.inputs.iter().map(|wire| self.headings(&wire.table).map(<[_]>::to_vec)).collect();
         known.map_or(Ok(None), |inputs| outputs(step, inputs))
     }
 }

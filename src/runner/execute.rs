@@ -36,7 +36,8 @@ fn compute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result<Vec
 
     let run_part = |part: usize| {
         let group = groups_of[part];
-        let tables = step.inputs.iter().enumerate().map(|(input, wire)| (wire.name.as_str(), grouping.table(input, group)));
+        let tables =
+            step.inputs.iter().enumerate().map(|(input, wire)| (wire.name.as_str(), grouping.table(input, group)));
         let seed = seed(step, &labels, part)?;
         let run = Run { tables: tables.collect(), seed, progress: if counts_parts { &() } else { progress } };
         let outputs = recipe.repeats[repeats_of[part]].run(&run).and_then(all_finite);

@@ -13,7 +13,12 @@ use crate::report::{self, Files, OutputInfo, Provenance, StageInfo};
 use crate::store::{self, Hash, Shelf, Store};
 
 /// Makes `folder` hold what `render` gives. `basis` is all that the rendering depends on.
-pub fn export(store: &Store, folder: &Path, basis: &impl Serialize, render: impl FnOnce() -> Result<Files>) -> Result<()> {
+pub fn export(
+    store: &Store,
+    folder: &Path,
+    basis: &impl Serialize,
+    render: impl FnOnce() -> Result<Files>,
+) -> Result<()> {
     let key = Hash::of_value(&(env!("TALWEG_CODE"), basis));
     let is_there = |path: &String, hash: Hash| fs::read(folder.join(path)).is_ok_and(|bytes| Hash::of(&bytes) == hash);
     let listed: Option<BTreeMap<String, Hash>> = store.record(Shelf::Reports, key);
@@ -39,16 +44,25 @@ impl Session<'_> {
     pub fn write_report(&self, pipeline: &Pipeline<'_>, report: &Report, folder: &Path) -> Result<()> {
         let provenance = self.provenance(pipeline);
         let tables: HashMap<&str, _> = report.needs.iter().map(|(name, table, _)| (name.as_str(), table)).collect();
-        let source = |name: &str| self.table(tables.get(name).ok_or_else(|| Error::unknown("table", name, tables.keys()))?);
-        let render = || report::render(&report.spec, &source, &provenance).map_err(|error| error.at(&report.node.at).within("the report"));
+        let source =
+            |name: &str| self.table(tables.get(name).ok_or_else(|| Error::unknown("table", name, tables.keys()))?);
+        let render = || {
+            report::render(&report.spec, &source, &provenance)
+                .map_err(|error| error.at(&report.node.at).within("the report"))
+        };
         export(self.store, folder, &(&report.spec, &provenance), render)
     }
 
     fn provenance(&self, pipeline: &Pipeline<'_>) -> Provenance {
         let source = self.study.source();
         let stage = |stage: super::StageReport| {
-            let inputs: indexmap::IndexSet<String> = stage.step.inputs.iter().map(|wire| wire.table.step.name.clone()).collect();
-            let output = |found: store::Artefact| OutputInfo { name: found.name, hash: found.hash.to_string(), rows: found.rows };
+            let inputs: indexmap::IndexSet<String> =
+                stage.step.inputs.iter().map(|wire| wire.table.step.name.clone()).collect();
+            let output = |found: store::Artefact| OutputInfo {
+                name: found.name,
+                hash: found.hash.to_string(),
+                rows: found.rows,
+            };
             StageInfo {
                 name: stage.step.name.clone(),
                 kind: stage.step.recipe.kind.name.to_owned(),
@@ -57,7 +71,8 @@ impl Session<'_> {
             }
         };
         let files = self.study.files().opened().into_iter();
-        let files: BTreeMap<_, _> = files.map(|file| (project::seen_from(source, &file.source), file.hash.clone())).collect();
+        let files: BTreeMap<_, _> =
+            files.map(|file| (project::seen_from(source, &file.source), file.hash.clone())).collect();
         Provenance {
             name: self.study.name().to_owned(),
             pipeline: project::seen_from(source, source),

@@ -47,7 +47,10 @@ impl Grouping {
             }
         }
         let column = |(index, name): (usize, &String)| {
-            (name.clone(), Column::of_kind(kinds[index].unwrap_or(Kind::Text), keys.iter().map(|key| key[index].cell())))
+            (
+                name.clone(),
+                Column::of_kind(kinds[index].unwrap_or(Kind::Text), keys.iter().map(|key| key[index].cell())),
+            )
         };
         Ok(Self { labels: Table::new(by.iter().enumerate().map(column))?, inputs, keys })
     }
@@ -79,7 +82,8 @@ impl Split {
         }
         let mut joined = Vec::new();
         for key in keys {
-            let settled: Vec<&Key> = self.columns.iter().filter(|&&column| is_settled(column)).map(|&column| &key[column]).collect();
+            let settled: Vec<&Key> =
+                self.columns.iter().filter(|&&column| is_settled(column)).map(|&column| &key[column]).collect();
             for own in agreeing.get(&settled).into_iter().flatten() {
                 let mut key = key.clone();
                 for (value, &column) in own.iter().zip(&self.columns) {

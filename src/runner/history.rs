@@ -37,7 +37,11 @@ impl Seen {
             key: inputs.iter().copied().collect::<Option<Vec<_>>>().map(|inputs| step.key(inputs)),
             recipe: recipe.canonical.clone(),
             params: recipe.params.clone(),
-            files: recipe.files.iter().map(|file| (project::seen_from(pipeline, &file.source), file.hash.clone())).collect(),
+            files: recipe
+                .files
+                .iter()
+                .map(|file| (project::seen_from(pipeline, &file.source), file.hash.clone()))
+                .collect(),
             inputs: step.inputs.iter().map(|wire| wire.name.clone()).zip(inputs).collect(),
         }
     }

@@ -34,10 +34,17 @@ pub enum Status {
 /// What became of a step.
 #[derive(Clone, Debug)]
 pub enum Outcome {
-    Done { key: Hash, record: StageRecord, took: Option<Duration> },
+    Done {
+        key: Hash,
+        record: StageRecord,
+        took: Option<Duration>,
+    },
     Failed(Error),
     /// The stage of this name failed, above this one.
-    Skipped { after: String, error: Error },
+    Skipped {
+        after: String,
+        error: Error,
+    },
 }
 
 /// Is told how a run goes, from any thread. `()` listens to nothing.

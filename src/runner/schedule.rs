@@ -30,7 +30,10 @@ impl Outcomes {
                 nodes.entry(wire.table.step.identity).and_modify(|input| input.readers.push(step.identity));
             }
             let inputs_missing = AtomicUsize::new(step.inputs.len());
-            nodes.insert(step.identity, Node { step: step.clone(), readers: Vec::new(), inputs_missing, outcome: OnceLock::new() });
+            nodes.insert(
+                step.identity,
+                Node { step: step.clone(), readers: Vec::new(), inputs_missing, outcome: OnceLock::new() },
+            );
         }
         observer.planned(order.len());
         let outcomes = Self(nodes);
@@ -60,7 +63,9 @@ impl Outcomes {
         for wire in &step.inputs {
             match self.of(&wire.table.step) {
                 Outcome::Done { record, .. } => inputs.push(record.outputs[wire.table.output].hash),
-                Outcome::Failed(error) => return Outcome::Skipped { after: wire.table.step.name.clone(), error: error.clone() },
+                Outcome::Failed(error) => {
+                    return Outcome::Skipped { after: wire.table.step.name.clone(), error: error.clone() };
+                }
                 skipped @ Outcome::Skipped { .. } => return skipped.clone(),
             }
         }
@@ -72,7 +77,8 @@ impl Outcomes {
         let compute = || -> Result<StageRecord> {
             let inputs = inputs.iter().map(|&hash| store.table(hash)).collect::<Result<Vec<_>>>()?;
             let tables = execute(step, &inputs, &*observer.started(step))?;
-            let outputs = step.recipe.kind.outputs.iter().zip(&tables).map(|(port, table)| store.put_table(port.name, table));
+            let outputs =
+                step.recipe.kind.outputs.iter().zip(&tables).map(|(port, table)| store.put_table(port.name, table));
             let record = StageRecord { outputs: outputs.collect::<Result<_>>()? };
             // The record comes last: until it exists, the step has not run.
             store.put_record(Shelf::Stages, key, &record)?;

@@ -6,7 +6,8 @@ use serde_json::Value;
 use super::{FAMILIES, Port, StageKind};
 
 fn schema(kind: &StageKind) -> Value {
-    (kind.schema)(&mut SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true).into_generator()).to_value()
+    (kind.schema)(&mut SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true).into_generator())
+        .to_value()
 }
 
 fn one_line(text: &str) -> String {
@@ -24,7 +25,8 @@ pub fn list() -> String {
         text += &format!("{title}\n");
         for kind in *kinds {
             let about = about(&schema(kind));
-            text += &format!("  {:<20}{}\n", kind.name, about.split_inclusive(". ").next().unwrap_or_default().trim_end());
+            text +=
+                &format!("  {:<20}{}\n", kind.name, about.split_inclusive(". ").next().unwrap_or_default().trim_end());
         }
         text += "\n";
     }
@@ -100,7 +102,12 @@ fn parameters(prefix: &str, schema: &Value, rows: &mut Vec<String>) {
 fn type_name(schema: &Value) -> String {
     let name = |form: &Value| {
         if let Some(choices) = form["enum"].as_array().cloned().or(form.get("const").map(|only| vec![only.clone()])) {
-            return choices.iter().filter_map(Value::as_str).map(|choice| format!("`{choice}`")).collect::<Vec<_>>().join(" or ");
+            return choices
+                .iter()
+                .filter_map(Value::as_str)
+                .map(|choice| format!("`{choice}`"))
+                .collect::<Vec<_>>()
+                .join(" or ");
         }
         let range = match (form.get("minimum"), form.get("exclusiveMinimum"), form.get("maximum")) {
             (Some(low), _, Some(high)) => format!(", {low} to {high}"),

@@ -41,7 +41,8 @@ impl Store {
         }
         let path = store.root.join("lock");
         // A store that is read-only, or on a file system without locks, still serves.
-        store.lock = File::options().read(true).append(true).create(true).open(&path).or_else(|_| File::open(&path)).ok();
+        store.lock =
+            File::options().read(true).append(true).create(true).open(&path).or_else(|_| File::open(&path)).ok();
         store.lock.take_if(|lock| lock.lock_shared().is_err());
         Ok(store)
     }
@@ -63,7 +64,9 @@ impl Store {
     fn format(&self) -> Result<Option<u32>> {
         let path = self.root.join("format");
         match fs::read(&path) {
-            Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).split_whitespace().last().and_then(|word| word.parse().ok())),
+            Ok(bytes) => {
+                Ok(String::from_utf8_lossy(&bytes).split_whitespace().last().and_then(|word| word.parse().ok()))
+            }
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(Error::input("cannot open the store")
                 .at(self.root.display())
@@ -153,7 +156,8 @@ const PARTIAL_SUFFIX: &str = ".partial";
 pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Unlike a temporary file's, these permissions follow the umask, so that a team can share a store.
-    let create = || tempfile::Builder::new().prefix(".").suffix(PARTIAL_SUFFIX).make_in(folder, |path| File::create_new(path));
+    let create =
+        || tempfile::Builder::new().prefix(".").suffix(PARTIAL_SUFFIX).make_in(folder, |path| File::create_new(path));
     let mut file = create().or_else(|_| fs::create_dir_all(folder).and_then(|()| create()))?;
     file.as_file_mut().write_all(bytes)?;
     file.persist(path).map(drop).map_err(|error| error.error)

@@ -92,7 +92,8 @@ fn head(key: Hash, body: &[u8]) -> String {
 const TAIL: &[u8] = b"}\n";
 
 pub(super) fn seal<T: Serialize>(key: Hash, record: &T) -> Result<Vec<u8>> {
-    let body = serde_json::to_vec(record).map_err(|error| Error::failure("cannot write a record").cause(error.to_string()))?;
+    let body =
+        serde_json::to_vec(record).map_err(|error| Error::failure("cannot write a record").cause(error.to_string()))?;
     Ok([head(key, &body).as_bytes(), &body, TAIL].concat())
 }
 

@@ -111,7 +111,10 @@ impl Column {
             Kind::Integer => Self::Integer(cells.map(Cell::whole).collect()),
             Kind::Real => Self::Real(cells.map(Cell::number).collect()),
             Kind::Boolean => Self::Boolean(
-                cells.map(|cell| (cell != Cell::Empty).then_some(cell == Cell::Boolean(true))).collect::<Vec<_>>().into(),
+                cells
+                    .map(|cell| (cell != Cell::Empty).then_some(cell == Cell::Boolean(true)))
+                    .collect::<Vec<_>>()
+                    .into(),
             ),
             Kind::Text => Self::Text(
                 cells
@@ -135,7 +138,9 @@ impl Column {
     /// A column of parameter values. A list or a map becomes its JSON text.
     pub fn from_json<'a>(values: impl IntoIterator<Item = &'a serde_json::Value>) -> Self {
         use serde_json::Value;
-        let flat = |value: &Value| if value.is_array() || value.is_object() { value.to_string().into() } else { value.clone() };
+        let flat = |value: &Value| {
+            if value.is_array() || value.is_object() { value.to_string().into() } else { value.clone() }
+        };
         let values: Vec<Value> = values.into_iter().map(flat).collect();
         let cells = values.iter().map(|value| match value {
             Value::Bool(value) => Cell::Boolean(*value),
@@ -234,7 +239,8 @@ impl Column {
                     .hint("give the column one type in every result")
             })
         })?;
-        let same_kind = |part: &&Self| if part.kind() == kind { (*part).clone() } else { Self::of_kind(kind, part.cells()) };
+        let same_kind =
+            |part: &&Self| if part.kind() == kind { (*part).clone() } else { Self::of_kind(kind, part.cells()) };
         let parts: Vec<Self> = parts.iter().map(same_kind).collect();
         let arrays: Vec<&dyn Array> = parts.iter().map(Self::as_array).collect();
         let joined = arrow_select::concat::concat(&arrays)

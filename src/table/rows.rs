@@ -32,7 +32,9 @@ pub trait Value: Sized {
 
 fn mismatch(cell: Cell<'_>, needed: &str) -> Invalid {
     match cell {
-        Cell::Empty => Invalid::new(format!("the cell is empty, but {needed} is needed"), "fill the cell, or remove the row"),
+        Cell::Empty => {
+            Invalid::new(format!("the cell is empty, but {needed} is needed"), "fill the cell, or remove the row")
+        }
         _ => Invalid::new(format!("found `{cell}`, but {needed} is needed"), "correct the cell, or remove the row"),
     }
 }

@@ -62,9 +62,10 @@ impl de::Error for Mismatch {
 
     fn invalid_value(found: de::Unexpected<'_>, expected: &dyn de::Expected) -> Self {
         match found {
-            de::Unexpected::Signed(value) if value < 0 => {
-                Self::value(format!("found {value}, but it must be zero or above"), "give a number that is zero or above")
-            }
+            de::Unexpected::Signed(value) if value < 0 => Self::value(
+                format!("found {value}, but it must be zero or above"),
+                "give a number that is zero or above",
+            ),
             _ => Self::invalid_type(found, expected),
         }
     }
@@ -168,7 +169,12 @@ impl<'de> de::Deserializer<'de> for &Node {
         }
     }
 
-    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &str, length: usize, visitor: V) -> Result<V::Value, Mismatch> {
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, Mismatch> {
         self.deserialize_tuple(length, visitor)
     }
 

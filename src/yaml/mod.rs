@@ -175,7 +175,9 @@ impl Node {
 
     pub fn without(&self, key: &str) -> Self {
         match &self.content {
-            Content::Map(entries) => Self::map(entries.iter().filter(|entry| &*entry.key != key).cloned().collect(), &self.at),
+            Content::Map(entries) => {
+                Self::map(entries.iter().filter(|entry| &*entry.key != key).cloned().collect(), &self.at)
+            }
             _ => self.clone(),
         }
     }
@@ -213,7 +215,9 @@ impl Node {
     pub fn to_json(&self) -> serde_json::Value {
         match (&self.content, self.scalar()) {
             (Content::List(items), _) => items.iter().map(Self::to_json).collect(),
-            (Content::Map(entries), _) => entries.iter().map(|entry| (entry.key.to_string(), entry.value.to_json())).collect(),
+            (Content::Map(entries), _) => {
+                entries.iter().map(|entry| (entry.key.to_string(), entry.value.to_json())).collect()
+            }
             (_, Some(Scalar::Boolean(value))) => value.into(),
             (_, Some(Scalar::Integer(value))) => value.into(),
             (_, Some(Scalar::Real(value))) => value.into(),

@@ -64,7 +64,9 @@ impl<'a> Reader<'a> {
             return Err(too_large(format!("it is nested over {MAX_DEPTH} levels deep"), &at));
         }
         let (node, anchor) = match event {
-            Event::Scalar(text, ScalarStyle::Plain, anchor, tag) if tag.as_ref().is_none_or(|tag| tag.suffix != "str") => {
+            Event::Scalar(text, ScalarStyle::Plain, anchor, tag)
+                if tag.as_ref().is_none_or(|tag| tag.suffix != "str") =>
+            {
                 (Node::plain(&text, &at), anchor)
             }
             Event::Scalar(text, _, anchor, _) => (Node::text(&text, &at), anchor),
@@ -104,7 +106,9 @@ impl<'a> Reader<'a> {
         let mut merged = Vec::new();
         while let Some(key) = self.child(depth)? {
             let mut value = self.child(depth)?.unwrap_or_else(|| Node::plain("", &key.at));
-            let (Content::Plain(name) | Content::Quoted(name)) = &key.content else { return Err(key.expected("a name")) };
+            let (Content::Plain(name) | Content::Quoted(name)) = &key.content else {
+                return Err(key.expected("a name"));
+            };
             if let Some(first) = lines.insert(name.clone(), key.at.line) {
                 return Err(Error::input(format!("the key `{name}` is written twice"))
                     .cause(format!("it is on line {first} and on line {}", key.at.line))

@@ -148,7 +148,8 @@ fn is_name(text: &str) -> bool {
 }
 
 fn is_path(text: &str) -> bool {
-    text.split('.').next().is_some_and(is_name) && text.split('.').all(|key| !key.is_empty() && key.chars().all(is_name_char))
+    text.split('.').next().is_some_and(is_name)
+        && text.split('.').all(|key| !key.is_empty() && key.chars().all(is_name_char))
 }
 
 fn write_out(node: &Node, text: &mut String) {
@@ -167,7 +168,9 @@ fn write_out(node: &Node, text: &mut String) {
 fn no_element(path: &str, parent: &Node, key: &str) -> Error {
     let error = Error::input(format!("there is no parameter `{path}`"));
     match &parent.content {
-        Content::Map(entries) => Error::unknown("key", key, entries.iter().map(|entry| &entry.key)).within(format!("`{path}`")),
+        Content::Map(entries) => {
+            Error::unknown("key", key, entries.iter().map(|entry| &entry.key)).within(format!("`{path}`"))
+        }
         Content::List(items) => error
             .cause(format!("the list has {} elements, and they are counted from 0", items.len()))
             .hint("use an index inside the list, or give the whole list"),

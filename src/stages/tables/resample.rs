@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::stages::{InputHeadings, Port, Run, Setup, Stage};
 use crate::error::Result;
 use crate::models::quantity::{Count, Invalid};
+use crate::stages::{InputHeadings, Port, Run, Setup, Stage};
 use crate::table::{Column, Heading, Kind, Table};
 
 const MAX_DRAWS: usize = 20_000_000;

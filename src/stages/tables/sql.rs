@@ -22,7 +22,8 @@ pub struct Sql {
 impl Stage for Sql {
     const KIND: &'static str = "sql";
     const INPUTS: &'static [Port] = &[];
-    const OUTPUTS: &'static [Port] = &[Port::open("result", "The query's rows, in a fixed order even without `order by`.")];
+    const OUTPUTS: &'static [Port] =
+        &[Port::open("result", "The query's rows, in a fixed order even without `order by`.")];
     const OPEN_INPUTS: bool = true;
     const VERBATIM: &'static [&'static str] = &["query"];
     const BLAMED_KEY: Option<&'static str> = Some("query");

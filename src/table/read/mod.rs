@@ -49,7 +49,8 @@ pub fn sheet(file: &File, options: &Options) -> Result<Sheet> {
         };
         (name.to_owned(), column)
     };
-    let table = Table::new(header.iter().enumerate().map(column)).map_err(|error| error.at(format!("{}:1", file.source)))?;
+    let table =
+        Table::new(header.iter().enumerate().map(column)).map_err(|error| error.at(format!("{}:1", file.source)))?;
     let lines = records.iter().map(|record| record.position().map_or(1, csv::Position::line) as usize).collect();
     Ok(Sheet { table, lines })
 }

@@ -109,6 +109,9 @@ mod tests {
 
     #[test]
     fn quoted_text_is_kept_and_layout_is_not() {
-        assert_eq!(bound("\n select  '$low  it''s' -- $note\n as \"a  \"\"b\"\n"), "select '$low  it''s' as \"a  \"\"b\"");
+        assert_eq!(
+            bound("\n select  '$low  it''s' -- $note\n as \"a  \"\"b\"\n"),
+            "select '$low  it''s' as \"a  \"\"b\""
+        );
     }
 }

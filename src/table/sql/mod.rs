@@ -33,7 +33,9 @@ impl Query {
         let run = || {
             let plan = self.plan(tables).map_err(|error| invalid(&error, tables))?;
             let result = LazyFrame::from(order::fixed(plan.logical_plan)).collect().map_err(|error| {
-                Error::failure("the query failed").cause(summary(&error)).hint("check its casts and the values that they meet")
+                Error::failure("the query failed")
+                    .cause(summary(&error))
+                    .hint("check its casts and the values that they meet")
             })?;
             frame::to_table(&result)
         };

@@ -21,13 +21,15 @@ impl VisitorMut for Relations {
     type Break = ();
 
     fn pre_visit_query(&mut self, query: &mut sqlparser::ast::Query) -> ControlFlow<()> {
-        self.defined.extend(query.with.iter().flat_map(|with| &with.cte_tables).map(|table| table.alias.name.value.clone()));
+        self.defined
+            .extend(query.with.iter().flat_map(|with| &with.cte_tables).map(|table| table.alias.name.value.clone()));
         ControlFlow::Continue(())
     }
 
     /// polars knows no schemas, so `stage.output` becomes one name.
     fn pre_visit_relation(&mut self, relation: &mut ObjectName) -> ControlFlow<()> {
-        let parts: Vec<&str> = relation.0.iter().filter_map(|part| part.as_ident()).map(|part| part.value.as_str()).collect();
+        let parts: Vec<&str> =
+            relation.0.iter().filter_map(|part| part.as_ident()).map(|part| part.value.as_str()).collect();
         let name = parts.join(".");
         if parts.len() > 1 {
             *relation = vec![Ident::with_quote('"', &name)].into();
@@ -42,9 +44,12 @@ impl Query {
     /// The query ready to run, and the places in `known` of the tables that it reads.
     pub fn resolve<'a>(self, known: impl Iterator<Item = &'a str> + Clone) -> Result<(Self, Vec<usize>)> {
         let parser = Parser::new(&GenericDialect).with_options(ParserOptions::new().with_trailing_commas(true));
-        let mut statements = parser.try_with_sql(&self.0).and_then(|mut parser| parser.parse_statements()).map_err(|error| {
-            Error::input("the query is not valid").cause(error.to_string()).hint("correct it, and quote it whole for the shell")
-        })?;
+        let mut statements =
+            parser.try_with_sql(&self.0).and_then(|mut parser| parser.parse_statements()).map_err(|error| {
+                Error::input("the query is not valid")
+                    .cause(error.to_string())
+                    .hint("correct it, and quote it whole for the shell")
+            })?;
         let mut relations = Relations::default();
         let _ = statements.visit(&mut relations);
         let mut wanted = Vec::new();
