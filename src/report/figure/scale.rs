@@ -103,8 +103,8 @@ fn even(min: f64, max: f64, coarseness: i32, length_px: f64) -> Vec<(f64, String
     let index = (below..below + 3).find(|&index| one_two_five(index) >= finest).unwrap_or(below + 3) + coarseness;
     let (step, exponent) = (one_two_five(index), index.div_euclid(3));
     let label = |value: f64| match exponent {
-        _ if value == 0.0 => "0".to_owned(),
         -6..=6 => number::grouped(value, (-exponent).max(0) as usize),
+        _ if value == 0.0 => "0".to_owned(),
         _ => {
             let digits = libm::log10(value.abs()).floor() as i32 - exponent;
             format!("{value:.*e}", digits.clamp(0, 15) as usize)

@@ -1,1 +1,85 @@
+use serde_json::{Value, json};
 
+use super::printed::Printed;
+use super::*;
+use crate::error::Result;
+use crate::table::{Column, Row, Table};
+
+fn published(values: &[(&str, Option<&str>)]) -> Table {
+    let row = |(index, (value, corrected)): (usize, &(&str, Option<&str>))| Published {
+        id: format!("p/t1/s{index}"),
+        published: (*value).to_owned(),
+        unit: None,
+        corrected: corrected.map(str::to_owned),
+        note: None,
+    };
+    Published::table(&values.iter().enumerate().map(row).collect::<Vec<_>>())
+}
+
+/// Row `i` computes `computed[i]`. Its studies give 0, 1, … 200, whose central 95 % are 5 to 195.
+fn lines(published: &Table, computed: &[f64], changes: Value, departures: &[Departure]) -> Result<Vec<Line>> {
+    let table = |rows: Vec<(usize, f64)>| {
+        let (strategies, values): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        Table::new([("s", Column::of(&strategies)), ("v", Column::of(&values))])
+    };
+    let source = |name: &str| match name {
+        PUBLISHED => Ok(published.clone()),
+        "ours" => table(computed.iter().copied().enumerate().collect()),
+        _ => table((0..computed.len()).flat_map(|row| (0..=200).map(move |value| (row, f64::from(value)))).collect()),
+    };
+    let mut entry = json!({"id": "p/t1/s{s}", "from": "ours", "column": "v", "route": "physics", "role": "predicted"});
+    entry.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    compare("p/", &[serde_json::from_value(entry).unwrap()], &source, departures)
+}
+
+fn verdicts(lines: &[Line]) -> Vec<&str> {
+    lines.iter().map(|line| &*line.verdict).collect()
+}
+
+#[test]
+fn a_match_is_within_one_unit_of_the_last_printed_digit() {
+    let table = published(&[("3.30", None), ("3.30", None), ("3.3", None), ("6100", None)]);
+    let computed = [3.31, 3.32, 3.32, 6150.0];
+    let found = lines(&table, &computed, json!({}), &[]).unwrap();
+    assert_eq!(verdicts(&found), ["matches", "differs", "matches", "differs"]);
+    assert_eq!(lines(&table, &computed, json!({"rounded": true}), &[]).unwrap()[3].verdict, "matches");
+    assert_eq!(Printed::parse("1.50e3").map(|printed| printed.step(false)), Some(10.0));
+}
+
+#[test]
+fn intervals_and_errata_decide_the_other_verdicts() {
+    let table = published(&[("195", None), ("196", None), ("450", Some("500")), ("450", Some("500")), ("1", None)]);
+    let changes = json!({"studies": "studies", "cause": "Another slope.", "missing": "Too rare"});
+    let found = lines(&table, &[100.0, 100.0, 499.6, 450.0], changes, &[]).unwrap();
+    // Agreeing with a misprint is no match.
+    assert_eq!(verdicts(&found), ["consistent", "differs", "erratum", "differs", "differs"]);
+    assert_eq!((found[0].low, found[0].high), (Some(5.0), Some(195.0)));
+    let notes = [0, 1, 4].map(|row| found[row].note.as_deref());
+    assert_eq!((notes, found[4].computed), ([None, Some("Another slope"), Some("Too rare")], None));
+}
+
+#[test]
+fn published_values_move_no_computed_value() {
+    let computed = |value: &str| {
+        let found = lines(&published(&[(value, None)]), &[42.5], json!({"studies": "studies"}), &[]).unwrap();
+        (found[0].computed, found[0].low, found[0].high)
+    };
+    assert_eq!(computed("42"), computed("9000.25"));
+}
+
+#[test]
+fn wrong_wiring_is_refused() {
+    let refusal = |changes| lines(&published(&[("1", None)]), &[1.0, 2.0], changes, &[]).unwrap_err().to_string();
+    assert!(refusal(json!({"id": "p/t2/s{s}"})).contains("unknown published id"));
+    assert!(refusal(json!({"id": "p/t1/s0"})).contains("has two values"));
+    assert!(refusal(json!({"where": {"s": 7}})).contains("no row of `ours`"));
+}
+
+#[test]
+fn other_parameters_void_the_comparison() {
+    let paper = serde_json::from_value(json!({"interval": 1, "thresholds": [2200, 10000]})).unwrap();
+    let here = json!({"interval": 1.0, "thresholds": [3000, 10000]});
+    let found = departures(&paper, |name| Ok(here[name].clone())).unwrap();
+    assert_eq!(found.iter().map(|found| (&*found.parameter, &*found.here)).collect::<Vec<_>>(), [("thresholds", "[3000, 10000]")]);
+    assert!(!lines(&published(&[("1", None)]), &[1.0], json!({}), &found).unwrap()[0].applies());
+}

@@ -1,8 +1,10 @@
 //! Comparisons: of options with each other, and of results with published values.
 
+mod ledger;
 mod rank;
 mod student;
 
 kinds! {
     rank::Rank,
+    ledger::Ledger,
 }

@@ -53,3 +53,14 @@ fn a_workbook_does_not_depend_on_the_clock() {
     std::thread::sleep(std::time::Duration::from_millis(1100));
     assert_eq!(first, render(&awkward(), Format::Xlsx).unwrap());
 }
+
+#[test]
+fn a_workbook_holds_text_and_no_formula() {
+    use calamine::{Data, Reader, Xlsx};
+    let mut workbook = Xlsx::new(std::io::Cursor::new(render(&awkward(), Format::Xlsx).unwrap())).unwrap();
+    let cells = workbook.worksheet_range("Sheet1").unwrap();
+    assert_eq!(cells[(1, 0)], Data::String("<b>50% & \"A_1\"".to_owned()));
+    assert_eq!(cells[(2, 0)], Data::String("=1+1".to_owned()));
+    assert_eq!(cells[(1, 1)], Data::Float(0.1 + 0.2));
+    assert!(workbook.worksheet_formula("Sheet1").unwrap().is_empty());
+}
