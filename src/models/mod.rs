@@ -1,5 +1,8 @@
 //! The science, with no files, clock, YAML or Arrow. Nothing here imports from the rest of the crate.
 
+pub mod maintenance;
+pub mod monte_carlo;
+pub mod petri;
 pub mod quantity;
 pub mod random;
 pub mod routing;

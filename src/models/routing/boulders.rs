@@ -33,7 +33,8 @@ impl BoulderClass {
         let packet_m3 = std::f64::consts::PI / 6.0 * mean_m * mean_m * mean_m;
         let chance = count * packet_m3 / reference_m3;
         if !(0.0..1.0).contains(&chance) {
-            let cause = format!("{count} boulders of {mean_m} m do not fit in the reference volume of {reference_m3} m3");
+            let cause =
+                format!("{count} boulders of {mean_m} m do not fit in the reference volume of {reference_m3} m3");
             return Err(Invalid::new(cause, "give diameters in metres, and the volume in which they were counted"));
         }
         Ok(Self {

@@ -48,7 +48,13 @@ fn outflow_m3s(outlets: &mut [Outlet], level_m: f64) -> f64 {
 
 impl Basin {
     /// Routes an event that `admit` accepts, and leaves its deposit and jams in `state`.
-    pub fn route(&self, state: &mut BasinState, inflow: &Hydrograph, stream: &mut Stream, trace: &mut impl Trace) -> Routed {
+    pub fn route(
+        &self,
+        state: &mut BasinState,
+        inflow: &Hydrograph,
+        stream: &mut Stream,
+        trace: &mut impl Trace,
+    ) -> Routed {
         let full_step_s = self.settings.step_s;
         let duration_s = self.duration_s(inflow);
         let mut outlets: Vec<Outlet> =
@@ -59,8 +65,12 @@ impl Basin {
         let mut segment = 0;
         let level_m = self.storage.level_near_m(state.stored_m3, &mut segment);
         let mut now = Moment { stored_m3: state.stored_m3, level_m, outflow_m3s: outflow_m3s(&mut outlets, level_m) };
-        let mut routed =
-            Routed { peak_out_m3s: now.outflow_m3s, max_stored_m3: now.stored_m3, max_level_m: level_m, released_m3: 0.0 };
+        let mut routed = Routed {
+            peak_out_m3s: now.outflow_m3s,
+            max_stored_m3: now.stored_m3,
+            max_level_m: level_m,
+            released_m3: 0.0,
+        };
         trace.moment(0.0, now);
 
         let (mut time_s, mut delivered_m3, mut earlier_m3s) = (0.0, 0.0, now.outflow_m3s);
@@ -81,8 +91,8 @@ impl Basin {
             let stored_m3 = (available_m3 + step_s * lead * earlier_m3s) - step_s * (1.0 + lead) * now.outflow_m3s;
             let level_m = self.storage.level_near_m(stored_m3, &mut segment);
             let mut next = Moment { stored_m3, level_m, outflow_m3s: outflow_m3s(&mut outlets, level_m) };
-            let stiff =
-                step_s * (next.outflow_m3s - now.outflow_m3s).abs() > STIFFNESS_LIMIT * (stored_m3 - now.stored_m3).abs();
+            let stiff = step_s * (next.outflow_m3s - now.outflow_m3s).abs()
+                > STIFFNESS_LIMIT * (stored_m3 - now.stored_m3).abs();
             if stiff || stored_m3 < 0.0 || stored_m3 > available_m3 {
                 next = self.implicit_step(&mut outlets, available_m3, step_s);
             }

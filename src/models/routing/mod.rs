@@ -55,7 +55,12 @@ pub struct Routed {
 }
 
 impl Basin {
-    pub fn new(mut storage: Storage, openings: Vec<Opening>, mut classes: Vec<BoulderClass>, settings: Settings) -> Self {
+    pub fn new(
+        mut storage: Storage,
+        openings: Vec<Opening>,
+        mut classes: Vec<BoulderClass>,
+        settings: Settings,
+    ) -> Self {
         storage.reach_down_to(openings.iter().map(Opening::base_m).fold(f64::INFINITY, f64::min));
         classes.retain(|class| class.boulders_per_m3 > 0.0);
         Self { storage, openings, classes, settings }

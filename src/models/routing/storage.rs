@@ -23,7 +23,10 @@ impl Storage {
     /// From `(level_m, volume_m3)` points, lowest first.
     pub fn new(points: &[(f64, f64)]) -> Result<Self, Invalid> {
         let [(_, first_m3), .., _] = *points else {
-            return Err(Invalid::new("the storage curve has fewer than two rows", "give at least its floor and its top"));
+            return Err(Invalid::new(
+                "the storage curve has fewer than two rows",
+                "give at least its floor and its top",
+            ));
         };
         if first_m3 != 0.0 {
             let cause = format!("the storage curve starts at {first_m3} m3, so the basin's floor is unknown");
@@ -56,7 +59,8 @@ impl Storage {
     /// Brings the floor down to an opening that lies below the survey.
     pub(super) fn reach_down_to(&mut self, level_m: f64) {
         if level_m < self.floor_m() {
-            self.segments.insert(0, Segment { level_m, volume_m3: 0.0, full_m3: 0.0, area_m2: 0.0, rise_m_per_m3: 0.0 });
+            self.segments
+                .insert(0, Segment { level_m, volume_m3: 0.0, full_m3: 0.0, area_m2: 0.0, rise_m_per_m3: 0.0 });
         }
     }
 

@@ -115,7 +115,13 @@ fn halving_the_step_moves_results_by_under_one_percent() {
                 let mut state = basin.holding(0.0);
                 let routed = route(&basin, &mut state, volume_m3, 1);
                 assert!(routed.peak_out_m3s <= 0.0188 * libm::pow(volume_m3, 0.79));
-                [routed.peak_out_m3s, routed.max_stored_m3, routed.released_m3, routed.max_level_m - 690.0, state.stored_m3]
+                [
+                    routed.peak_out_m3s,
+                    routed.max_stored_m3,
+                    routed.released_m3,
+                    routed.max_level_m - 690.0,
+                    state.stored_m3,
+                ]
             });
             // A volume can be zero, hence the litre.
             let close = coarse.iter().zip(fine).all(|(coarse, fine)| (coarse - fine).abs() <= 0.01 * fine + 1e-3);

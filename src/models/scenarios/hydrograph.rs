@@ -25,7 +25,12 @@ impl Default for PeakLaw {
 
 impl PeakLaw {
     /// An event's hydrograph. A peak or a time to peak that is known replaces the law's.
-    pub fn hydrograph(&self, volume_m3: f64, peak_m3s: Option<f64>, peak_s: Option<f64>) -> Result<Hydrograph, Invalid> {
+    pub fn hydrograph(
+        &self,
+        volume_m3: f64,
+        peak_m3s: Option<f64>,
+        peak_s: Option<f64>,
+    ) -> Result<Hydrograph, Invalid> {
         let peak_m3s = peak_m3s.unwrap_or_else(|| self.coefficient.get() * libm::pow(volume_m3, self.exponent.get()));
         // A trickle can be over before the usual time to peak.
         let peak_s = peak_s.unwrap_or_else(|| self.peak_s.get().min(volume_m3 / peak_m3s));

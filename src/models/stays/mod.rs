@@ -65,7 +65,12 @@ impl Scale {
     ///
     /// It starts in state 1 at time 0, and its state is the worst reached so far. The last state is never
     /// left, so it has no stay. With `every_state`, a jump passes through the states between in no time.
-    pub fn stays(&self, points: impl IntoIterator<Item = (f64, f64)>, horizon_years: f64, every_state: bool) -> Vec<Stay> {
+    pub fn stays(
+        &self,
+        points: impl IntoIterator<Item = (f64, f64)>,
+        horizon_years: f64,
+        every_state: bool,
+    ) -> Vec<Stay> {
         let mut stays = Vec::new();
         let (mut state, mut entry_years) = (1, 0.0);
         for (time_years, value) in points.into_iter().take_while(|&(time_years, _)| time_years < horizon_years) {

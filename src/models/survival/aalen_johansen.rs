@@ -19,7 +19,8 @@ pub struct Incidences {
 /// F_k(t) is the sum of S(just before) x events of cause k / at risk, over the times up to t.
 pub fn aalen_johansen(mut observations: Vec<Observation>) -> Result<Incidences, Invalid> {
     check(&observations)?;
-    let seen: std::collections::BTreeSet<usize> = observations.iter().map(|one| one.cause).filter(|&cause| cause != 0).collect();
+    let seen: std::collections::BTreeSet<usize> =
+        observations.iter().map(|one| one.cause).filter(|&cause| cause != 0).collect();
     if seen.len() > MAX_CAUSES {
         let cause = format!("there are {} different causes, and the limit is {MAX_CAUSES}", seen.len());
         return Err(Invalid::new(cause, "number the kinds of event 1, 2, 3 and so on, with 0 for censored"));

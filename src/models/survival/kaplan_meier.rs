@@ -43,7 +43,14 @@ pub fn kaplan_meier(mut observations: Vec<Observation>) -> Result<Vec<Step>, Inv
     let steps = ties(&mut observations).into_iter().map(|tie| {
         survival *= tie.survivors / tie.at_risk;
         log_variance += tie.events / (tie.at_risk * tie.survivors);
-        Step { time: tie.time, at_risk: tie.at_risk, events: tie.events, censored: tie.censored, survival, log_variance }
+        Step {
+            time: tie.time,
+            at_risk: tie.at_risk,
+            events: tie.events,
+            censored: tie.censored,
+            survival,
+            log_variance,
+        }
     });
     Ok(steps.collect())
 }

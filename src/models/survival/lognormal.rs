@@ -20,11 +20,15 @@ pub struct Lognormal {
 pub fn fit_lognormal(observations: &[Observation]) -> Result<Lognormal, Invalid> {
     check_spread(observations)?;
     // A stay censored at time 0 says nothing. Logarithms are standardised, so one start suits any scale.
-    let mut logs: Vec<Observation> =
-        observations.iter().filter(|one| one.time > 0.0).map(|one| Observation { time: libm::log(one.time), ..*one }).collect();
+    let mut logs: Vec<Observation> = observations
+        .iter()
+        .filter(|one| one.time > 0.0)
+        .map(|one| Observation { time: libm::log(one.time), ..*one })
+        .collect();
     let total = weight(&logs, |_| true);
     let centre = logs.iter().map(|one| one.weight * one.time).sum::<f64>() / total;
-    let spread = (logs.iter().map(|one| one.weight * (one.time - centre) * (one.time - centre)).sum::<f64>() / total).sqrt();
+    let spread =
+        (logs.iter().map(|one| one.weight * (one.time - centre) * (one.time - centre)).sum::<f64>() / total).sqrt();
     for one in &mut logs {
         one.time = (one.time - centre) / spread;
     }
@@ -73,7 +77,8 @@ fn maximise(logs: &[Observation], total: f64) -> Option<Likelihood> {
     let mut current = Likelihood::at(logs, 0.0, 1.0);
     for _ in 0..MAX_ITERATIONS {
         let step = current.solve(current.gradient);
-        let moved = |length: f64| Likelihood::at(logs, current.shift + length * step[0], current.precision + length * step[1]);
+        let moved =
+            |length: f64| Likelihood::at(logs, current.shift + length * step[0], current.precision + length * step[1]);
         // This close to the peak, rounding hides the gain, and a whole step lands on it.
         if dot(step, current.gradient).abs() < 1e-12 * total {
             return Some(moved(1.0));

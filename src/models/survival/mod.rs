@@ -62,7 +62,8 @@ struct Tie<'a> {
 /// Sorts the observations, and groups them by time.
 fn ties(observations: &mut [Observation]) -> Vec<Tie<'_>> {
     // Sorting on every field makes the sums independent of the order of the rows.
-    observations.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.cause.cmp(&b.cause)).then(a.weight.total_cmp(&b.weight)));
+    observations
+        .sort_by(|a, b| a.time.total_cmp(&b.time).then(a.cause.cmp(&b.cause)).then(a.weight.total_cmp(&b.weight)));
     let mut ties = Vec::new();
     let mut rest: &[Observation] = observations;
     while let Some(&Observation { time, .. }) = rest.first() {

@@ -58,7 +58,9 @@ impl Method {
             .collect();
         let lognormal = fit_lognormal(&own).ok();
         let (weight, mut steps): (f64, Vec<(f64, f64)>) = match self.estimator {
-            Estimator::KaplanMeier => (share, kaplan_meier(own)?.iter().map(|step| (step.time, 1.0 - step.survival)).collect()),
+            Estimator::KaplanMeier => {
+                (share, kaplan_meier(own)?.iter().map(|step| (step.time, 1.0 - step.survival)).collect())
+            }
             Estimator::AalenJohansen => competing(stays, destination)?,
         };
         steps.retain(|&(_, probability)| probability > 0.0);

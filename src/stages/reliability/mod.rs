@@ -1,3 +1,24 @@
 //! From trajectories to laws of durations, nets, maintenance and costs.
 
-kinds! {}
+mod aalen_johansen;
+mod costs;
+mod fit_lognormal;
+mod kaplan_meier;
+mod laws;
+mod maintenance;
+mod net_file;
+mod outcomes;
+mod petri_net;
+mod stays;
+mod transition_laws;
+
+kinds! {
+    stays::Stays,
+    kaplan_meier::KaplanMeier,
+    aalen_johansen::AalenJohansen,
+    fit_lognormal::FitLognormal,
+    transition_laws::TransitionLaws,
+    petri_net::PetriNet,
+    maintenance::Maintenance,
+    costs::Costs,
+}

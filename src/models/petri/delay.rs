@@ -1,0 +1,84 @@
+//! The laws of a transition's delay.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::super::quantity::{Finite, Invalid, NonNegative, Positive};
+use super::super::random::Stream;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub enum Delay {
+    /// Zero for an immediate transition.
+    Fixed(NonNegative),
+    Exponential {
+        rate: Positive,
+    },
+    /// P(delay > t) = exp(-(t / scale)^shape).
+    Weibull {
+        shape: Positive,
+        scale: Positive,
+    },
+    /// ln(delay) is normal.
+    Lognormal {
+        mu: Finite,
+        sigma: Positive,
+    },
+    Empirical(Empirical),
+    Never,
+}
+
+impl Delay {
+    /// Infinite if the transition is never to fire.
+    #[inline]
+    pub(super) fn draw(&self, stream: &mut Stream) -> f64 {
+        match self {
+            Self::Fixed(delay) => delay.get(),
+            Self::Exponential { rate } => stream.exponential() / rate.get(),
+            Self::Weibull { shape, scale } => scale.get() * libm::pow(stream.exponential(), 1.0 / shape.get()),
+            Self::Lognormal { mu, sigma } => libm::exp(mu.get() + sigma.get() * stream.normal()),
+            Self::Empirical(steps) => steps.quantile(stream.uniform()),
+            Self::Never => f64::INFINITY,
+        }
+    }
+}
+
+/// A distribution function in steps. What it lacks of 1 is the chance of never firing.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Empirical {
+    times: Vec<f64>,
+    probabilities: Vec<f64>,
+}
+
+impl Empirical {
+    /// From `(time, chance of having fired by then)`, earliest first.
+    pub fn new(steps: &[(f64, f64)]) -> Result<Self, Invalid> {
+        if steps.is_empty() {
+            return Err(Invalid::new("the empirical law has no times", "give at least one"));
+        }
+        if let Some(row) = steps.windows(2).position(|pair| pair[1].0 < pair[0].0 || pair[1].1 < pair[0].1) {
+            let ((time, probability), (next_time, next)) = (steps[row], steps[row + 1]);
+            let cause = format!("probability {next} at time {next_time} follows {probability} at time {time}");
+            let hint = "list the times in order, each with the chance of having fired by then";
+            return Err(Invalid::new(cause, hint).at_row(row + 1));
+        }
+        let (times, probabilities) = steps.iter().copied().unzip();
+        Ok(Self { times, probabilities })
+    }
+
+    #[inline]
+    fn quantile(&self, probability: f64) -> f64 {
+        let step = self.probabilities.partition_point(|&reached| reached < probability);
+        self.times.get(step).copied().unwrap_or(f64::INFINITY)
+    }
+}
+
+/// A delay that a net refers to by name.
+#[derive(Clone, Debug)]
+pub struct Law {
+    pub delay: Delay,
+    /// Multiplies the transition's own weight when a destination is picked.
+    pub weight: f64,
+}
+
+pub type Laws = BTreeMap<String, Law>;

@@ -1,0 +1,15 @@
+//! Stochastic Petri nets, simulated one firing at a time.
+
+mod delay;
+mod history;
+mod means;
+mod net;
+mod plan;
+#[cfg(test)]
+mod tests;
+
+pub use delay::{Delay, Empirical, Law, Laws};
+pub use history::{History, Observer};
+pub use means::Means;
+pub use net::{Arcs, Flaw, Memory, Net, Place, Transition};
+pub use plan::Plan;

@@ -1,0 +1,104 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::models::quantity::{Finite, Invalid, NonNegative, Positive};
+use crate::models::stays::{Direction, Scale};
+use crate::stages::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use crate::table::{Heading, Row, Table, rows};
+
+const TRAJECTORIES: &str = "trajectories";
+
+/// Cuts the trajectories of an indicator into stays, each in one state.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Params {
+    /// The indicator, such as `stored_m3`.
+    column: String,
+    /// Where states 2, 3 and so on start.
+    thresholds: Vec<Finite>,
+    #[serde(default)]
+    direction: Direction,
+    /// A stay that is still going on then is censored.
+    horizon_years: Positive,
+    /// A jump passes through the states between, with a stay of zero years in each.
+    #[serde(default)]
+    every_state: bool,
+}
+
+#[derive(Serialize)]
+pub struct Stays {
+    column: String,
+    scale: Scale,
+    horizon_years: Positive,
+    every_state: bool,
+}
+
+rows! {
+    struct Point {
+        /// Each scenario starts in state 1 at time 0.
+        scenario: i64,
+        /// Never falling within a scenario.
+        time_years: NonNegative,
+    }
+
+    struct Stay {
+        /// The trajectory.
+        scenario: i64,
+        /// From 1, the best. The last state is never left, so it has no stay.
+        state: usize,
+        /// When the stay starts.
+        entry_years: f64,
+        /// How long it lasts.
+        length_years: f64,
+        /// The state that follows, or 0 if the stay is censored.
+        next_state: usize,
+    }
+}
+
+impl Stage for Stays {
+    const KIND: &'static str = "stays";
+    const INPUTS: &'static [Port] = &[Port::of::<Point>(TRAJECTORIES, "These columns, and the indicator.")];
+    const OUTPUTS: &'static [Port] = &[Port::of::<Stay>("stays", "One row a stay.")];
+    type Params = Params;
+
+    fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
+        let Params { column, thresholds, direction, horizon_years, every_state } = params;
+        if thresholds.is_empty() {
+            return Err(setup.invalid("thresholds", Invalid::new("the list is empty", "give at least one threshold")));
+        }
+        let scale = Scale::new(thresholds.into_iter().map(Finite::get).collect(), direction);
+        let scale = scale.map_err(|invalid| setup.invalid("thresholds", invalid))?;
+        Ok(Self { column, scale, horizon_years, every_state })
+    }
+
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        inputs.require(TRAJECTORIES, &self.column)?;
+        Ok(Some(declared::<Self>()))
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let (table, points) = (run.table(TRAJECTORIES)?, run.rows::<Point>(TRAJECTORIES)?);
+        let values: Vec<f64> = table.values(&self.column, TRAJECTORIES)?;
+        let time_years = |row: usize| points[row].time_years.get();
+        let mut stays = Vec::new();
+        for rows in table.groups(&["scenario"])?.values() {
+            if let Some(pair) = rows.windows(2).find(|pair| time_years(pair[1]) < time_years(pair[0])) {
+                let cause = format!("time {} follows {} in one scenario", time_years(pair[1]), time_years(pair[0]));
+                let hint = "sort the rows by time, and name in `by` any column that tells trajectories apart";
+                return Err(refused(TRAJECTORIES)(Invalid::new(cause, hint).at_row(pair[1])));
+            }
+            let trajectory = rows.iter().map(|&row| (time_years(row), values[row]));
+            stays.extend(self.scale.stays(trajectory, self.horizon_years.get(), self.every_state).iter().map(|stay| {
+                Stay {
+                    scenario: points[rows[0]].scenario,
+                    state: stay.state,
+                    entry_years: stay.entry_years,
+                    length_years: stay.length_years,
+                    next_state: stay.next_state.unwrap_or(0),
+                }
+            }));
+        }
+        Ok(vec![Stay::table(&stays)])
+    }
+}
