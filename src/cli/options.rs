@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::error::Result;
 use crate::files::Source;
 use crate::pipeline::{Overrides, Study};
-use crate::runner::project;
+use crate::runner::{load_study, project};
 
 #[derive(clap::Args)]
 pub struct StudyArgs {
@@ -56,7 +56,7 @@ impl StudyArgs {
 
 impl Settings {
     pub fn load(&self, source: &Source) -> Result<Loaded> {
-        let study = Study::load(source)?;
+        let study = load_study(source)?;
         let mut overrides = Overrides { seed: self.seed, ..Overrides::default() };
         self.set.iter().try_for_each(|assignment| overrides.set(study.params(), assignment))?;
         let root = project::root_of(source);

@@ -3,6 +3,7 @@
 pub mod maintenance;
 pub mod monte_carlo;
 pub mod petri;
+pub mod minimise;
 pub mod quantity;
 pub mod random;
 pub mod routing;

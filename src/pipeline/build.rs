@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::definition::{Definition, entries};
-use super::{Overrides, Recipe, Step, TableRef, Wire};
+use super::{Overrides, Recipe, Step, Study, TableRef, Wire};
 use crate::error::{Error, Result};
-use crate::files::Files;
+
 use crate::report::Spec;
 use crate::yaml::{Location, Node, Scope};
 
@@ -14,7 +14,7 @@ const MAX_CHAIN: usize = 2000;
 
 pub struct Pipeline<'a> {
     definition: &'a Definition,
-    files: &'a Files,
+    study: &'a Study,
     /// Put before each stage's name: `claret/`.
     prefix: String,
     pub params: Scope,
@@ -35,14 +35,14 @@ pub struct Report {
 }
 
 impl<'a> Pipeline<'a> {
-    pub(super) fn new(definition: &'a Definition, files: &'a Files, overrides: &Overrides) -> Result<Self> {
+    pub(super) fn new(definition: &'a Definition, study: &'a Study, overrides: &Overrides) -> Result<Self> {
         let mut params = definition.params.clone();
         overrides.apply(&mut params)?;
         let seed = overrides.seed.map_or_else(|| definition.seed(&params), Ok)?;
         let (used, built, waiting) = Default::default();
         Ok(Self {
             definition,
-            files,
+            study,
             prefix: String::new(),
             params,
             seed,
@@ -120,7 +120,7 @@ impl<'a> Pipeline<'a> {
         for entry in used.params.as_ref().map_or(Ok(&[][..]), Node::entries)? {
             overrides.values.push((entry.key.to_string(), self.params.fill(&entry.value)?));
         }
-        let pipeline = Self::new(&used.definition, self.files, &overrides)
+        let pipeline = Self::new(&used.definition, self.study, &overrides)
             .map_err(|error| error.within(format!("`use` of `{name}`")))?;
         Ok(vacant.insert(Self { prefix: format!("{}{name}/", self.prefix), ..pipeline }))
     }
@@ -134,7 +134,7 @@ impl<'a> Pipeline<'a> {
         self.refuse_cycle(name)?;
         let full_name = format!("{}{name}", self.prefix);
         let own = |error: Error| error.at(&written.node.at).within(format!("stage `{full_name}`"));
-        let recipe = Recipe::of(written, &self.params, self.seed, self.files).map_err(own)?;
+        let recipe = Recipe::of(written, &self.params, self.seed, self.study).map_err(own)?;
         let wanted = self.wanted_inputs(&written.node, &recipe).map_err(own)?;
 
         self.waiting.push(name);

@@ -7,12 +7,13 @@ use indexmap::IndexMap;
 use super::Recipe;
 use crate::error::{Error, Result};
 use crate::files::{self, File, Files, Source};
+use crate::table::read;
 use crate::yaml::{Entry, Location, Node, Scope};
 
 const DEFAULT_SEED: u64 = 1;
 const MAX_NESTED_FILES: usize = 16;
 const MAX_FILES: usize = 1000;
-const TOP_KEYS: &[&str] = &["name", "seed", "params", "stages", "include", "use", "report"];
+const TOP_KEYS: &[&str] = &["name", "seed", "params", "params_from", "stages", "include", "use", "report"];
 const STAGE_KEYS: &[&str] = &["uses", "inputs", "with", "for_each", "by", "streams", "like"];
 
 pub struct Definition {
@@ -100,6 +101,9 @@ impl Definition {
             let mut own = Scope::of(params)?;
             own.add_missing(&self.params);
             self.params = own;
+        }
+        for path in root.get("params_from").map_or(&[][..], Node::items) {
+            params_from(&*files.open_from(&path.at, path.as_text()?)?, &mut self.params)?;
         }
         self.seed = root.get("seed").cloned().or(self.seed.take());
         self.report = root.get("report").cloned().or(self.report.take());
@@ -195,6 +199,28 @@ impl Trail {
         self.open.push(source);
         Ok(())
     }
+}
+
+/// Adds the parameters of a table with the columns `parameter` and `value`, such as a fit's result.
+fn params_from(file: &File, params: &mut Scope) -> Result<()> {
+    let sheet = read::sheet(file, &read::Options::default())?;
+    let at = |row| Location { line: sheet.line(row), ..Location::start_of(file.source.clone()) };
+    let column = |name| sheet.table.column(name).map_err(|error| error.at(at(None)));
+    for (row, (name, value)) in column("parameter")?.cells().zip(column("value")?.cells()).enumerate() {
+        let (name, at) = (name.to_string(), at(Some(row)));
+        let value = Node::plain(&value.to_string(), &at);
+        if name.contains('.') {
+            params.set(&name, value).map_err(|error| error.at(&at))?;
+        } else if let Some(first) = params.get(&name) {
+            return Err(Error::input(format!("the parameter `{name}` is given twice"))
+                .cause(format!("it is also at {}", first.at))
+                .hint("remove one of them")
+                .at(&at));
+        } else {
+            params.insert(&name, value);
+        }
+    }
+    Ok(())
 }
 
 pub fn entries<'a>(node: &'a Node, key: &str) -> Result<&'a [Entry]> {

@@ -19,19 +19,20 @@ pub use step::{Step, TableRef, Wire};
 
 use crate::error::Result;
 use crate::files::{Files, Source};
+use crate::stages::OpenTrial;
 use crate::yaml::Scope;
 use definition::{Definition, Trail};
 
 pub struct Study {
     definition: Definition,
     files: Arc<Files>,
+    open_trial: OpenTrial,
 }
 
 impl Study {
-    pub fn load(source: &Source) -> Result<Self> {
-        let files = Arc::new(Files::default());
+    pub fn load(source: &Source, files: Arc<Files>, open_trial: OpenTrial) -> Result<Self> {
         let definition = Definition::load(&*files.open(source)?, &files, &mut Trail::default())?;
-        Ok(Self { definition, files })
+        Ok(Self { definition, files, open_trial })
     }
 
     pub fn name(&self) -> &str {
@@ -52,6 +53,6 @@ impl Study {
     }
 
     pub fn pipeline(&self, overrides: &Overrides) -> Result<Pipeline<'_>> {
-        Pipeline::new(&self.definition, &self.files, overrides)
+        Pipeline::new(&self.definition, self, overrides)
     }
 }

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::Study;
 use super::definition::{Written, entries};
 use super::repeat::repeats;
 use crate::error::{Error, Result};
-use crate::files::{File, Files};
+use crate::files::File;
 use crate::models::random::Seed;
 use crate::stages::{Prepared, Setup, StageKind};
 use crate::store::Hash;
@@ -36,11 +37,11 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    pub(super) fn of(written: &Written, params: &Scope, seed: u64, files: &Files) -> Result<Arc<Self>> {
+    pub(super) fn of(written: &Written, params: &Scope, seed: u64, study: &Study) -> Result<Arc<Self>> {
         if let Some(first) = written.first.get().filter(|first| first.holds_for(params, seed)) {
             return Ok(first.clone());
         }
-        let recipe = Arc::new(Self::build(written, params, seed, files)?);
+        let recipe = Arc::new(Self::build(written, params, seed, study)?);
         let _ = written.first.set(recipe.clone());
         Ok(recipe)
     }
@@ -50,7 +51,7 @@ impl Recipe {
         (!self.kind.draws || self.pipeline_seed == seed) && self.params.iter().all(same)
     }
 
-    fn build(written: &Written, params: &Scope, pipeline_seed: u64, files: &Files) -> Result<Self> {
+    fn build(written: &Written, params: &Scope, pipeline_seed: u64, study: &Study) -> Result<Self> {
         let node = &written.node;
         let scope = params.watched();
         let uses = scope.fill(node.get("uses").ok_or_else(|| {
@@ -62,8 +63,10 @@ impl Recipe {
         let with = node.get("with").filter(|with| !with.is_null()).cloned().unwrap_or(Node::map(Vec::new(), &node.at));
         let repeated = repeats(entries(node, "for_each")?, &scope)?;
         let opened = RefCell::default();
-        let prepare =
-            |scope: &Scope| (kind.prepare)(&Setup { with: &fill(&with, kind, scope)?, scope, files, opened: &opened });
+        let prepare = |scope: &Scope| {
+            let (with, files, open_trial) = (&fill(&with, kind, scope)?, &study.files, study.open_trial);
+            (kind.prepare)(&Setup { with, scope, files, open_trial, opened: &opened })
+        };
         let repeats = repeated.scopes.iter().map(prepare).collect::<Result<Vec<_>>>()?;
 
         let names = |key: &str| node.get(key).map_or(Ok(Vec::new()), |names| texts(&scope.fill(names)?));

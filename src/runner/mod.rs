@@ -8,6 +8,7 @@ mod history;
 pub mod project;
 mod schedule;
 mod session;
+mod trial;
 
 use std::time::Duration;
 
@@ -15,6 +16,8 @@ use serde::Serialize;
 
 pub use export::export;
 pub use session::{Scope, Session, StageReport};
+
+pub use trial::load_study;
 
 use crate::error::Error;
 use crate::pipeline::Step;

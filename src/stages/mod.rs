@@ -8,7 +8,7 @@ mod setup;
 
 pub use contract::{InputHeadings, Port, Progress, Run, Stage, declared, refused};
 pub use registry::{Prepared, StageKind};
-pub use setup::Setup;
+pub use setup::{OpenTrial, Setup, Trial};
 
 macro_rules! kinds {
     ($($stage:path,)*) => {

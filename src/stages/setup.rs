@@ -6,15 +6,27 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 
 use crate::error::{Error, Result};
-use crate::files::{File, Files};
+use crate::files::{File, Files, Source};
 use crate::models::quantity::Invalid;
+use crate::table::Table;
 use crate::yaml::{Location, Node, Scope};
+
+/// A pipeline's table as a function of its parameters. The runner provides it.
+pub trait Trial: Send + Sync {
+    /// A hash of all that the table depends on, and the files among that.
+    fn identity(&self, values: &[(String, Node)]) -> Result<(String, Vec<Arc<File>>)>;
+    fn table(&self, values: &[(String, Node)]) -> Result<Table>;
+}
+
+/// Opens the table of this name in a pipeline.
+pub type OpenTrial = fn(&Source, &Arc<Files>, &str) -> Result<Arc<dyn Trial>>;
 
 pub struct Setup<'a> {
     /// The stage's `with`, its parameters filled in.
     pub with: &'a Node,
     pub scope: &'a Scope,
-    pub files: &'a Files,
+    pub files: &'a Arc<Files>,
+    pub open_trial: OpenTrial,
     /// The files that the stage has opened.
     pub opened: &'a RefCell<Vec<Arc<File>>>,
 }
@@ -40,6 +52,13 @@ impl Setup<'_> {
         let file = self.files.open_from(self.location(key), path)?;
         self.opened.borrow_mut().push(file.clone());
         Ok(file)
+    }
+
+    /// A table of the pipeline that `key` names, or else of the file in which the stage is written.
+    pub fn trial(&self, key: &str, path: Option<&str>, table: &str) -> Result<Arc<dyn Trial>> {
+        let at = self.location(key);
+        let source = path.map_or(Ok(at.source.clone()), |path| self.files.open_from(at, path).map(|file| file.source.clone()))?;
+        (self.open_trial)(&source, self.files, table).map_err(|error| error.at(at))
     }
 
     /// The YAML file that `key` names, with `$name` filled in from `given`, or else from the

@@ -1,5 +1,6 @@
 //! Comparisons: of options with each other, and of results with published values.
 
+mod calibrate;
 mod ledger;
 mod rank;
 mod student;
@@ -7,4 +8,5 @@ mod student;
 kinds! {
     rank::Rank,
     ledger::Ledger,
+    calibrate::Calibrate,
 }
