@@ -3,10 +3,12 @@
 use std::fmt;
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Whose fault an error is. It sets the exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Blame {
     /// The command line, a pipeline or a data file is wrong.
     Input,
@@ -15,14 +17,14 @@ pub enum Blame {
 }
 
 /// A row of one of a stage's input tables. The runner turns it into a file and a line.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct InputRow {
     pub input: String,
     /// Counted from zero. `None` blames the table as a whole.
     pub row: Option<usize>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Details {
     pub blame: Blame,
     /// `file:line`, a file or a flag.
@@ -34,7 +36,7 @@ pub struct Details {
 }
 
 /// Boxed, so that results stay small.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Error(Box<Details>);
 
 impl Error {

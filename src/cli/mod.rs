@@ -1,5 +1,6 @@
 //! The command line. Each command parses, calls and prints.
 
+mod gc;
 mod graph;
 mod options;
 mod output;
@@ -9,6 +10,7 @@ mod run;
 mod show;
 mod sql;
 mod stages;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -51,6 +53,8 @@ enum Command {
     Sql(sql::Args),
     Graph(graph::Args),
     Stages(stages::Args),
+    Verify(verify::Args),
+    Gc(gc::Args),
 }
 
 impl Command {
@@ -62,6 +66,8 @@ impl Command {
             Self::Sql(args) => args.call(),
             Self::Graph(args) => args.call(),
             Self::Stages(args) => args.call(),
+            Self::Verify(args) => args.call(),
+            Self::Gc(args) => args.call(),
         }
     }
 }

@@ -35,6 +35,10 @@ pub struct StoreArg {
 }
 
 impl StoreArg {
+    /// For a command that names no pipeline.
+    pub fn folder_here(&self) -> PathBuf {
+        self.folder(&project::root_above(Path::new(".")))
+    }
     pub fn folder(&self, root: &Path) -> PathBuf {
         self.store.clone().unwrap_or_else(|| root.join(project::STORE_FOLDER))
     }
@@ -57,8 +61,7 @@ impl StudyArgs {
 impl Settings {
     pub fn load(&self, source: &Source) -> Result<Loaded> {
         let study = load_study(source)?;
-        let mut overrides = Overrides { seed: self.seed, ..Overrides::default() };
-        self.set.iter().try_for_each(|assignment| overrides.set(study.params(), assignment))?;
+        let overrides = Overrides::parse(study.params(), &self.set, self.seed)?;
         let root = project::root_of(source);
         Ok(Loaded { study, overrides, store: self.store.folder(&root), root })
     }

@@ -16,7 +16,7 @@ use crate::yaml::{self, Location, Node};
 
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Source {
     Disk(PathBuf),
     /// A path from the root of the repository.

@@ -110,7 +110,7 @@ impl<'a> Pipeline<'a> {
             std::collections::hash_map::Entry::Occupied(found) => return Ok(found.into_mut()),
             std::collections::hash_map::Entry::Vacant(vacant) => vacant,
         };
-        let mut overrides = Overrides { values: Vec::new(), seed: self.forced_seed };
+        let mut overrides = Overrides { seed: self.forced_seed, ..Overrides::default() };
         for shared in &used.share {
             let name = shared.as_text()?;
             overrides

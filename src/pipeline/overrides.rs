@@ -8,11 +8,19 @@ pub struct Overrides {
     /// A parameter or an element of one, and its value. A later one wins.
     pub values: Vec<(String, Node)>,
     pub seed: Option<u64>,
+    /// Each `--set` that is among the values, as it was typed.
+    pub assignments: Vec<String>,
 }
 
 impl Overrides {
-    /// Adds `--set NAME=VALUE`, where the value is YAML.
-    pub fn set(&mut self, params: &Scope, assignment: &str) -> Result<()> {
+    /// From `--set NAME=VALUE`, where the value is YAML, and `--seed`.
+    pub fn parse(params: &Scope, assignments: &[String], seed: Option<u64>) -> Result<Self> {
+        let mut overrides = Self { values: Vec::new(), seed, assignments: assignments.to_vec() };
+        assignments.iter().try_for_each(|assignment| overrides.set(params, assignment))?;
+        Ok(overrides)
+    }
+
+    fn set(&mut self, params: &Scope, assignment: &str) -> Result<()> {
         let flag = format!("--set {assignment}");
         let (name, value) =
             assignment.split_once('=').filter(|(_, value)| !value.trim().is_empty()).ok_or_else(|| {

@@ -4,13 +4,20 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::Path;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Session, project};
 use crate::error::{Error, Result};
+use crate::files;
 use crate::pipeline::{Pipeline, Report};
 use crate::report::{self, Files, OutputInfo, Provenance, StageInfo};
 use crate::store::{self, Hash, Shelf, Store};
+
+#[derive(Serialize, Deserialize)]
+struct Exported {
+    basis: Hash,
+    files: BTreeMap<String, Hash>,
+}
 
 /// Makes `folder` hold what `render` gives. `basis` is all that the rendering depends on.
 pub fn export(
@@ -19,10 +26,11 @@ pub fn export(
     basis: &impl Serialize,
     render: impl FnOnce() -> Result<Files>,
 ) -> Result<()> {
-    let key = Hash::of_value(&(env!("TALWEG_CODE"), basis));
+    let key = Hash::of_value(&files::relative(store.root(), &files::resolved(folder)));
+    let basis = Hash::of_value(&(env!("TALWEG_CODE"), basis));
     let is_there = |path: &String, hash: Hash| fs::read(folder.join(path)).is_ok_and(|bytes| Hash::of(&bytes) == hash);
-    let listed: Option<BTreeMap<String, Hash>> = store.record(Shelf::Reports, key);
-    if listed.is_some_and(|files| files.iter().all(|(path, hash)| is_there(path, *hash))) {
+    let last: Option<Exported> = store.record(Shelf::Reports, key);
+    if last.as_ref().is_some_and(|last| last.basis == basis && last.files.iter().all(|(path, hash)| is_there(path, *hash))) {
         return Ok(());
     }
     let mut hashes = BTreeMap::new();
@@ -34,8 +42,14 @@ pub fn export(
         }
         hashes.insert(path, hash);
     }
+    // A table that the report no longer has would mislead. One that was edited since is the user's.
+    for (path, hash) in last.iter().flat_map(|last| &last.files).filter(|(path, _)| !hashes.contains_key(*path)) {
+        if path.contains('/') && is_there(path, *hash) {
+            let _ = fs::remove_file(folder.join(path));
+        }
+    }
     // The list only saves time, so a read-only store is no reason to fail.
-    let _ = store.put_record(Shelf::Reports, key, &hashes);
+    let _ = store.put_record(Shelf::Reports, key, &Exported { basis, files: hashes });
     Ok(())
 }
 

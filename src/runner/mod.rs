@@ -5,6 +5,7 @@ mod execute;
 mod export;
 mod groups;
 mod history;
+mod needs;
 pub mod project;
 mod schedule;
 mod session;
@@ -15,6 +16,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 pub use export::export;
+pub use needs::pipeline_exists;
 pub use session::{Scope, Session, StageReport};
 
 pub use trial::load_study;

@@ -6,6 +6,9 @@ use crate::files::{self, Source, shipped};
 
 pub const STORE_FOLDER: &str = ".talweg";
 
+/// Starts the place of a pipeline that is built into the binary.
+pub const SHIPPED: &str = "shipped:";
+
 /// The nearest folder, from this one up, that holds a store, a git repository or a Cargo package.
 pub fn root_above(folder: &Path) -> PathBuf {
     let folder = files::resolved(folder);
@@ -60,6 +63,6 @@ pub fn seen_from(pipeline: &Source, file: &Source) -> String {
 pub fn place_in(store: &Path, pipeline: &Source) -> String {
     match pipeline {
         Source::Disk(path) => files::relative(store, &files::resolved(path)),
-        Source::Shipped(path) => format!("shipped:{}", path.display()),
+        Source::Shipped(path) => format!("{SHIPPED}{}", path.display()),
     }
 }

@@ -70,6 +70,8 @@ impl Outcomes {
             }
         }
         let key = step.key(inputs.iter().copied());
+        // It comes first, so that `gc` spares whatever gets finished. A read-only store serves without it.
+        let _ = store.put_record(Shelf::Steps, step.identity, &key);
         if let Some(record) = store.result(key) {
             return Outcome::Done { key, record, took: None };
         }

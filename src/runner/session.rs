@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::check::Plan;
 use super::history::{History, Seen};
 use super::schedule::Outcomes;
-use super::{Observer, Outcome, Status, project};
+use super::{Observer, Outcome, Status, needs, project};
 use crate::error::{Error, Result};
 use crate::pipeline::{Overrides, Report, Step, Study, TableRef};
 use crate::stages::InputHeadings;
@@ -44,7 +44,7 @@ impl<'a> Session<'a> {
         let plan = Plan::of(store, &steps)?;
         let pipeline = project::place_in(store.root(), study.source());
         let before = store
-            .record(Shelf::Runs, history_key("last", &pipeline))
+            .record(Shelf::Runs, Hash::of_value(&pipeline))
             .unwrap_or(History { pipeline, ..History::default() });
         Ok(Self { study, store, steps, plan, outcomes: None, before })
     }
@@ -64,20 +64,20 @@ impl<'a> Session<'a> {
 
     /// Runs all that can run. A failure is told by `stages` and `table`.
     pub fn run(&mut self, scope: Scope, overrides: &Overrides, observer: &dyn Observer) {
-        let outcomes = Outcomes::run(self.store, &self.steps, observer);
-        self.outcomes = Some(outcomes);
         // The plain run is kept apart, so that `gc` after a trial with `--set` spares it.
-        for line in ["last", "plain"].into_iter().take(if overrides.is_empty() { 2 } else { 1 }) {
-            let key = history_key(line, &self.before.pipeline);
-            let mut history = self.store.record(Shelf::Runs, key).unwrap_or_else(|| self.before.clone());
-            if scope == Scope::Whole {
-                history.stages.retain(|name, _| self.steps.iter().any(|step| step.name == *name));
-            }
-            let done = self.steps.iter().filter(|step| step.tables().all(|table| self.hash(&table).is_some()));
-            history.stages.extend(done.map(|step| (step.name.clone(), self.seen(step))));
-            // The results stand without it, and a read-only store must still serve them.
-            let _ = self.store.put_record(Shelf::Runs, key, &history);
+        let purpose = if overrides.is_empty() { "plain" } else { "changed" };
+        let identities = self.steps.iter().map(|step| (step.name.clone(), vec![step.identity]));
+        needs::declare(self.store, self.study.source(), &purpose, scope, identities.collect());
+        self.outcomes = Some(Outcomes::run(self.store, &self.steps, observer));
+
+        let mut history = self.before.clone();
+        if scope == Scope::Whole {
+            history.stages.retain(|name, _| self.steps.iter().any(|step| step.name == *name));
         }
+        let done = self.steps.iter().filter(|step| step.tables().all(|table| self.hash(&table).is_some()));
+        history.stages.extend(done.map(|step| (step.name.clone(), self.seen(step))));
+        // The results stand without it, and a read-only store must still serve them.
+        let _ = self.store.put_record(Shelf::Runs, Hash::of_value(&history.pipeline), &history);
     }
 
     /// `None` until the table has been computed.
@@ -120,6 +120,4 @@ impl<'a> Session<'a> {
     }
 }
 
-fn history_key(line: &str, pipeline: &str) -> Hash {
-    Hash::of_value(&(line, pipeline))
-}
+

@@ -35,7 +35,7 @@ fn open(source: &Source, files: &Arc<Files>, table: &str) -> Result<Arc<dyn Tria
 
 impl InMemory {
     fn target(&self, values: &[(String, Node)]) -> Result<TableRef> {
-        self.study.pipeline(&Overrides { values: values.to_vec(), seed: None })?.table(&self.table)
+        self.study.pipeline(&Overrides { values: values.to_vec(), ..Overrides::default() })?.table(&self.table)
     }
 }
 

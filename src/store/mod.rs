@@ -5,6 +5,7 @@
 
 mod cache;
 mod record;
+mod upkeep;
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -14,13 +15,15 @@ use bytes::Bytes;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use record::{Artefact, Hash, Shelf, StageRecord};
+pub use record::{Artefact, Hash, Needs, Shelf, StageRecord};
 
 use crate::error::{Error, Result};
 use crate::table::{Table, parquet};
 
 const FORMAT: u32 = 1;
 const FORMAT_PREFIX: &str = "talweg store, format ";
+
+const OBJECTS: &str = "objects";
 
 pub struct Store {
     root: PathBuf,
@@ -36,8 +39,11 @@ impl Store {
         if store.format()?.is_none() {
             // The format comes first: a folder without it is nobody's store.
             let format = format!("{FORMAT_PREFIX}{FORMAT}\n");
+            let is_new = fs::read_dir(&store.root).map_or(true, |mut entries| entries.next().is_none());
             store.write(&store.root.join("format"), format.as_bytes())?;
-            store.write(&store.root.join(".gitignore"), b"*\n")?;
+            if is_new {
+                store.write(&store.root.join(".gitignore"), b"*\n")?;
+            }
         }
         let path = store.root.join("lock");
         // A store that is read-only, or on a file system without locks, still serves.
@@ -81,7 +87,12 @@ impl Store {
 
     pub fn table_path(&self, hash: Hash) -> PathBuf {
         let name = hash.to_string();
-        self.root.join("objects").join(&name[..2]).join(name + ".parquet")
+        self.root.join(OBJECTS).join(&name[..2]).join(name + ".parquet")
+    }
+
+    /// Holds a folder for each sweep that is running on a cluster.
+    pub fn jobs_folder(&self) -> PathBuf {
+        self.root.join("talweg-jobs")
     }
 
     fn record_path(&self, shelf: Shelf, key: Hash) -> PathBuf {
@@ -142,6 +153,12 @@ impl Store {
     pub fn result(&self, key: Hash) -> Option<StageRecord> {
         let record: StageRecord = self.record(Shelf::Stages, key)?;
         record.outputs.iter().all(|output| self.has_table(output.hash)).then_some(record)
+    }
+
+    /// One output of the step of this identity, found without a look at the steps above it.
+    pub fn output_of(&self, identity: Hash, output: usize) -> Option<Hash> {
+        let record: StageRecord = self.record(Shelf::Stages, self.record(Shelf::Steps, identity)?)?;
+        record.outputs.get(output).map(|found| found.hash).filter(|&hash| self.has_table(hash))
     }
 
     fn write(&self, path: &Path, bytes: &[u8]) -> Result<()> {

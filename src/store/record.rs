@@ -1,5 +1,6 @@
 //! What the store records, and the seal that shows a record to be whole.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::de::DeserializeOwned;
@@ -53,16 +54,23 @@ impl TryFrom<String> for Hash {
 pub enum Shelf {
     /// By a stage's key: the tables that it wrote.
     Stages,
+    /// By a step's identity, which is known before anything runs: its key.
+    Steps,
+    /// By a pipeline's place and a purpose: the steps that it needs.
+    Needs,
     /// By a pipeline's place: what it last ran.
     Runs,
-    /// By all that a report depends on: the hashes of its files.
+    /// By a report's folder: what it was made from, and the hashes of its files.
     Reports,
 }
 
 impl Shelf {
+    pub(super) const ALL: [Self; 5] = [Self::Stages, Self::Steps, Self::Needs, Self::Runs, Self::Reports];
     pub(super) fn folder(self) -> &'static str {
         match self {
             Self::Stages => "stages",
+            Self::Steps => "steps",
+            Self::Needs => "needs",
             Self::Runs => "runs",
             Self::Reports => "reports",
         }
@@ -81,6 +89,14 @@ pub struct Artefact {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StageRecord {
     pub outputs: Vec<Artefact>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Needs {
+    /// The pipeline's file, from the store.
+    pub pipeline: String,
+    /// The identities of each stage: one in a run, and many in a sweep.
+    pub steps: BTreeMap<String, Vec<Hash>>,
 }
 
 /// The seal covers the key too, so a whole record under the wrong name is refused.

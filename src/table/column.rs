@@ -70,6 +70,16 @@ impl Cell<'_> {
         }
     }
 
+    pub fn to_json(self) -> serde_json::Value {
+        match self {
+            Self::Empty => serde_json::Value::Null,
+            Self::Integer(value) => value.into(),
+            Self::Real(value) => value.into(),
+            Self::Text(value) => value.into(),
+            Self::Boolean(value) => value.into(),
+        }
+    }
+
     pub fn kind(self) -> Option<Kind> {
         match self {
             Self::Empty => None,

@@ -89,16 +89,7 @@ fn json(table: &Table) -> String {
     use serde_json::Value;
     let mut text = String::from("[");
     for row in 0..table.len() {
-        let fields = table.columns().map(|(name, column)| {
-            let value = match column.cell(row) {
-                Cell::Empty => Value::Null,
-                Cell::Integer(value) => value.into(),
-                Cell::Real(value) => value.into(),
-                Cell::Text(value) => value.into(),
-                Cell::Boolean(value) => value.into(),
-            };
-            (name.to_owned(), value)
-        });
+        let fields = table.columns().map(|(name, column)| (name.to_owned(), column.cell(row).to_json()));
         text += if row == 0 { "\n  " } else { ",\n  " };
         text += &Value::Object(fields.collect()).to_string();
     }

@@ -1,0 +1,44 @@
+use crate::project::{Project, numbers};
+
+const FIT: &str = "
+params: {line: [0, 0]}
+stages:
+  target: {uses: read, with: {path: target.csv}}
+  model: {uses: sql, inputs: {t: target}, with: {query: 'select x, $line.0 + $line.1 * x as y from t'}}
+  fit:
+    uses: calibrate
+    inputs: {target: target}
+    with:
+      table: model
+      keys: [x]
+      value: y
+      vary: {line.0: {min: -5, max: 5}, line.1: {min: 0, max: 10, start: 1}}
+";
+
+fn project() -> Project {
+    let project = Project::new(FIT);
+    project.write("target.csv", "x,y\n0,1\n1,4\n2,4\n");
+    project
+}
+
+#[test]
+fn a_fit_gives_the_least_squares_line_and_feeds_a_pipeline() {
+    let project = project();
+    // Through (0, 1), (1, 4) and (2, 4): the slope is 3/2 and the intercept 3 - 3/2.
+    let found = numbers(&project.table("show p.yaml fit"), "value");
+    // The simplex stops when the loss is settled to 1e-7, which leaves the root of that in the values.
+    assert!(found.iter().all(|value| (value - 1.5).abs() < 2e-3), "{found:?}");
+
+    project.ok("show p.yaml fit --output fitted.csv");
+    project.edit("p.yaml", "stages:", "params_from: fitted.csv\nstages:");
+    assert_eq!(numbers(&project.table("show p.yaml model"), "y")[0], found[0]);
+    assert_eq!(project.ran(""), [""; 0], "a fit must not depend on its own stored result");
+}
+
+#[test]
+fn a_fit_that_cannot_start_is_refused() {
+    project().edit("p.yaml", "start: 1", "start: 11").refuses("run p.yaml", &["p.yaml:13", "`line.1`"]);
+    project().edit("p.yaml", "table: model", "table: fit").refuses("run p.yaml", &["a fit cannot rest on a fit"]);
+    project().edit("p.yaml", "line.1: {", "lime: {").refuses("run p.yaml", &["p.yaml:13", "did you mean `line`?"]);
+    project().edit("p.yaml", "keys: [x]", "keys: []").refuses("run p.yaml", &["target.csv:2", "3 rows"]);
+}
