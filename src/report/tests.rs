@@ -24,7 +24,8 @@ fn blocks(blocks: Value) -> Value {
 
 #[test]
 fn names_stay_text_in_every_file() {
-    let table = Table::new([(MARKUP, Column::of(&[MARKUP, FORMULA].map(String::from))), ("v", Column::of(&[2.0, 3.0]))]);
+    let table =
+        Table::new([(MARKUP, Column::of(&[MARKUP, FORMULA].map(String::from))), ("v", Column::of(&[2.0, 3.0]))]);
     let layer = json!({"mark": "points", "from": "t", "x": "v", "y": MARKUP, "series": MARKUP, "text": MARKUP});
     let spec = blocks(json!([
         {"table": {"id": "t", "from": "t", "caption": MARKUP}},
@@ -39,7 +40,10 @@ fn names_stay_text_in_every_file() {
     let mut reader = quick_xml::Reader::from_str(svg);
     while reader.read_event().expect("the SVG is well formed") != Event::Eof {}
     let latex = text(&files, "tables/t.tex");
-    assert!(latex.contains("\n\\textless{}b\\textgreater{}50\\% \\& \\texttt{\\char34}A\\_1\\texttt{\\char34} & 2 "), "{latex}");
+    assert!(
+        latex.contains("\n\\textless{}b\\textgreater{}50\\% \\& \\texttt{\\char34}A\\_1\\texttt{\\char34} & 2 "),
+        "{latex}"
+    );
     for path in ["tables/t.csv", "figures/f.csv"] {
         let csv = text(&files, path);
         assert!(csv.contains("\"<b>50% & \"\"A_1\"\"\",") && csv.contains("'=1+1,"), "{csv}");
@@ -53,7 +57,10 @@ fn a_pivot_spreads_a_column_and_refuses_two_rows_in_a_cell() {
     let table = Table::new(columns.map(|(name, values)| (name, Column::of(&values)))).unwrap();
     let pivot = |rows: &[&str]| {
         let field = json!({"column": "cost_eur", "scale": 0.001, "decimals": 1});
-        report(blocks(json!([{"table": {"id": "t", "from": "t", "rows": rows, "across": ["state"], "columns": [field]}}])), &table)
+        report(
+            blocks(json!([{"table": {"id": "t", "from": "t", "rows": rows, "across": ["state"], "columns": [field]}}])),
+            &table,
+        )
     };
     let files = pivot(&["strategy"]).unwrap();
     assert_eq!(text(&files, "tables/t.csv"), "strategy,state 1,state 2\n1,1.5,2.5\n2,,4.26\n");
@@ -106,7 +113,12 @@ fn the_index_joins_ledgers_and_counts_each_role_apart() {
     let files = index(&entries).unwrap();
     assert_eq!(text(&files, "ledger.csv").lines().count(), 4);
     let html = text(&files, "index.html");
-    for expected in ["Of 2 predicted values, 0 match, 0 are consistent, 1 differs and 1 is an erratum", "Of 1 fitted value", "The sum is 500", "Computed value"] {
+    for expected in [
+        "Of 2 predicted values, 0 match, 0 are consistent, 1 differs and 1 is an erratum",
+        "Of 1 fitted value",
+        "The sum is 500",
+        "Computed value",
+    ] {
         assert!(html.contains(expected), "{expected}");
     }
 }
@@ -117,11 +129,25 @@ fn dump() {
     let Ok(dir) = std::env::var("DUMP") else { return };
     let input: Value = serde_json::from_str(&std::fs::read_to_string(format!("{dir}/in.json")).unwrap()).unwrap();
     use crate::table::Cell;
-    let source = |name: &str| Table::new(input["tables"][name].as_object().unwrap().iter().map(|(n, v)| {
-        let cells: Vec<Cell> = v.as_array().unwrap().iter().map(|v| v.as_i64().map(Cell::Integer).or(v.as_f64().map(Cell::Real)).or(v.as_str().map(Cell::Text)).unwrap_or(Cell::Empty)).collect();
-        (n.clone(), Column::from_cells(&cells))
-    }));
-    let files = render(&serde_json::from_value(input["spec"].clone()).unwrap(), &source, &Provenance::default()).unwrap();
+    let source = |name: &str| {
+        Table::new(input["tables"][name].as_object().unwrap().iter().map(|(n, v)| {
+            let cells: Vec<Cell> = v
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|v| {
+                    v.as_i64()
+                        .map(Cell::Integer)
+                        .or(v.as_f64().map(Cell::Real))
+                        .or(v.as_str().map(Cell::Text))
+                        .unwrap_or(Cell::Empty)
+                })
+                .collect();
+            (n.clone(), Column::from_cells(&cells))
+        }))
+    };
+    let files =
+        render(&serde_json::from_value(input["spec"].clone()).unwrap(), &source, &Provenance::default()).unwrap();
     for (path, bytes) in files {
         let path = std::path::Path::new(&dir).join(path);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();

@@ -30,7 +30,10 @@ pub fn export(
     let basis = Hash::of_value(&(env!("TALWEG_CODE"), basis));
     let is_there = |path: &String, hash: Hash| fs::read(folder.join(path)).is_ok_and(|bytes| Hash::of(&bytes) == hash);
     let last: Option<Exported> = store.record(Shelf::Reports, key);
-    if last.as_ref().is_some_and(|last| last.basis == basis && last.files.iter().all(|(path, hash)| is_there(path, *hash))) {
+    if last
+        .as_ref()
+        .is_some_and(|last| last.basis == basis && last.files.iter().all(|(path, hash)| is_there(path, *hash)))
+    {
         return Ok(());
     }
     let mut hashes = BTreeMap::new();

@@ -10,7 +10,13 @@ use crate::files::Source;
 use crate::store::{Hash, Needs, Shelf, Store};
 
 /// Replaces what the pipeline last needed for the same `purpose`, or with `Scope::Part` only the named steps.
-pub fn declare(store: &Store, pipeline: &Source, purpose: &impl Serialize, scope: Scope, steps: BTreeMap<String, Vec<Hash>>) {
+pub fn declare(
+    store: &Store,
+    pipeline: &Source,
+    purpose: &impl Serialize,
+    scope: Scope,
+    steps: BTreeMap<String, Vec<Hash>>,
+) {
     let pipeline = project::place_in(store.root(), pipeline);
     let key = Hash::of_value(&(purpose, &pipeline));
     let earlier = (scope == Scope::Part).then(|| store.record(Shelf::Needs, key)).flatten();

@@ -43,9 +43,8 @@ impl<'a> Session<'a> {
         let steps: Vec<Arc<Step>> = Step::in_order(targets, |step| &step.name).into_iter().cloned().collect();
         let plan = Plan::of(store, &steps)?;
         let pipeline = project::place_in(store.root(), study.source());
-        let before = store
-            .record(Shelf::Runs, Hash::of_value(&pipeline))
-            .unwrap_or(History { pipeline, ..History::default() });
+        let before =
+            store.record(Shelf::Runs, Hash::of_value(&pipeline)).unwrap_or(History { pipeline, ..History::default() });
         Ok(Self { study, store, steps, plan, outcomes: None, before })
     }
 
@@ -119,5 +118,3 @@ impl<'a> Session<'a> {
         StageReport { step: step.clone(), status, reason, outputs, error }
     }
 }
-
-

@@ -57,7 +57,8 @@ impl Setup<'_> {
     /// A table of the pipeline that `key` names, or else of the file in which the stage is written.
     pub fn trial(&self, key: &str, path: Option<&str>, table: &str) -> Result<Arc<dyn Trial>> {
         let at = self.location(key);
-        let source = path.map_or(Ok(at.source.clone()), |path| self.files.open_from(at, path).map(|file| file.source.clone()))?;
+        let source =
+            path.map_or(Ok(at.source.clone()), |path| self.files.open_from(at, path).map(|file| file.source.clone()))?;
         (self.open_trial)(&source, self.files, table).map_err(|error| error.at(at))
     }
 

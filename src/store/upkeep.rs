@@ -29,7 +29,9 @@ fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 }
 
 fn size_bytes(path: &Path) -> u64 {
-    let size = |found: fs::Metadata| if found.is_dir() { entries(path).map(|path| size_bytes(&path)).sum() } else { found.len() };
+    let size = |found: fs::Metadata| {
+        if found.is_dir() { entries(path).map(|path| size_bytes(&path)).sum() } else { found.len() }
+    };
     path.symlink_metadata().map_or(0, size)
 }
 
@@ -143,10 +145,14 @@ impl Store {
                 Shelf::Runs | Shelf::Reports => self.is_whole(shelf, key),
                 _ => live.contains(&self.record_path(shelf, key)),
             };
-            paths.extend(self.keys(shelf).into_iter().filter(|key| !is_live(key)).map(|key| self.record_path(shelf, key)));
+            paths.extend(
+                self.keys(shelf).into_iter().filter(|key| !is_live(key)).map(|key| self.record_path(shelf, key)),
+            );
         }
-        let written = Shelf::ALL.into_iter().map(Shelf::folder).chain([OBJECTS]).flat_map(|folder| self.files_in(folder));
-        paths.extend(written.chain(entries(&self.root)).filter(|path| path.to_string_lossy().ends_with(PARTIAL_SUFFIX)));
+        let written =
+            Shelf::ALL.into_iter().map(Shelf::folder).chain([OBJECTS]).flat_map(|folder| self.files_in(folder));
+        paths
+            .extend(written.chain(entries(&self.root)).filter(|path| path.to_string_lossy().ends_with(PARTIAL_SUFFIX)));
         paths.extend(entries(&self.jobs_folder()));
         let paths = paths.into_iter().map(|path| (path.clone(), size_bytes(&path))).collect();
         Ok(Garbage { paths, tables: table_count, kept_tables })

@@ -63,7 +63,8 @@ fn the_spelling_of_a_number_is_not_in_the_key() {
 
 #[test]
 fn nesting_and_the_ends_of_texts_are_in_the_key() {
-    let project = Project::new("params: {x: 0}\nstages:\n  a: {uses: sql, for_each: {v: [$x]}, with: {query: select 1}}");
+    let project =
+        Project::new("params: {x: 0}\nstages:\n  a: {uses: sql, for_each: {v: [$x]}, with: {query: select 1}}");
     for value in ["{a:~1}", "{m:~{a:~1}}", "[ab,c]", "[a,bc]"] {
         assert_eq!(project.ran(&format!("--set x={value}")), ["a"], "{value}");
     }
@@ -204,7 +205,9 @@ fn a_threshold_reruns_no_routing_and_a_price_no_simulation() {
     let due = |change: &str| {
         let run = project.json(&format!("run claret --set scenarios=50 --set histories=100 {change} --dry-run --json"));
         let due = with_status(&run, "would_run");
-        due.iter().map(|name| (name.clone(), stage(&run, name)["uses"].as_str().unwrap().to_owned())).collect::<Vec<_>>()
+        due.iter()
+            .map(|name| (name.clone(), stage(&run, name)["uses"].as_str().unwrap().to_owned()))
+            .collect::<Vec<_>>()
     };
     project.ok("run claret --set scenarios=50 --set histories=100");
     let after_threshold = due("--set thresholds_m3.0=3000");

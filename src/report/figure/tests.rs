@@ -50,7 +50,9 @@ fn any_data_gives_finite_coordinates_with_any_mark() {
         &[Some(5e-324), Some(1e-320)],
         &[Some(1.0), Some(1.0 + f64::EPSILON)],
     ];
-    for (values, mark, log) in cases.iter().flat_map(|case| MARKS.map(|mark| [false, true].map(|log| (case, mark, log)))).flatten() {
+    for (values, mark, log) in
+        cases.iter().flat_map(|case| MARKS.map(|mark| [false, true].map(|log| (case, mark, log)))).flatten()
+    {
         let mut layer = json!({"mark": mark, "from": "t", "x": "v", "y": "v", "low": "v", "high": "v"});
         match mark {
             "rule" => layer["y"] = Value::Null,
@@ -77,15 +79,20 @@ fn thinning_keeps_peaks_and_ends() {
 fn stacked_bars_reach_their_sum_and_the_csv_keeps_each_part() {
     let columns = [("strategy", [1_i64, 1]), ("state", [1, 2]), ("cost_eur", [30_000, 50_000])];
     let table = Table::new(columns.map(|(name, values)| (name, Column::of(&values)))).unwrap();
-    let layer = json!({"mark": "bars", "from": "t", "x": "strategy", "y": "cost_eur", "series": "state", "stacked": true});
+    let layer =
+        json!({"mark": "bars", "from": "t", "x": "strategy", "y": "cost_eur", "series": "state", "stacked": true});
     let (svg, csv) = files(json!({"y": {"label": "Cost", "unit": "k€", "scale": 0.001}, "layers": [layer]}), &table);
-    assert!(svg.contains(">80</text>") && svg.contains(">Cost (k€)</text>") && svg.contains(">state 2</text>"), "{svg}");
+    assert!(
+        svg.contains(">80</text>") && svg.contains(">Cost (k€)</text>") && svg.contains(">state 2</text>"),
+        "{svg}"
+    );
     assert_eq!(csv, "series,x,y,x_axis,y_axis\nstate 1,1,30,strategy,Cost (k€)\nstate 2,1,50,strategy,Cost (k€)\n");
 }
 
 #[test]
 fn a_layer_or_an_axis_that_cannot_be_drawn_is_refused_as_it_is_read() {
-    let refusal = |panel: Value| serde_json::from_value::<Figure>(json!({"id": "f", "panels": [panel]})).unwrap_err().to_string();
+    let refusal =
+        |panel: Value| serde_json::from_value::<Figure>(json!({"id": "f", "panels": [panel]})).unwrap_err().to_string();
     assert!(refusal(json!({"layers": [{"mark": "line", "from": "t", "x": "a"}]})).contains("needs `x` and `y`"));
     assert!(refusal(json!({"x": {"log": true, "min": 0}, "layers": []})).contains("cannot reach zero"));
     assert!(refusal(json!({"y": {"min": 2, "max": 2}, "layers": []})).contains("not below"));

@@ -80,6 +80,9 @@ fn other_parameters_void_the_comparison() {
     let paper = serde_json::from_value(json!({"interval": 1, "thresholds": [2200, 10000]})).unwrap();
     let here = json!({"interval": 1.0, "thresholds": [3000, 10000]});
     let found = departures(&paper, |name| Ok(here[name].clone())).unwrap();
-    assert_eq!(found.iter().map(|found| (&*found.parameter, &*found.here)).collect::<Vec<_>>(), [("thresholds", "[3000, 10000]")]);
+    assert_eq!(
+        found.iter().map(|found| (&*found.parameter, &*found.here)).collect::<Vec<_>>(),
+        [("thresholds", "[3000, 10000]")]
+    );
     assert!(!lines(&published(&[("1", None)]), &[1.0], json!({}), &found).unwrap()[0].applies());
 }

@@ -191,11 +191,13 @@ impl Stage for Calibrate {
         run.progress.expect(self.evaluations);
         let loss = |point: &[f64]| {
             run.progress.advance(1);
-            let errors = self.computed(target, point).ok()?.into_iter().zip(&wanted).map(|(found, wanted)| found - wanted);
+            let errors =
+                self.computed(target, point).ok()?.into_iter().zip(&wanted).map(|(found, wanted)| found - wanted);
             let size = |error: f64| if matches!(self.loss, Loss::Squared) { error * error } else { error.abs() };
             Some(errors.zip(&weights).map(|(error, weight)| weight * size(error)).sum())
         };
-        let best = minimise(&loss, &self.start(), &Budget { search: self.search.into(), evaluations: self.evaluations });
+        let best =
+            minimise(&loss, &self.start(), &Budget { search: self.search.into(), evaluations: self.evaluations });
 
         let fitted = self.vary.iter().zip(&best.point).map(|((name, range), &share)| Fitted {
             parameter: name.clone(),
@@ -224,7 +226,8 @@ impl Calibrate {
         let node = |key: &str, name: &String, value: &Value| {
             (name.clone(), Node::from_json(value, self.with.locate([key, name])))
         };
-        let varied = self.vary.iter().zip(point).map(|((name, range), &share)| node("vary", name, &range.value(share).into()));
+        let varied =
+            self.vary.iter().zip(point).map(|((name, range), &share)| node("vary", name, &range.value(share).into()));
         self.set.iter().map(|(name, value)| node("set", name, value)).chain(varied).collect()
     }
 
