@@ -1,12 +1,14 @@
 //! The science, with no files, clock, YAML or Arrow. Nothing here imports from the rest of the crate.
 
+pub mod bed;
 pub mod maintenance;
+pub mod minimise;
 pub mod monte_carlo;
 pub mod petri;
-pub mod minimise;
 pub mod quantity;
 pub mod random;
 pub mod routing;
 pub mod scenarios;
+pub mod stability;
 pub mod stays;
 pub mod survival;

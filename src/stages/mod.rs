@@ -17,6 +17,7 @@ macro_rules! kinds {
 }
 
 mod basin;
+mod dams;
 mod reliability;
 mod review;
 mod tables;
@@ -25,6 +26,7 @@ mod tables;
 pub const FAMILIES: &[(&str, &[StageKind])] = &[
     ("Tables", tables::KINDS),
     ("Debris flows and basins", basin::KINDS),
+    ("Floods and check dams", dams::KINDS),
     ("Durations, nets and maintenance", reliability::KINDS),
     ("Comparisons", review::KINDS),
 ];

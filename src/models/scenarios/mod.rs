@@ -1,11 +1,13 @@
-//! Series of debris flows: when they come, how large they are, and their hydrographs.
+//! Series of debris flows and of floods: when they come, how large they are, and their hydrographs.
 
+mod floods;
 mod hydrograph;
 mod pareto;
 mod season;
 #[cfg(test)]
 mod tests;
 
+pub use floods::{FloodRegime, Peaks};
 pub use hydrograph::{Hydrograph, PeakLaw};
 pub use pareto::Pareto;
 pub use season::Season;
