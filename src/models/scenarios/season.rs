@@ -45,10 +45,4 @@ impl Season {
         let day = DAYS_BEFORE[index] + stream.uniform() * (DAYS_BEFORE[index + 1] - DAYS_BEFORE[index]);
         (index + 1, day / DAYS_BEFORE[12])
     }
-
-    /// The month (1 to 12) of a time counted from a 1 January.
-    pub fn month_of(time_years: f64) -> usize {
-        let day = time_years.fract() * DAYS_BEFORE[12];
-        DAYS_BEFORE[..12].partition_point(|&before| before <= day)
-    }
 }

@@ -45,7 +45,8 @@ fn storms_follow_their_rate_season_and_law() {
         assert!(drawn.is_sorted_by_key(|storm| storm.time_years));
         storms.extend(drawn);
     }
-    assert!(storms.iter().all(|storm| Season::month_of(storm.time_years) == storm.month));
+    let days = |month| if month == 6 { 151.0..181.0 } else { 212.0..243.0 };
+    assert!(storms.iter().all(|storm| days(storm.month).contains(&(365.0 * storm.time_years.fract()))));
     let june = storms.iter().filter(|storm| storm.month == 6).count() as f64 / 60_000.0;
     let volumes: Vec<f64> = storms.iter().filter_map(|storm| storm.volume_m3).collect();
     // Four standard errors each. The law's mean is 200 + 3000 / 1.5, and its deviation 1414.

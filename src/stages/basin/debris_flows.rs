@@ -1,0 +1,92 @@
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::check_rows;
+use crate::error::Result;
+use crate::models::quantity::{Count, Invalid, NonNegative, Positive, Probability};
+use crate::models::scenarios::{Catchment, Pareto, Season};
+use crate::stages::{Port, Run, Setup, Stage, refused};
+use crate::table::{Row, Table, rows};
+
+const SEASON: &str = "season";
+
+/// Draws scenarios: series of storms, some of which set off a debris flow.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DebrisFlows {
+    /// How many to draw. More scenarios leave the first ones as they are.
+    scenarios: Count<10_000_000>,
+    /// The length of a scenario, from 1 January.
+    horizon_years: Positive,
+    /// Every scenario has this many storms for each year, at independent dates.
+    storms_per_year: Positive,
+    /// The chance that a storm sets off a debris flow.
+    flow_chance: Probability,
+    /// The law of the volumes.
+    volumes: Pareto,
+}
+
+rows! {
+    struct Month {
+        /// From 1 to 12. A month left out has no storm.
+        month: usize,
+        /// Its share of the storms, on any scale.
+        share: NonNegative,
+    }
+
+    struct Event {
+        /// From 1.
+        scenario: usize,
+        /// From 1 January of the first year.
+        time_years: f64,
+        /// From 1 to 12.
+        month: usize,
+        /// Zero where there is no debris flow.
+        volume_m3: f64,
+    }
+}
+
+impl Stage for DebrisFlows {
+    const KIND: &'static str = "debris_flows";
+    const INPUTS: &'static [Port] = &[Port::of::<Month>(SEASON, "When storms come.")];
+    const OUTPUTS: &'static [Port] = &[
+        Port::of::<Event>("events", "The debris flows, by date. A scenario with none has one row of no volume."),
+        Port::of::<Event>("storms", "Every storm of the first scenario."),
+    ];
+    const DRAWS: bool = true;
+    type Params = Self;
+
+    fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        let storms = params.storms_per_year.get() * params.horizon_years.get().ceil();
+        let too_many = |invalid: Invalid| setup.invalid("scenarios", invalid);
+        check_rows(storms * params.scenarios.get() as f64, "draw fewer scenarios, or fewer storms")
+            .map_err(too_many)?;
+        Ok(params)
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let shares: Vec<_> = run.rows::<Month>(SEASON)?.iter().map(|row| (row.month, row.share.get())).collect();
+        let catchment = Catchment {
+            storms_per_year: self.storms_per_year.get(),
+            flow_chance: self.flow_chance.get(),
+            season: Season::new(&shares).map_err(refused(SEASON))?,
+            volumes: self.volumes,
+        };
+        let storms = |scenario: usize| {
+            let storms = catchment.storms(self.horizon_years.get(), &mut run.seed.item(scenario as u64).stream());
+            storms.into_iter().map(move |storm| Event {
+                scenario,
+                time_years: storm.time_years,
+                month: storm.month,
+                volume_m3: storm.volume_m3.unwrap_or(0.0),
+            })
+        };
+        let flows = |scenario: usize| {
+            let flows: Vec<Event> = storms(scenario).filter(|storm| storm.volume_m3 > 0.0).collect();
+            if flows.is_empty() { vec![Event { scenario, time_years: 0.0, month: 1, volume_m3: 0.0 }] } else { flows }
+        };
+        let events: Vec<Event> = (1..=self.scenarios.get()).into_par_iter().flat_map_iter(flows).collect();
+        Ok(vec![Event::table(&events), Event::table(&storms(1).collect::<Vec<_>>())])
+    }
+}

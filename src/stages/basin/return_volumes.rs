@@ -1,0 +1,48 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::models::quantity::Positive;
+use crate::models::scenarios::Pareto;
+use crate::stages::{Port, Run, Setup, Stage};
+use crate::table::{Row, Table, rows};
+
+/// Gives the volume of debris flow that is exceeded once in each period, on average.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ReturnVolumes {
+    /// The law of the volumes.
+    volumes: Pareto,
+    /// The mean number of debris flows a year.
+    rate_per_year: Positive,
+    /// The return periods.
+    periods_years: Vec<Positive>,
+}
+
+rows! {
+    struct ReturnVolume {
+        /// The return period.
+        period_years: f64,
+        /// Zero for a period shorter than the mean time between events.
+        volume_m3: f64,
+    }
+}
+
+impl Stage for ReturnVolumes {
+    const KIND: &'static str = "return_volumes";
+    const INPUTS: &'static [Port] = &[];
+    const OUTPUTS: &'static [Port] = &[Port::of::<ReturnVolume>("volumes", "One row a period.")];
+    type Params = Self;
+
+    fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
+        Ok(params)
+    }
+
+    fn run(&self, _: &Run<'_>) -> Result<Vec<Table>> {
+        let row = |period: &Positive| ReturnVolume {
+            period_years: period.get(),
+            volume_m3: self.volumes.return_volume_m3(self.rate_per_year.get(), period.get()),
+        };
+        Ok(vec![ReturnVolume::table(&self.periods_years.iter().map(row).collect::<Vec<_>>())])
+    }
+}

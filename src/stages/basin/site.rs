@@ -1,0 +1,82 @@
+//! The tables that describe a basin.
+
+use crate::error::{Error, Result};
+use crate::models::quantity::{Invalid, NonNegative, Positive};
+use crate::models::routing::{Basin, BoulderClass, Opening, Settings, Shape, Storage};
+use crate::stages::{Port, Run, refused};
+use crate::table::rows;
+
+pub const STORAGE: Port = Port::of::<Level>("storage", "The stage-volume curve, lowest level first.");
+pub const OPENINGS: Port = Port::of::<OpeningRow>("openings", "One row for each opening of the dam.");
+pub const BOULDERS: Port =
+    Port::of::<Class>("boulders", "One row a class of sizes. Without it, nothing jams.").optional();
+
+const SHAPES: [(&str, Shape); 3] = [("slot", Shape::Slot), ("slit", Shape::Slit), ("weir", Shape::Weir)];
+
+rows! {
+    struct Level {
+        /// The level at the dam.
+        level_m: f64,
+        /// The volume stored below it. The first is zero.
+        volume_m3: NonNegative,
+    }
+
+    struct OpeningRow {
+        /// `slot` (closed at the top), `slit` (open) or `weir` (a trapezium).
+        shape: String,
+        /// The width at the base.
+        width_m: NonNegative,
+        /// The level of the base.
+        base_m: f64,
+        /// The level of the top. A slot needs one.
+        top_m: Option<f64>,
+        /// The angle of a weir's sides from the horizontal.
+        side_angle_deg: Option<f64>,
+    }
+
+    struct Class {
+        /// The smallest diameter.
+        diameter_min_m: NonNegative,
+        /// The largest.
+        diameter_max_m: Positive,
+        /// How many such boulders `reference_m3` holds.
+        count: NonNegative,
+        /// The volume of deposit in which they were counted.
+        reference_m3: Positive,
+    }
+}
+
+pub fn basin(run: &Run<'_>, settings: Settings) -> Result<Basin> {
+    let points: Vec<_> =
+        run.rows::<Level>(STORAGE.name)?.iter().map(|row| (row.level_m, row.volume_m3.get())).collect();
+    let storage = Storage::new(&points).map_err(refused(STORAGE.name))?;
+    let openings = run.rows(OPENINGS.name)?.iter().enumerate().map(opening).collect::<Result<Vec<_>>>()?;
+    if openings.is_empty() {
+        return Err(refused(OPENINGS.name)(Invalid::new(
+            "the dam has no opening",
+            "give its crest as a weir at least",
+        )));
+    }
+    let classes = run.optional_rows(BOULDERS.name)?.iter().enumerate().map(class).collect::<Result<_>>()?;
+    Ok(Basin::new(storage, openings, classes, settings))
+}
+
+fn opening((row, found): (usize, &OpeningRow)) -> Result<Opening> {
+    let Some(&(_, shape)) = SHAPES.iter().find(|(name, _)| name.eq_ignore_ascii_case(&found.shape)) else {
+        return Err(
+            Error::unknown("shape", &found.shape, SHAPES.map(|(name, _)| name)).in_input(OPENINGS.name, Some(row))
+        );
+    };
+    Opening::new(shape, found.width_m.get(), found.base_m, found.top_m, found.side_angle_deg)
+        .map_err(|invalid| refused(OPENINGS.name)(invalid.at_row(row)))
+}
+
+fn class((row, found): (usize, &Class)) -> Result<BoulderClass> {
+    BoulderClass::new(
+        found.diameter_min_m.get(),
+        found.diameter_max_m.get(),
+        found.count.get(),
+        found.reference_m3.get(),
+    )
+    .map_err(|invalid| refused(BOULDERS.name)(invalid.at_row(row)))
+}
