@@ -23,13 +23,12 @@ stages:
     uses: sql
     with:
       query: >
-        select cast(state as bigint) as state, cast(low as double) as from_m3, cast(high as double) as to_m3
-        from (values
-          (1, 0.0, cast($thresholds_m3.0 as double)),
-          (2, cast($thresholds_m3.0 as double), cast($thresholds_m3.1 as double)),
-          (3, cast($thresholds_m3.1 as double), cast($thresholds_m3.2 as double)),
-          (4, cast($thresholds_m3.2 as double), cast($capacity_m3 as double))
-        ) as bounds(state, low, high)
+        select cast(state as bigint) as state,
+          cast(case state when 1 then 0 when 2 then $thresholds_m3.0 when 3 then $thresholds_m3.1
+            else $thresholds_m3.2 end as double) as from_m3,
+          cast(case state when 1 then $thresholds_m3.0 when 2 then $thresholds_m3.1 when 3 then $thresholds_m3.2
+            else $capacity_m3 end as double) as to_m3
+        from (values (1), (2), (3), (4)) as numbers(state)
 
   cleaning:  # Table 4
     uses: sql
