@@ -4,6 +4,7 @@ params:
   cleaning_eur_per_m3: 2.83
   return_rate_per_year: 0.8  # fitted on the quoted return volumes; the scenarios have 0.5 events a year
   design_period_years: 10  # the event by which protection is ranked
+  initial_jams: false  # whether jams hold the initial deposit of Figures 15 and 16 in place
   inspection_cases_years: [1, 0.5, 2]
   repair_cases:  # the study's own times; 1 week + 1, 2, 3 months; 2.5 months + 2, 3, 4 months
     0: {}
@@ -106,7 +107,7 @@ stages:
     by: period_years
     for_each:
       initial_m3: [0, 1000, 2200, 4000, 6000, 8000, 10000, 12000, 14000, 16000, 18000, 20000, 22000, 26000, 30000]
-    with: {initial_m3: $initial_m3}
+    with: {initial_m3: $initial_m3, initial_jams: $initial_jams}
   release_grid:
     uses: sql
     inputs: {routed: design_routed}
@@ -131,7 +132,7 @@ stages:
       query: >
         with worse as (select period_years, state - 1 as state, released_m3 as next_m3 from efficacy)
         select strategy, state, period_years, time_percent, volume_m3,
-          released_m3 as released_m3_low, coalesce(next_m3, volume_m3) as released_m3_high
+          released_m3 as released_m3_low, greatest(released_m3, coalesce(next_m3, volume_m3)) as released_m3_high
         from efficacy left join worse using (period_years, state) join shares using (state)
         order by strategy, state, period_years
   releases:  # the curves of Figure 15, weighted by the time in each state

@@ -251,7 +251,7 @@ stages:
           column: peak_out_m3s
           route: physics
           role: fitted
-          cause: *rebuilt
+          cause: With the reconstructed stage-volume curve, the level stays too low for this peak even with no jam
         - id: "claret/text/event{event}/peak_in"
           from: two_events
           column: peak_in_m3s

@@ -1,6 +1,8 @@
 //! The real binary, run as a user would run it.
 
 mod calibrate;
+mod claret;
 mod errors;
+mod nets;
 mod project;
 mod runner;

@@ -50,10 +50,15 @@ impl Tally {
         self.current.sojourn_years[left] += time_years - since_years;
         (self.current.state, self.current.since_years) = (state, time_years);
         if !self.years.is_empty() {
-            for year in since_years as usize..time_years.ceil() as usize {
-                let start = year as f64;
-                self.years[year].sojourn_years[left] += time_years.min(start + 1.0) - since_years.max(start);
-            }
+            self.share_among_years(left, since_years, time_years);
+        }
+    }
+
+    #[inline(never)]
+    fn share_among_years(&mut self, state: usize, from_years: f64, to_years: f64) {
+        for year in from_years as usize..to_years.ceil() as usize {
+            let start = year as f64;
+            self.years[year].sojourn_years[state] += to_years.min(start + 1.0) - from_years.max(start);
         }
     }
 

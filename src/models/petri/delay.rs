@@ -30,7 +30,7 @@ pub enum Delay {
 
 impl Delay {
     /// Infinite if the transition is never to fire.
-    #[inline]
+    #[inline(always)]
     pub(super) fn draw(&self, stream: &mut Stream) -> f64 {
         match self {
             Self::Fixed(delay) => delay.get(),
@@ -48,6 +48,9 @@ impl Delay {
 pub struct Empirical {
     times: Vec<f64>,
     probabilities: Vec<f64>,
+    /// For each of some equal parts of the range of chances, the first step that reaches it.
+    #[serde(skip)]
+    guide: Vec<usize>,
 }
 
 impl Empirical {
@@ -62,13 +65,21 @@ impl Empirical {
             let hint = "list the times in order, each with the chance of having fired by then";
             return Err(Invalid::new(cause, hint).at_row(row + 1));
         }
-        let (times, probabilities) = steps.iter().copied().unzip();
-        Ok(Self { times, probabilities })
+        let (times, probabilities): (_, Vec<f64>) = steps.iter().copied().unzip();
+        // A power of two, so that scaling by it is exact.
+        let parts = (2 * steps.len()).next_power_of_two();
+        let first_step = |part| probabilities.partition_point(|&reached| reached < part as f64 / parts as f64);
+        let guide = (0..parts).map(first_step).collect();
+        Ok(Self { times, probabilities, guide })
     }
 
+    /// For a probability below 1.
     #[inline]
     fn quantile(&self, probability: f64) -> f64 {
-        let step = self.probabilities.partition_point(|&reached| reached < probability);
+        let mut step = self.guide[(probability * self.guide.len() as f64) as usize];
+        while self.probabilities.get(step).is_some_and(|&reached| reached < probability) {
+            step += 1;
+        }
         self.times.get(step).copied().unwrap_or(f64::INFINITY)
     }
 }

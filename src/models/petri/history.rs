@@ -2,7 +2,9 @@
 
 use super::super::quantity::Invalid;
 use super::super::random::{Seed, Stream};
-use super::plan::{Firing, Plan};
+use super::agenda::{Agenda, Timer};
+use super::clock::Clock;
+use super::plan::{Activity, Firing, Plan};
 
 /// Times closer than this share of their size are one time. A million added delays drift by a tenth of it.
 const TIE: f64 = 1e-10;
@@ -15,65 +17,64 @@ const WITNESSES: u64 = 10_000;
 
 /// Watches a history. Places and transitions are numbered in the order of their names.
 pub trait Observer {
+    /// Whether changes that are undone at the same time may go untold.
+    const TIMES_ONLY: bool = false;
+
     /// A place's tokens have changed. The initial marking arrives as changes from zero, at time 0.
     fn changed(&mut self, place: usize, before: i64, after: i64, time: f64);
     fn fired(&mut self, _transition: usize) {}
-}
-
-/// A running delay.
-#[derive(Clone, Copy)]
-struct Timer {
-    due: f64,
-    started: f64,
-    transition: usize,
 }
 
 /// An activity during a history.
 struct Status {
     unmet: i32,
     running: i64,
+    /// How many delays it has ever started.
+    started: u64,
+    /// It has one server and no memory.
+    plain: bool,
     stream: Stream,
     /// `(transition, time left)` of the delays to resume.
-    paused: Vec<(usize, f64)>,
+    paused: Vec<(u32, f64)>,
 }
 
 pub struct History<'a> {
     plan: &'a Plan,
     tokens: Vec<i64>,
     activities: Vec<Status>,
-    timers: Vec<Timer>,
+    agenda: Agenda,
 }
 
 impl<'a> History<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        let status = |_| Status { unmet: 0, running: 0, stream: Seed::new(0).stream(), paused: Vec::new() };
+        let status = |activity: &Activity| {
+            let plain = activity.servers == 1 && !activity.resumes;
+            Status { unmet: 0, running: 0, started: 0, plain, stream: Seed::new(0).stream(), paused: Vec::new() }
+        };
         Self {
             plan,
             tokens: plan.initial.clone(),
             activities: plan.activities.iter().map(status).collect(),
-            timers: Vec::new(),
+            agenda: Agenda::default(),
         }
     }
 
     /// Runs from the initial marking. Nothing fires at or after the horizon.
-    pub fn run(&mut self, horizon: f64, seed: Seed, observer: &mut impl Observer) -> Result<(), Invalid> {
+    pub fn run<O: Observer>(&mut self, horizon: f64, seed: Seed, observer: &mut O) -> Result<(), Invalid> {
         self.start(seed, observer)?;
         let (plan, end, mut ties) = (self.plan, horizon * (1.0 - TIE), seed.stream());
         // `limit` is the count of firings at which to give up, unless time moves on.
         let (mut now, mut count, mut limit) = (0.0, 0, MAX_FIRINGS_AT_ONCE);
         let mut witnesses = Vec::new();
-        loop {
-            let (mut slot, first, second) = self.earliest();
-            if first >= end {
-                return Ok(());
+        while let Some(mut timer) = self.agenda.pop().filter(|timer| timer.due < end) {
+            if timer.due > now {
+                (now, limit) = (timer.due, MAX_FIRINGS.min(count + MAX_FIRINGS_AT_ONCE));
             }
-            if first > now {
-                (now, limit) = (first, MAX_FIRINGS.min(count + MAX_FIRINGS_AT_ONCE));
+            let tied = self.agenda.next_due() <= now * (1.0 + TIE);
+            if tied {
+                timer = self.break_tie(timer, now * (1.0 + TIE), &mut ties);
             }
-            if second <= now * (1.0 + TIE) {
-                slot = self.break_tie(now * (1.0 + TIE), &mut ties);
-            }
-            let transition = self.timers[slot].transition;
+            let transition = timer.transition as usize;
             let firing = &plan.firings[transition];
             count += 1;
             if count + WITNESSES > limit {
@@ -82,25 +83,29 @@ impl<'a> History<'a> {
                     return Err(self.endless(&witnesses, count, now));
                 }
             }
-            observer.fired(transition);
-            if let Some(period) = firing.period.filter(|_| self.changes_nothing(firing)) {
-                // A clock ticks on its own until something else is due.
-                let (mut due, until) = (now + period, end.min(second * (1.0 - 2.0 * TIE)));
-                while due < until && count + WITNESSES < MAX_FIRINGS {
-                    observer.fired(transition);
-                    (now, due, count) = (due, due + period, count + 1);
-                }
-                self.timers[slot] = Timer { due, started: now, transition };
-            } else {
-                self.timers.swap_remove(slot);
+            let Some(clock) = firing.clock.as_ref().filter(|clock| !tied && self.is_idle::<O>(clock)) else {
+                observer.fired(transition);
                 self.fire(firing, now, observer)?;
+                continue;
+            };
+            // The clock ticks on its own until something else is due.
+            let until = end.min(self.agenda.next_due() * (1.0 - 2.0 * TIE));
+            loop {
+                observer.fired(transition);
+                clock.undo.inspect(|&undo| observer.fired(undo));
+                if now + clock.period >= until || count + WITNESSES >= MAX_FIRINGS {
+                    break;
+                }
+                (now, count) = (now + clock.period, count + 1);
             }
+            self.agenda.add(Timer { due: now + clock.period, ..timer });
         }
+        Ok(())
     }
 
     fn start(&mut self, seed: Seed, observer: &mut impl Observer) -> Result<(), Invalid> {
         self.tokens.copy_from_slice(&self.plan.initial);
-        self.timers.clear();
+        self.agenda.clear();
         for (place, &tokens) in self.tokens.iter().enumerate().filter(|(_, tokens)| **tokens > 0) {
             observer.changed(place, 0, tokens, 0.0);
         }
@@ -114,24 +119,13 @@ impl<'a> History<'a> {
         (0..self.activities.len()).try_for_each(|activity| self.review(activity, 0.0))
     }
 
-    /// The first timer's slot and time, and the second's time.
-    #[inline]
-    fn earliest(&self) -> (usize, f64, f64) {
-        let (mut slot, mut first, mut second) = (0, f64::INFINITY, f64::INFINITY);
-        for (index, &Timer { due, .. }) in self.timers.iter().enumerate() {
-            let later = if due < first { first } else { due };
-            second = if later < second { later } else { second };
-            slot = if due < first { index } else { slot };
-            first = if due < first { due } else { first };
-        }
-        (slot, first, second)
-    }
-
-    /// Among the timers due by `limit`, one of the highest priority, picked by weight.
-    fn break_tie(&self, limit: f64, stream: &mut Stream) -> usize {
+    /// Takes one timer of the highest priority among `first` and those due by `limit`, picked by weight.
+    #[inline(never)]
+    fn break_tie(&mut self, first: Timer, limit: f64, stream: &mut Stream) -> Timer {
+        self.agenda.add(first);
         let (mut slot, mut priority, mut total) = (0, i64::MIN, 0.0);
-        for (index, timer) in self.timers.iter().enumerate().filter(|(_, timer)| timer.due <= limit) {
-            let firing = &self.plan.firings[timer.transition];
+        for (index, timer) in self.agenda.iter().take_while(|(_, timer)| timer.due <= limit) {
+            let firing = &self.plan.firings[timer.transition as usize];
             if i64::from(firing.priority) > priority {
                 (slot, priority, total) = (index, firing.priority.into(), firing.weight);
             } else if i64::from(firing.priority) == priority {
@@ -142,25 +136,33 @@ impl<'a> History<'a> {
                 }
             }
         }
-        slot
+        self.agenda.remove(slot)
     }
 
-    #[inline]
-    fn changes_nothing(&self, firing: &Firing) -> bool {
-        firing.changes.iter().all(|reset| self.tokens[reset.place] == reset.added)
+    /// Whether a tick now would enable only its own undoing, and disable nothing.
+    #[inline(always)]
+    fn is_idle<O: Observer>(&self, clock: &Clock) -> bool {
+        let undoing = clock.undo.map(|undo| self.plan.firings[undo].activity);
+        let as_expected = |&(activity, added): &(usize, i32)| {
+            let unmet = self.activities[activity].unmet;
+            unmet > 0 && (unmet + added == 0) == (Some(activity) == undoing)
+        };
+        (O::TIMES_ONLY || clock.undo.is_none())
+            && clock.marking.iter().all(|&(place, tokens)| self.tokens[place] == tokens)
+            && clock.unmet.iter().all(as_expected)
     }
 
-    #[inline]
+    #[inline(always)]
     fn fire(&mut self, firing: &Firing, now: f64, observer: &mut impl Observer) -> Result<(), Invalid> {
-        self.activities[firing.activity].running -= 1;
+        let (tokens, activities) = (&mut self.tokens[..], &mut self.activities[..]);
+        activities[firing.activity].running -= 1;
         for change in &firing.changes {
-            let before = self.tokens[change.place];
+            let before = tokens[change.place];
             let after = change.kept * before + change.added;
-            self.tokens[change.place] = after;
+            tokens[change.place] = after;
             observer.changed(change.place, before, after, now);
             for guard in &self.plan.guards[change.place] {
-                let crossed = i32::from(after >= guard.threshold) - i32::from(before >= guard.threshold);
-                self.activities[guard.activity].unmet += crossed * guard.effect;
+                activities[guard.activity].unmet += guard.added_unmet(before, after);
             }
         }
         for &activity in &firing.affected {
@@ -172,23 +174,26 @@ impl<'a> History<'a> {
     /// Starts or stops delays until an activity runs as many as the marking allows.
     #[inline(always)]
     fn review(&mut self, activity: usize, now: f64) -> Result<(), Invalid> {
-        let status = &self.activities[activity];
-        if status.unmet > 0 {
-            while self.activities[activity].running > 0 {
-                self.stop_delay(activity, now);
+        let status = &mut self.activities[activity];
+        if !status.plain {
+            return self.review_in_full(activity, now);
+        }
+        if i64::from(status.unmet == 0) != status.running {
+            if status.running == 0 {
+                self.start_delay(activity, now);
+            } else {
+                status.running = 0;
+                self.agenda.cancel(activity);
             }
-        } else if self.plan.activities[activity].servers > 1 {
-            return self.review_servers(activity, now);
-        } else if status.running == 0 {
-            self.start_delay(activity, now);
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn review_servers(&mut self, activity: usize, now: f64) -> Result<(), Invalid> {
+    fn review_in_full(&mut self, activity: usize, now: f64) -> Result<(), Invalid> {
         let own = &self.plan.activities[activity];
-        let wanted = own.inputs.iter().map(|&(place, tokens)| self.tokens[place] / tokens).fold(own.servers, i64::min);
+        let servers = if self.activities[activity].unmet == 0 { own.servers } else { 0 };
+        let wanted = own.inputs.iter().map(|&(place, tokens)| self.tokens[place] / tokens).fold(servers, i64::min);
         if wanted > MAX_SERVED {
             let name = &self.plan.firings[own.members[0].0].name;
             let cause = format!("`{name}` serves {wanted} tokens at once, and the limit is {MAX_SERVED}");
@@ -207,26 +212,29 @@ impl<'a> History<'a> {
     fn start_delay(&mut self, activity: usize, now: f64) {
         let status = &mut self.activities[activity];
         status.running += 1;
-        let (transition, delay) = status.paused.pop().unwrap_or_else(|| {
-            let members = &self.plan.activities[activity].members;
-            let draw = if members.len() > 1 { status.stream.uniform() } else { 0.0 };
-            let passed = members[..members.len() - 1].iter().filter(|&&(_, chance)| chance < draw).count();
-            let transition = members[passed].0;
-            (transition, self.plan.firings[transition].delay.draw(&mut status.stream))
-        });
-        self.timers.push(Timer { due: now + delay, started: now, transition });
+        status.started += 1;
+        let (transition, delay) = match status.paused.pop() {
+            Some(paused) => paused,
+            None => {
+                let members = &self.plan.activities[activity].members;
+                let mut picked = 0;
+                if members.len() > 1 {
+                    // The last chance is exactly 1, which no draw passes.
+                    let draw = status.stream.uniform();
+                    members.iter().for_each(|&(_, chance)| picked += usize::from(chance < draw));
+                }
+                let transition = members[picked].0;
+                (transition as u32, self.plan.firings[transition].delay.draw(&mut status.stream))
+            }
+        };
+        self.agenda.add(Timer { due: now + delay, serial: status.started, transition, activity: activity as u32 });
     }
 
     /// Stops the delay that started last.
-    #[inline]
     fn stop_delay(&mut self, activity: usize, now: f64) {
-        let own = self
-            .timers
-            .iter()
-            .enumerate()
-            .filter(|(_, timer)| self.plan.firings[timer.transition].activity == activity);
-        let (slot, _) = own.max_by(|a, b| a.1.started.total_cmp(&b.1.started)).expect("a running activity has a timer");
-        let timer = self.timers.swap_remove(slot);
+        let own = self.agenda.iter().filter(|(_, timer)| timer.activity as usize == activity);
+        let (slot, _) = own.max_by_key(|(_, timer)| timer.serial).expect("a running activity has a timer");
+        let timer = self.agenda.remove(slot);
         let status = &mut self.activities[activity];
         status.running -= 1;
         if self.plan.activities[activity].resumes {

@@ -20,7 +20,7 @@ pub struct Means {
 /// One place in one history, counted up to `since`.
 #[derive(Clone, Copy, Default)]
 struct Occupancy {
-    tokens: i64,
+    tokens: f64,
     since: f64,
     token_time: f64,
     time_marked: f64,
@@ -30,8 +30,8 @@ impl Occupancy {
     #[inline]
     fn advance(&mut self, time: f64) {
         let span = time - self.since;
-        self.token_time += self.tokens as f64 * span;
-        self.time_marked += self.tokens.min(1) as f64 * span;
+        self.token_time += self.tokens * span;
+        self.time_marked += if self.tokens > 0.0 { span } else { 0.0 };
         self.since = time;
     }
 }
@@ -42,11 +42,13 @@ struct Counts {
 }
 
 impl Observer for Counts {
+    const TIMES_ONLY: bool = true;
+
     #[inline]
     fn changed(&mut self, place: usize, _: i64, after: i64, time: f64) {
         let place = &mut self.places[place];
         place.advance(time);
-        place.tokens = after;
+        place.tokens = after as f64;
     }
 
     #[inline]

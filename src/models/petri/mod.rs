@@ -1,5 +1,7 @@
 //! Stochastic Petri nets, simulated one firing at a time.
 
+mod agenda;
+mod clock;
 mod delay;
 mod history;
 mod means;

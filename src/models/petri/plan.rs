@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::clock::Clock;
 use super::{Delay, Flaw, Laws, Memory, Net, Transition};
 
 /// Places and transitions are numbered in the order of their names.
@@ -21,6 +22,13 @@ pub(super) struct Guard {
     pub threshold: i64,
     /// What reaching the threshold adds to the activity's unmet conditions: -1 for an input, 1 for an inhibitor.
     pub effect: i32,
+}
+
+impl Guard {
+    #[inline(always)]
+    pub fn added_unmet(&self, before: i64, after: i64) -> i32 {
+        (i32::from(after >= self.threshold) - i32::from(before >= self.threshold)) * self.effect
+    }
 }
 
 /// What is enabled as one: a transition, or those that share a choice.
@@ -48,8 +56,7 @@ pub(super) struct Firing {
     pub changes: Vec<Change>,
     /// The activities to look at again afterwards, its own among them.
     pub affected: Vec<usize>,
-    /// The fixed delay of a transition that can fire and leave the marking as it is, as a clock does.
-    pub period: Option<f64>,
+    pub clock: Option<Clock>,
 }
 
 /// tokens = kept x tokens + added.
@@ -88,16 +95,14 @@ impl Plan {
             if transition.choice.is_some() || !matches!(delay, Delay::Fixed(_)) {
                 own.stream.get_or_insert(number_of(name));
             }
-            let may_idle = own.stream.is_none() && changes.iter().all(|change| change.kept == 0);
-            let period = match delay {
-                Delay::Fixed(delay) if may_idle && delay.get() > 0.0 => Some(delay.get()),
-                _ => None,
-            };
             let (name, priority, affected) = (name.clone(), transition.priority, Vec::new());
-            plan.firings.push(Firing { name, activity, delay, priority, weight, changes, affected, period });
+            plan.firings.push(Firing { name, activity, delay, priority, weight, changes, affected, clock: None });
         }
         plan.share_out_choices();
         plan.list_affected();
+        for transition in 0..plan.firings.len() {
+            plan.firings[transition].clock = Clock::of(&plan, &plan.firings[transition]);
+        }
         Ok(plan)
     }
 

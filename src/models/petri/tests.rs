@@ -109,6 +109,24 @@ fn the_inspected_markov_chain_has_its_exact_means() {
 }
 
 #[test]
+fn skipping_idle_ticks_changes_nothing() {
+    let net = exact_net();
+    let mut plan = Plan::new(&net, &Laws::new()).unwrap();
+    let means = |plan: &Plan| Means::of(plan, 50.0, 300, Seed::new(3), |_| ()).unwrap();
+    let skipped = means(&plan);
+    assert_eq!(plan.firings.iter_mut().filter_map(|firing| firing.clock.take()).count(), 1);
+    assert_eq!(skipped, means(&plan));
+}
+
+#[test]
+fn losing_a_token_stops_the_newest_delay_whatever_its_length() {
+    // Two delays start together, and one is stopped at once. The other still has the law's mean.
+    let serve = Transition { servers: None, ..step("a", "", rate(0.5)) };
+    let found = run(net("a a thief", [("serve", serve), ("steal", step("a thief", "", fixed(0.0)))]), 99.0, 20_000);
+    assert_mean(found.time("a"), 2.0);
+}
+
+#[test]
 fn any_thread_count_gives_the_same_bits() {
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();

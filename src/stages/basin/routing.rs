@@ -7,7 +7,7 @@ use super::{check_rows, site};
 use crate::error::Result;
 use crate::models::quantity::{Invalid, NonNegative, Positive};
 use crate::models::random::Seed;
-use crate::models::routing::{Basin, Settings};
+use crate::models::routing::{Basin, Jam, Settings};
 use crate::models::scenarios::{Hydrograph, PeakLaw};
 use crate::stages::{Port, Run, Setup, Stage, refused};
 use crate::table::{Row, Table, rows};
@@ -26,8 +26,10 @@ pub struct Routing {
     discharge_coefficient: Positive,
     /// Gives the peak of an event that has none.
     hydrograph: PeakLaw,
-    /// The deposit before the first event. Jams up to its level hold it in place.
+    /// The deposit before the first event.
     initial_m3: NonNegative,
+    /// Whether jams up to that deposit's level hold it in place. Otherwise the openings start clear.
+    initial_jams: bool,
     /// For how many scenarios, from the first, `series` and `jams` are filled.
     traced: usize,
 }
@@ -40,6 +42,7 @@ impl Default for Routing {
             discharge_coefficient: Positive::of(0.65),
             hydrograph: PeakLaw::default(),
             initial_m3: NonNegative::of(0.0),
+            initial_jams: true,
             traced: 0,
         }
     }
@@ -204,6 +207,9 @@ impl Routing {
         seed: Seed,
     ) -> (Vec<Outflow>, Series) {
         let (mut state, mut series) = (basin.holding(self.initial_m3.get()), Series::default());
+        if !self.initial_jams {
+            state.jams.fill(Jam::default());
+        }
         let route = |(event, &Arrival { time_years, inflow }): (usize, &Arrival)| {
             let Some(inflow) = inflow else {
                 let stored_m3 = state.stored_m3;
