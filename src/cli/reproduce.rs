@@ -9,7 +9,7 @@ use crate::runner::{export, project};
 use crate::store::Store;
 
 /// The shipped pipelines that regenerate a paper.
-const PAPERS: &[&str] = &["claret"];
+const PAPERS: &[&str] = &["claret", "faucon", "manival"];
 
 /// Regenerate the papers, and set each published value beside the one computed here
 #[derive(clap::Args)]

@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod claret;
+mod dams;
 mod errors;
 mod nets;
 mod project;

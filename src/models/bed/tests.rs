@@ -84,7 +84,7 @@ fn straight_reach_loses_what_its_outlet_carries() {
     let reach = reach(&straight(), &[], 5.0, Law::Rickenmann, Supply::ClearWater);
     let bed = flooded(&reach, 1);
     assert!((bed.eroded_m3() / 417.8 - 1.0).abs() < 1e-3, "{}", bed.eroded_m3());
-    // Evofond's values on the same nodes. Its scheme differs, which is worth a few centimetres.
+    // Evofond's values on the same nodes. Its scheme differs, so they agree only to a tenth of a metre.
     for (x_m, evofond_m) in [(20.0, 0.91), (60.0, 0.17)] {
         let found_m = lowering_m(&reach, &bed, x_m);
         assert!((found_m - evofond_m).abs() < 0.1, "{found_m} m at {x_m} m");

@@ -103,7 +103,9 @@ impl Frame<'_> {
                 };
             }
             svg.path(&band, &trace.style.wash());
-            let faint = || trace.style.stroke(0.8) + " stroke-opacity=\"0.35\"";
+            // A few lines should each be seen, and many should show where they gather.
+            let opacity = (2.5 / (trace.lines.len() as f64).sqrt()).clamp(0.35, 0.8);
+            let faint = || format!("{} stroke-opacity=\"{opacity:.2}\"", trace.style.stroke(0.8));
             svg.path(&line, &if is_crowd { faint() } else { trace.style.stroke(1.8) });
         }
     }

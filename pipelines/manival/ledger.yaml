@@ -1,0 +1,181 @@
+# Each value that the Manival paper prints, beside the value computed here.
+params:
+  studies: 200  # repeats of a study of the paper's size, for the intervals
+
+stages:
+  published:
+    uses: read
+    with: {path: ../../data/published.csv, types: {published: text, corrected: text}}
+
+  # Studies of 50 scenarios and 200 histories, drawn from this study's scenarios.
+  study_stays:
+    uses: resample
+    inputs: {pool: stays}
+    with: {studies: $studies, size: 50}
+  study_laws:
+    like: laws
+    inputs: {stays: study_stays}
+    by: study
+  study_maintenance:
+    like: maintenance
+    inputs: {laws: study_laws}
+    by: study
+    streams: study
+    with: {histories: 200, batches: 1}
+  study_whole_operations:
+    uses: sql
+    inputs: {operations: study_maintenance.operations}
+    with: {query: "select study, strategy, operation, ceil(mean) as mean from operations"}
+  study_whole_costs:
+    like: costs
+    inputs: {operations: study_whole_operations}
+    by: study
+
+  study_costs:
+    like: costs
+    inputs: {operations: study_maintenance.operations}
+    by: study
+  study_cheapest:
+    like: cheapest
+    inputs: {samples: study_costs}
+    with: {sample: study}
+
+  errors:
+    uses: sql
+    inputs: {ledger: ledger}
+    with:
+      query: >
+        select route, substr(id, 10, 1) as paper_table, role, count(*) as cells,
+          avg(abs(computed - coalesce(corrected, published))) as error
+        from ledger where computed is not null
+        group by route, paper_table, role order by route, paper_table, role
+
+  ledger:
+    uses: ledger
+    inputs:
+      published: published
+      sojourn: maintenance.sojourn
+      study_sojourn: study_maintenance.sojourn
+      operations: maintenance.operations
+      study_operations: study_maintenance.operations
+      costs: whole_costs
+      study_costs: study_whole_costs
+      tables_sojourn: tables_maintenance.sojourn
+      tables_study_sojourn: tables_maintenance.batch_sojourn
+      tables_operations: tables_maintenance.operations
+      tables_study_operations: tables_maintenance.batch_operations
+      printed_costs: printed_costs
+    with:
+      prefix: manival/
+      holds_for:
+        horizon_years: 100
+        floods_per_year: 0.1
+        thresholds: [0.7, 0.5, 0]
+        inspection_years: 1
+        repair_years: [0.0137, 0.0833, 0.3333]
+        max_minor: 3
+        max_major: 2
+        costs_eur: [7500, 75000, 150000]
+      values:
+        - id: "manival/t1/s{strategy}/{operation}"
+          from: operations
+          studies: study_operations
+          column: mean
+          route: physics
+          role: predicted
+          cause: &rebuilt The reach, the floods and the dam are reconstructed, and the hydraulic program is another
+        - id: "manival/t1/s{strategy}/{operation}"
+          from: tables_operations
+          studies: tables_study_operations
+          column: mean
+          route: tables
+          role: predicted
+          cause: &exponential The paper's curves are lost, and exponential laws stand in for them
+        - id: "manival/t2/s{strategy}/state{state}"
+          from: sojourn
+          studies: study_sojourn
+          column: years
+          where: {strategy: 4}
+          route: physics
+          role: fitted
+          cause: *rebuilt
+        - id: "manival/t2/s{strategy}/state{state}"
+          from: sojourn
+          studies: study_sojourn
+          column: years
+          where: {strategy: [1, 2, 3]}
+          route: physics
+          role: predicted
+          cause: *rebuilt
+        - id: "manival/t2/s{strategy}/state{state}"
+          from: tables_sojourn
+          studies: tables_study_sojourn
+          column: years
+          where: {strategy: 4}
+          route: tables
+          role: fitted
+          cause: *exponential
+        - id: "manival/t2/s{strategy}/state{state}"
+          from: tables_sojourn
+          studies: tables_study_sojourn
+          column: years
+          where: {strategy: [1, 2, 3]}
+          route: tables
+          role: predicted
+          cause: *exponential
+        - id: "manival/t3/s{strategy}/minor"
+          from: costs
+          studies: study_costs
+          column: minor_eur
+          scale: 0.001
+          route: physics
+          role: predicted
+          cause: *rebuilt
+        - id: "manival/t3/s{strategy}/minor"
+          from: printed_costs
+          column: minor_eur
+          scale: 0.001
+          route: tables
+          role: exact
+        - id: "manival/t3/s{strategy}/major"
+          from: costs
+          studies: study_costs
+          column: major_eur
+          scale: 0.001
+          route: physics
+          role: predicted
+          cause: *rebuilt
+        - id: "manival/t3/s{strategy}/major"
+          from: printed_costs
+          column: major_eur
+          scale: 0.001
+          route: tables
+          role: exact
+        - id: "manival/t3/s{strategy}/corrective"
+          from: costs
+          studies: study_costs
+          column: corrective_eur
+          scale: 0.001
+          route: physics
+          role: predicted
+          cause: *rebuilt
+        - id: "manival/t3/s{strategy}/corrective"
+          from: printed_costs
+          column: corrective_eur
+          scale: 0.001
+          route: tables
+          role: exact
+        - id: "manival/t3/s{strategy}/total"
+          from: costs
+          studies: study_costs
+          column: cost_eur
+          scale: 0.001
+          route: physics
+          role: predicted
+          cause: *rebuilt
+        - id: "manival/t3/s{strategy}/total"
+          from: printed_costs
+          column: cost_eur
+          scale: 0.001
+          route: tables
+          role: exact
