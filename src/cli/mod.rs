@@ -10,6 +10,7 @@ mod run;
 mod show;
 mod sql;
 mod stages;
+mod sweep;
 mod verify;
 
 use std::process::ExitCode;
@@ -51,6 +52,9 @@ enum Command {
     Run(run::Args),
     Show(show::Args),
     Sql(sql::Args),
+    Sweep(Box<sweep::Args>),
+    #[command(hide = true)]
+    SweepTask(sweep::TaskArgs),
     Graph(graph::Args),
     Stages(stages::Args),
     Verify(verify::Args),
@@ -64,6 +68,8 @@ impl Command {
             Self::Run(args) => args.call(),
             Self::Show(args) => args.call(),
             Self::Sql(args) => args.call(),
+            Self::Sweep(args) => args.call(),
+            Self::SweepTask(args) => args.call(),
             Self::Graph(args) => args.call(),
             Self::Stages(args) => args.call(),
             Self::Verify(args) => args.call(),

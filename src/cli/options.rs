@@ -68,9 +68,9 @@ impl Settings {
 }
 
 impl Loaded {
-    /// `reports/NAME` at the project's root.
-    pub fn report_folder(&self) -> PathBuf {
+    /// `reports/NAME` at the project's root, with an ending.
+    pub fn report_folder(&self, ending: &str) -> PathBuf {
         let safe = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
-        self.root.join("reports").join(self.study.name().chars().take(60).map(safe).collect::<String>())
+        self.root.join("reports").join(self.study.name().chars().take(60).map(safe).collect::<String>() + ending)
     }
 }

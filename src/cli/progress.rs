@@ -29,6 +29,10 @@ impl Bars {
         }
         Self { all, whole }
     }
+
+    pub fn log(&self, line: &str) {
+        self.all.suspend(|| log(line));
+    }
 }
 
 impl Drop for Bars {
@@ -67,7 +71,7 @@ impl Observer for Bars {
             Outcome::Failed(_) => format!("failed   {}", step.name),
             Outcome::Skipped { after, .. } => format!("skipped  {} (`{after}` failed)", step.name),
         };
-        self.all.suspend(|| log(line));
+        self.log(&line);
     }
 }
 

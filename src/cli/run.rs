@@ -37,7 +37,7 @@ impl Args {
         let whole = Whole::of(&loaded)?;
         let store = if self.dry_run { Store::look(&loaded.store) } else { Store::open(&loaded.store) }?;
         let mut session = whole.check(&store)?;
-        let folder = self.out.unwrap_or_else(|| loaded.report_folder());
+        let folder = self.out.unwrap_or_else(|| loaded.report_folder(""));
         let result = if self.dry_run { Ok(()) } else { whole.run(&mut session, &folder) };
         let stages = session.stages();
         if self.json {

@@ -115,8 +115,11 @@ pub struct File {
 pub struct Files {
     open: Mutex<HashMap<Source, Arc<File>>>,
     /// Resolving a path asks the file system, and a sweep resolves the same ones at every point.
-    resolved: Mutex<HashMap<(Arc<Source>, String), Arc<File>>>,
+    resolved: Mutex<HashMap<WrittenPath, Arc<File>>>,
 }
+
+/// The file in which a path is written, and the path.
+type WrittenPath = (Arc<Source>, String);
 
 impl Files {
     pub fn open(&self, source: &Source) -> Result<Arc<File>> {

@@ -10,5 +10,6 @@ pub mod random;
 pub mod routing;
 pub mod scenarios;
 pub mod stability;
+pub mod sensitivity;
 pub mod stays;
 pub mod survival;

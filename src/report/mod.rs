@@ -11,12 +11,14 @@ mod select;
 mod spec;
 mod study;
 mod svg;
+mod sweep;
 mod tables;
 
 pub use index::{IndexEntry, index};
 pub use provenance::{OutputInfo, Provenance, StageInfo};
 pub use spec::Spec;
 pub use study::render;
+pub use sweep::{Findings, SweepReport};
 
 use crate::error::Result;
 use crate::table::Table;

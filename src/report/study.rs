@@ -112,7 +112,12 @@ fn provenance_parts(provenance: &Provenance) -> Vec<Part> {
             results.push(vec![name.into(), number::grouped(output.rows as f64, 0).into(), code(&output.hash)]);
         }
     }
-    parts.push(folded("Tables computed", table(vec![words("Table"), numbers("Rows"), words("BLAKE3 hash")], results)));
+    if !results.is_empty() {
+        parts.push(folded(
+            "Tables computed",
+            table(vec![words("Table"), numbers("Rows"), words("BLAKE3 hash")], results),
+        ));
+    }
     parts.push(Part::Link { text: "provenance.json".to_owned(), target: "provenance.json".to_owned() });
     parts
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Session, project};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::pipeline::{Pipeline, Report};
+use crate::pipeline::{Pipeline, Report, Study};
 use crate::report::{self, Files, OutputInfo, Provenance, StageInfo};
 use crate::store::{self, Hash, Shelf, Store};
 
@@ -59,7 +59,7 @@ pub fn export(
 impl Session<'_> {
     /// Every stage must have run.
     pub fn write_report(&self, pipeline: &Pipeline<'_>, report: &Report, folder: &Path) -> Result<()> {
-        let provenance = self.provenance(pipeline);
+        let provenance = Provenance { stages: self.stage_infos(), ..provenance(self.study, pipeline) };
         let tables: HashMap<&str, _> = report.needs.iter().map(|(name, table, _)| (name.as_str(), table)).collect();
         let source =
             |name: &str| self.table(tables.get(name).ok_or_else(|| Error::unknown("table", name, tables.keys()))?);
@@ -70,8 +70,7 @@ impl Session<'_> {
         export(self.store, folder, &(&report.spec, &provenance), render)
     }
 
-    fn provenance(&self, pipeline: &Pipeline<'_>) -> Provenance {
-        let source = self.study.source();
+    fn stage_infos(&self) -> Vec<StageInfo> {
         let stage = |stage: super::StageReport| {
             let inputs: indexmap::IndexSet<String> =
                 stage.step.inputs.iter().map(|wire| wire.table.step.name.clone()).collect();
@@ -87,18 +86,24 @@ impl Session<'_> {
                 outputs: stage.outputs.into_iter().map(output).collect(),
             }
         };
-        let files = self.study.files().opened().into_iter();
-        let files: BTreeMap<_, _> =
-            files.map(|file| (project::seen_from(source, &file.source), file.hash.clone())).collect();
-        Provenance {
-            name: self.study.name().to_owned(),
-            pipeline: project::seen_from(source, source),
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            code: env!("TALWEG_CODE").to_owned(),
-            seed: pipeline.seed,
-            params: pipeline.params.iter().map(|(name, value)| (name.to_owned(), value.to_json())).collect(),
-            files: files.into_iter().collect(),
-            stages: self.stages().into_iter().map(stage).collect(),
-        }
+        self.stages().into_iter().map(stage).collect()
+    }
+}
+
+/// All but the stages.
+pub fn provenance(study: &Study, pipeline: &Pipeline<'_>) -> Provenance {
+    let source = study.source();
+    let files = study.files().opened().into_iter();
+    let files: BTreeMap<_, _> =
+        files.map(|file| (project::seen_from(source, &file.source), file.hash.clone())).collect();
+    Provenance {
+        name: study.name().to_owned(),
+        pipeline: project::seen_from(source, source),
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        code: env!("TALWEG_CODE").to_owned(),
+        seed: pipeline.seed,
+        params: pipeline.params.iter().map(|(name, value)| (name.to_owned(), value.to_json())).collect(),
+        files: files.into_iter().collect(),
+        stages: Vec::new(),
     }
 }

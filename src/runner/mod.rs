@@ -9,16 +9,16 @@ mod needs;
 pub mod project;
 mod schedule;
 mod session;
+pub mod sweep;
 mod trial;
 
 use std::time::Duration;
 
 use serde::Serialize;
 
-pub use export::export;
+pub use export::{export, provenance};
 pub use needs::pipeline_exists;
 pub use session::{Scope, Session, StageReport};
-
 pub use trial::load_study;
 
 use crate::error::Error;

@@ -71,7 +71,8 @@ impl Store {
         let path = self.root.join("format");
         match fs::read(&path) {
             Ok(bytes) => {
-                Ok(String::from_utf8_lossy(&bytes).split_whitespace().last().and_then(|word| word.parse().ok()))
+                let text = String::from_utf8_lossy(&bytes);
+                Ok(text.split_whitespace().last().and_then(|word| word.parse().ok()).filter(|&format| format > 0))
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(Error::input("cannot open the store")

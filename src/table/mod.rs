@@ -118,6 +118,12 @@ impl Table {
         Self { columns: kept.cloned().collect() }
     }
 
+    /// These columns, in this order.
+    pub fn select<S: AsRef<str>>(&self, names: &[S]) -> Result<Self> {
+        let column = |name: &S| Ok((name.as_ref().to_owned(), self.column(name.as_ref())?.clone()));
+        Self::new(names.iter().map(column).collect::<Result<Vec<_>>>()?)
+    }
+
     /// This table's columns, then the other's.
     pub fn beside(&self, other: &Self) -> Result<Self> {
         Self::new(self.columns.iter().chain(&other.columns).cloned())

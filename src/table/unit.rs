@@ -31,6 +31,11 @@ const ENDINGS: &[(&str, &str)] = &[
 impl Unit {
     /// The unit that a column's name states: `volume_m3`, `years`, `years_se`.
     pub fn of(column: &str) -> Option<Self> {
+        // An element of a list, such as `thresholds_m3.0`, has the list's unit.
+        let column = column
+            .rsplit_once('.')
+            .filter(|(_, index)| index.parse::<usize>().is_ok())
+            .map_or(column, |(list, _)| list);
         let name = ["_se", "_sd", "_low", "_high"].iter().find_map(|end| column.strip_suffix(end)).unwrap_or(column);
         let states = |ending: &str| match name.strip_suffix(ending) {
             // A column named `m` or `s` is more likely a symbol than a unit.

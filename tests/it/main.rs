@@ -5,5 +5,11 @@ mod claret;
 mod dams;
 mod errors;
 mod nets;
+#[cfg(unix)]
+mod faults;
 mod project;
+mod published;
 mod runner;
+mod slurm;
+mod store;
+mod sweep;

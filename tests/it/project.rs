@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output};
 
 use serde_json::Value;
 
@@ -45,6 +45,10 @@ pub fn stage<'a>(run: &'a Value, name: &str) -> &'a Value {
 pub fn numbers(table: &Value, column: &str) -> Vec<f64> {
     let number = |row: &Value| row[column].as_f64().unwrap_or_else(|| panic!("no number `{column}` in {row}"));
     table.as_array().unwrap().iter().map(number).collect()
+}
+
+pub fn signal(process: &Child, name: &str) {
+    Command::new("sh").args(["-c", &format!("kill -{name} {}", process.id())]).status().unwrap();
 }
 
 impl Project {

@@ -9,7 +9,7 @@ use crate::error::{Error, Result, quoted};
 use crate::models::minimise::{Budget, minimise};
 use crate::models::quantity::{Count, Finite, Invalid, NonNegative};
 use crate::stages::{InputHeadings, Port, Run, Setup, Stage, Trial};
-use crate::table::{Column, ColumnSpec, Heading, Row, Table, rows};
+use crate::table::{ColumnSpec, Heading, Row, Table, rows};
 use crate::yaml::Node;
 
 const TARGET: &str = "target";
@@ -208,10 +208,10 @@ impl Stage for Calibrate {
         });
         let pairs = wanted.iter().zip(self.computed(target, &best.point)?);
         let residuals: Vec<Residual> = pairs.map(|(&target, computed)| Residual { target, computed }).collect();
-        let keys = self.keys.iter().map(|key| Ok((key, Column::clone(target.column(key)?))));
+
         Ok(vec![
             Fitted::table(&fitted.collect::<Vec<_>>()),
-            Table::new(keys.collect::<Result<Vec<_>>>()?)?.beside(&Residual::table(&residuals))?,
+            target.select(&self.keys)?.beside(&Residual::table(&residuals))?,
             Outcome::table(&[Outcome { loss: best.loss, evaluations: best.evaluations, converged: best.converged }]),
         ])
     }

@@ -1,0 +1,202 @@
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+
+use super::options::{Loaded, StudyArgs};
+use super::output::{TableOutput, log, shown};
+use super::progress::Bars;
+use crate::error::{Blame, Error, Result};
+use crate::files::Source;
+use crate::models::random::Seed;
+use crate::runner::provenance;
+use crate::runner::sweep::analysis::{Aim, Choice};
+use crate::runner::sweep::slurm::{Cluster, task::Task};
+use crate::runner::sweep::{Answer, Design, Executor, Points, Question, Sweep, Swept, Varied};
+use crate::store::Store;
+
+/// The report lists them all.
+const MOST_LOGGED: usize = 20;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Place {
+    Threads,
+    Slurm,
+}
+
+/// Run a pipeline at many points, and gather one table and a report
+///
+/// Points share every stage that they can, and their random numbers. A sweep that was interrupted or
+/// widened computes only the missing points.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  talweg sweep claret --vary inspection_years=0.5,1,2 --collect costs
+  talweg sweep claret --vary thresholds_m3.0=1000..6000:11 --vary inspection_years=0.5..3:6 --collect costs
+  talweg sweep claret --vary costs_eur.0=6000..17000 --vary repair_years.0=0.1..0.3 --collect costs \\
+      --design sobol --points 256 --indices cost_eur
+  talweg sweep claret --from points.csv --collect costs --executor slurm --partition short --time 30")]
+pub struct Args {
+    #[command(flatten)]
+    study: StudyArgs,
+    /// A list (x=0.5,1,2), a range in steps (x=0.5..2:4) or a range to sample (x=0.5..2). Add :log for equal ratios
+    #[arg(long, value_name = "NAME=VALUES", required_unless_present = "from")]
+    vary: Vec<String>,
+    /// A table with a column for each parameter and a row for each point. Any --vary multiplies its rows
+    #[arg(long, visible_alias = "points-from", value_name = "FILE", conflicts_with_all = ["design", "points", "indices"])]
+    from: Option<PathBuf>,
+    /// The table to gather
+    #[arg(long, value_name = "STAGE[.OUTPUT]")]
+    collect: String,
+    /// [default: grid, or sobol with --indices]
+    #[arg(long, value_enum)]
+    design: Option<Design>,
+    /// The design's N [default: 100 for lhs, 20 for morris, 1024 for sobol]
+    #[arg(long, value_name = "N")]
+    points: Option<usize>,
+    /// Print this column's sensitivity indices in place of the table
+    #[arg(long, value_name = "COLUMN")]
+    indices: Option<String>,
+    /// Add a column that marks the rows on the front of two columns. Less is better; write max:COLUMN if more is
+    #[arg(long, value_name = "A,B")]
+    pareto: Option<String>,
+    /// The column that the report draws; max:COLUMN if more is better [default: the first result]
+    #[arg(long, value_name = "COLUMN", conflicts_with = "indices")]
+    value: Option<String>,
+    /// The columns that name a point's rows [default: the fewest leading ones that do]
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    by: Option<Vec<String>>,
+    /// The `rank` stage that gives paired intervals [default: the first that ranks the collected results]
+    #[arg(long, value_name = "STAGE")]
+    rank: Option<String>,
+    /// Where to write the report [default: reports/NAME-sweep at the project's root]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    output: TableOutput,
+    /// Where the points run
+    #[arg(long, value_enum, default_value = "threads")]
+    executor: Place,
+    #[command(flatten)]
+    cluster: Cluster,
+}
+
+/// One task of a Slurm job array
+#[derive(clap::Args)]
+pub struct TaskArgs {
+    file: PathBuf,
+}
+
+impl TaskArgs {
+    pub fn call(self) -> Result<()> {
+        Task::perform(&self.file)
+    }
+}
+
+fn aim(text: &str) -> Aim {
+    let text = text.trim();
+    (text.strip_prefix("max:").or(text.strip_prefix("min:")).unwrap_or(text).to_owned(), text.starts_with("max:"))
+}
+
+impl Args {
+    pub fn call(self) -> Result<()> {
+        self.output.format()?;
+        let loaded = self.study.load()?;
+        let mut pipeline = loaded.study.pipeline(&loaded.overrides)?;
+        let points = self.points(&loaded, pipeline.seed)?;
+        let stages = pipeline.stages()?;
+        let collected = pipeline.table(&self.collect).map_err(|error| error.at("--collect"))?;
+        let spec = pipeline.report()?.spec;
+
+        let aims = self.aims()?;
+        let asked = self.indices.as_deref().or(self.value.as_deref()).map(aim);
+        let store = Store::open(&loaded.store)?;
+        let columns = asked.iter().chain(aims.iter().flatten()).map(|(name, _)| name).chain(self.by.iter().flatten());
+        let columns: Vec<&String> = columns.filter(|name| !points.names.contains(name)).collect();
+        let headings = Sweep::check(&store, &collected, &columns)?;
+        let choice = match &self.rank {
+            Some(stage) => Some(
+                pipeline.table(stage).and_then(|table| Choice::of(&table.step)).map_err(|error| error.at("--rank"))?,
+            ),
+            None => Choice::beside(&collected, &headings, asked.as_ref(), &stages),
+        };
+        let ranked = choice.as_ref().filter(|choice| headings.iter().any(|heading| heading.name == choice.value));
+        let (value, highest) = ranked
+            .map(|choice| (choice.value.clone(), choice.highest))
+            .filter(|(value, _)| asked.iter().all(|(name, _)| name == value))
+            .or(asked)
+            .unzip();
+        let question =
+            Question { value, keys: self.by.clone(), highest: highest == Some(true), aims, seed: pipeline.seed };
+
+        let tables = [collected.name()].into_iter().chain(choice.map(|choice| choice.stage)).collect();
+        let sweep =
+            Sweep { study: &loaded.study, store: &store, overrides: &loaded.overrides, points: &points, tables };
+        let executor =
+            if self.executor == Place::Slurm { Executor::Slurm(self.cluster.clone()) } else { Executor::Threads };
+        let swept = {
+            let bars = Bars::new(loaded.study.name(), "points");
+            sweep.run(&executor, &bars, &|line| bars.log(line))?
+        };
+        let failure = tell(&points, &swept)?;
+        let answer = Answer::of(&sweep, &swept, &question)?;
+        self.output.write(&if self.indices.is_some() { answer.indices()? } else { answer.table.clone() })?;
+        let folder = self.out.clone().unwrap_or_else(|| loaded.report_folder("-sweep"));
+        answer.write_report(&spec, &provenance(&loaded.study, &pipeline), &self.varied_text(), &folder)?;
+        log(format_args!("Report: {}", shown(&folder.join("report.html"))));
+        failure.map_or(Ok(()), Err)
+    }
+
+    fn points(&self, loaded: &Loaded, seed: u64) -> Result<Points> {
+        let params = loaded.study.params();
+        let varied = self.vary.iter().map(|argument| Varied::parse(params, argument)).collect::<Result<Vec<_>>>()?;
+        if let Some(path) = &self.from {
+            return Points::read(&*loaded.study.files().open(&Source::Disk(path.clone()))?, params)?.crossed(&varied);
+        }
+        let design = self.design.unwrap_or(if self.indices.is_some() { Design::Sobol } else { Design::Grid });
+        Points::designed(design, &varied, self.points, Seed::new(seed))
+    }
+
+    fn aims(&self) -> Result<Option<[Aim; 2]>> {
+        let two = |text: &String| {
+            text.split(',').map(aim).collect::<Vec<_>>().try_into().map_err(|_| {
+                Error::input("a front needs two columns")
+                    .cause(format!("found `{text}`"))
+                    .hint("write A,B")
+                    .at("--pareto")
+            })
+        };
+        self.pareto.as_ref().map(two).transpose()
+    }
+
+    fn varied_text(&self) -> String {
+        let file =
+            self.from.iter().map(|path| format!("the rows of {}", path.file_name().unwrap_or_default().display()));
+        format!("Varied: {}.", file.chain(self.vary.iter().cloned()).collect::<Vec<_>>().join("; "))
+    }
+}
+
+/// Logs the counts and the points without a result. It fails if no point has one, and gives any stage's failure.
+fn tell(points: &Points, swept: &Swept) -> Result<Option<Error>> {
+    let errors: IndexMap<usize, &Error> = swept.errors().collect();
+    for (&point, error) in errors.iter().take(MOST_LOGGED) {
+        let values: Vec<String> =
+            points.names.iter().zip(&points.values[point]).map(|(name, value)| format!("{name}={value}")).collect();
+        let (details, kind) =
+            (error.details(), if error.details().blame == Blame::Input { "invalid" } else { "failed" });
+        log(format_args!(
+            "{kind} point {}: {}: {}",
+            values.join(" "),
+            details.problem,
+            details.cause.as_deref().unwrap_or_default()
+        ));
+    }
+    if errors.len() > MOST_LOGGED {
+        log(format_args!("and {} more, which the report lists", errors.len() - MOST_LOGGED));
+    }
+    let computed = points.len() - swept.cached - errors.len();
+    log(format_args!("Points: {computed} computed, {} cached, {} left out.", swept.cached, errors.len()));
+    match errors.first() {
+        Some((_, &first)) if errors.len() == points.len() => Err(first.clone()),
+        _ => Ok(errors.into_values().find(|error| error.details().blame == Blame::Failure).cloned()),
+    }
+}

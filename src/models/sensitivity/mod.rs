@@ -1,0 +1,8 @@
+//! Designs of experiments in the unit box, and what their results say of each parameter.
+
+pub mod design;
+pub mod indices;
+pub mod pareto;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,98 @@
+//! What a sweep needs, what the store has of it, and which steps several points share.
+
+use std::collections::BTreeMap;
+
+use indexmap::{IndexMap, IndexSet};
+use rayon::prelude::*;
+
+use super::{BATCH, Found, Sweep};
+use crate::pipeline::{Step, TableRef};
+use crate::runner::{Scope, needs};
+use crate::store::Hash;
+
+pub struct Survey {
+    /// `None` for a point that is yet to be computed.
+    pub found: Vec<Option<Found>>,
+    /// The steps of all points, by identity, each after its inputs.
+    steps: IndexMap<Hash, Surveyed>,
+    names: IndexSet<String>,
+}
+
+struct Surveyed {
+    name: usize,
+    inputs: Vec<usize>,
+    /// The first of the missing points that need it, and their number.
+    first: usize,
+    users: usize,
+}
+
+/// Steps of one point that are computed together, by identity.
+pub struct Shared {
+    pub point: usize,
+    pub steps: Vec<Hash>,
+}
+
+impl Survey {
+    pub fn of(sweep: &Sweep<'_>) -> Self {
+        let mut survey = Self { found: Vec::new(), steps: IndexMap::new(), names: IndexSet::new() };
+        let stored = |table: &TableRef| sweep.store.output_of(table.step.identity, table.output);
+        let look = |point: usize| match sweep.targets(point) {
+            Ok(tables) => (tables.iter().map(stored).collect::<Option<_>>().map(Ok), tables),
+            Err(error) => (Some(Err(error)), Vec::new()),
+        };
+        for start in (0..sweep.points.len()).step_by(BATCH) {
+            let batch: Vec<_> = (start..sweep.points.len().min(start + BATCH)).into_par_iter().map(look).collect();
+            for (found, tables) in batch {
+                for step in Step::in_order(tables.iter().map(|table| &table.step), |step| step.identity) {
+                    survey.add(step, found.is_none());
+                }
+                survey.found.push(found);
+            }
+        }
+        survey
+    }
+
+    fn add(&mut self, step: &Step, is_missing: bool) {
+        if !self.steps.contains_key(&step.identity) {
+            let inputs =
+                step.inputs.iter().filter_map(|wire| self.steps.get_index_of(&wire.table.step.identity)).collect();
+            let name = self.names.insert_full(step.name.clone()).0;
+            self.steps.insert(step.identity, Surveyed { name, inputs, first: 0, users: 0 });
+        }
+        let surveyed = &mut self.steps[&step.identity];
+        if surveyed.users == 0 {
+            surveyed.first = self.found.len();
+        }
+        surveyed.users += usize::from(is_missing);
+    }
+
+    pub fn declare_needs(&self, sweep: &Sweep<'_>) {
+        let mut steps: BTreeMap<String, Vec<Hash>> = BTreeMap::new();
+        for (&identity, step) in &self.steps {
+            steps.entry(self.names[step.name].clone()).or_default().push(identity);
+        }
+        let purpose = ("sweep", &sweep.points.names, &sweep.tables);
+        needs::declare(sweep.store, sweep.study.source(), &purpose, Scope::Whole, steps);
+    }
+
+    pub fn missing(&self) -> Vec<usize> {
+        (0..self.found.len()).filter(|&point| self.found[point].is_none()).collect()
+    }
+
+    /// The steps that several missing points need, in rounds. A round reads only earlier rounds, and
+    /// its items can run apart. An input has all the users of its reader, so as many users means the same ones.
+    pub fn shared_rounds(&self) -> Vec<Vec<Shared>> {
+        let mut round_of = Vec::with_capacity(self.steps.len());
+        let mut rounds: BTreeMap<usize, BTreeMap<usize, Vec<Hash>>> = BTreeMap::new();
+        for (&identity, step) in &self.steps {
+            let after = |&input: &usize| round_of[input] + usize::from(self.steps[input].users != step.users);
+            let round: usize = step.inputs.iter().map(after).max().unwrap_or(0);
+            round_of.push(round);
+            if step.users > 1 {
+                rounds.entry(round).or_default().entry(step.first).or_default().push(identity);
+            }
+        }
+        let items = |round: BTreeMap<_, _>| round.into_iter().map(|(point, steps)| Shared { point, steps }).collect();
+        rounds.into_values().map(items).collect()
+    }
+}
