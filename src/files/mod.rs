@@ -110,6 +110,17 @@ pub struct File {
     yaml: OnceLock<Result<Node>>,
 }
 
+impl File {
+    fn new(source: Source, bytes: Bytes) -> Self {
+        Self { source: Arc::new(source), hash: blake3::hash(&bytes).to_string(), bytes, yaml: OnceLock::new() }
+    }
+
+    /// Content that is already in memory. `name` stands for it in errors.
+    pub fn of(name: &str, bytes: Bytes) -> Self {
+        Self::new(Source::Disk(name.into()), bytes)
+    }
+}
+
 /// The files opened so far.
 #[derive(Debug, Default)]
 pub struct Files {
@@ -128,8 +139,7 @@ impl Files {
             return Ok(file.clone());
         }
         let bytes = source.read().map_err(|error| unreadable(source, &error))?;
-        let hash = blake3::hash(&bytes).to_string();
-        let file = Arc::new(File { source: Arc::new(source.clone()), bytes, hash, yaml: OnceLock::new() });
+        let file = Arc::new(File::new(source.clone(), bytes));
         open.insert(source.clone(), file.clone());
         Ok(file)
     }

@@ -7,7 +7,14 @@ use crate::error::{Error, Result};
 /// A byte-order mark decides. Without one: UTF-16 if every other byte is zero, UTF-8 if the
 /// bytes are valid in it, and Windows-1252 otherwise. Every line ending becomes `\n`.
 pub fn decode(bytes: &[u8]) -> Result<String> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    decode_as(bytes, None)
+}
+
+/// As `decode`, but a named encoding takes the place of the guess.
+pub fn decode_as(bytes: &[u8], name: Option<&str>) -> Result<String> {
+    let unknown = |name| Error::unknown("encoding", name, ["utf-8", "windows-1252", "macintosh", "iso-8859-2"]);
+    let named = name.map(|name| Encoding::for_label(name.as_bytes()).ok_or_else(|| unknown(name))).transpose()?;
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (named.unwrap_or_else(|| guess(bytes)), 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if damaged || text.contains('\0') {
         let line = text.split(['\u{fffd}', '\0']).next().unwrap_or_default().matches('\n').count() + 1;

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::pipeline::{Step, TableRef};
 use crate::stages::InputHeadings;
 use crate::store::{Hash, StageRecord, Store};
-use crate::table::{Heading, Kind};
+use crate::table::{Heading, Kind, position};
 
 #[derive(Default)]
 pub struct Plan(HashMap<Hash, Planned>);
@@ -63,15 +63,17 @@ pub fn outputs(step: &Step, inputs: Vec<Vec<Heading>>) -> Result<Option<Vec<Vec<
     let mut inputs = InputHeadings(step.inputs.iter().map(|wire| wire.name.clone()).zip(inputs).collect());
     let mut leading = Vec::new();
     for name in &recipe.by {
-        let all = || inputs.0.values().flatten();
-        let found = all().find(|heading| heading.name == *name).ok_or_else(|| {
-            let known: indexmap::IndexSet<&str> = all().map(|heading| heading.name.as_str()).collect();
+        let mut kind = None;
+        for headings in inputs.0.values_mut() {
+            let found = position(headings.iter().map(|heading| heading.name.as_str()), name);
+            kind = kind.or(found.map(|index| headings.remove(index).kind));
+        }
+        let kind = kind.ok_or_else(|| {
+            let known: indexmap::IndexSet<&str> =
+                inputs.0.values().flatten().map(|heading| heading.name.as_str()).collect();
             Error::unknown("column", name, known).within("`by`")
         })?;
-        leading.push(found.clone());
-    }
-    for headings in inputs.0.values_mut() {
-        headings.retain(|heading| !recipe.by.contains(&heading.name));
+        leading.push(Heading::new(name, kind));
     }
     leading.extend(recipe.labels.headings());
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::error::{Error, Result};
-use crate::table::{Column, Groups, Key, Kind, Table};
+use crate::table::{Column, Groups, Key, Kind, Table, position};
 
 const MAX_GROUPS: usize = 2_000_000;
 
@@ -28,8 +28,8 @@ impl Grouping {
     /// further columns multiplies them. `precedence` lists the inputs, to settle ties.
     pub fn new(tables: &[Table], by: &[String], mut precedence: Vec<usize>) -> Result<Self> {
         let split = |table: &Table| {
-            let columns: Vec<usize> = (0..by.len()).filter(|&index| table.find(&by[index]).is_some()).collect();
-            let names: Vec<&String> = columns.iter().map(|&index| &by[index]).collect();
+            let own_name = |index: usize| Some((index, table.names().nth(position(table.names(), &by[index])?)?));
+            let (columns, names): (Vec<usize>, Vec<&str>) = (0..by.len()).filter_map(own_name).unzip();
             let rows = if names.is_empty() { Groups::new() } else { table.groups(&names)? };
             Ok(Split { table: table.without(&names), columns, rows })
         };

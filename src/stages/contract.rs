@@ -9,7 +9,7 @@ use super::Setup;
 use crate::error::{Error, Result};
 use crate::models::quantity::Invalid;
 use crate::models::random::Seed;
-use crate::table::{ColumnSpec, Heading, Row, Table};
+use crate::table::{ColumnSpec, Heading, Row, Table, position};
 
 /// An input or output table.
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +52,8 @@ impl InputHeadings {
     /// A column that the parameters name, or an error with the nearest right name.
     pub fn require(&self, input: &str, column: &str) -> Result<&Heading> {
         let headings = self.of(input);
-        headings.iter().find(|heading| heading.name == column).ok_or_else(|| {
+        let found = position(headings.iter().map(|heading| heading.name.as_str()), column);
+        found.map(|index| &headings[index]).ok_or_else(|| {
             let known = headings.iter().map(|heading| &heading.name);
             let mut error = Error::unknown("column", column, known).in_input(input, None);
             let details = error.details_mut();
@@ -60,7 +61,9 @@ impl InputHeadings {
             details.cause = Some(format!("its columns are {}", crate::error::quoted(headings.iter().map(|h| &h.name))));
             let names: Vec<&str> = headings.iter().map(|heading| heading.name.as_str()).collect();
             details.hint = Some(match crate::error::nearest(column, &names) {
-                Some(near) => format!("if `{near}` is meant, give both one name"),
+                Some(near) => format!(
+                    "if `{near}` is meant, give both one name; a `read` stage takes `columns: {{{column}: {near}}}`"
+                ),
                 None => format!("add a column `{column}`, or wire another table"),
             });
             error

@@ -36,6 +36,15 @@ impl Heading {
     }
 }
 
+/// Where a name is among others: as it is written, or else as the only one in another letter case.
+pub fn position<'a>(names: impl Iterator<Item = &'a str> + Clone, name: &str) -> Option<usize> {
+    names.clone().position(|known| known == name).or_else(|| {
+        let lower = name.to_lowercase();
+        let mut alike = names.enumerate().filter(|(_, known)| known.to_lowercase() == lower);
+        alike.next().filter(|_| alike.next().is_none()).map(|(index, _)| index)
+    })
+}
+
 /// Named Arrow columns of equal length. Cloning shares the data.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Table {
@@ -86,7 +95,7 @@ impl Table {
     }
 
     pub fn find(&self, name: &str) -> Option<&Column> {
-        self.columns().find_map(|(found, column)| (found == name).then_some(column))
+        position(self.names(), name).map(|index| &self.columns[index].1)
     }
 
     pub fn column(&self, name: &str) -> Result<&Column> {

@@ -33,10 +33,19 @@ pub fn encode(table: &Table) -> Result<Vec<u8>> {
     write().map_err(|error| Error::failure("cannot write a table as Parquet").cause(error.to_string()))
 }
 
+pub fn damaged(error: &dyn std::fmt::Display) -> Error {
+    let hint = "write the file again, with Snappy, Zstandard or no compression";
+    Error::input("cannot read the Parquet file").cause(error.to_string()).hint(hint)
+}
+
+/// How many values a file says that it holds.
+pub fn cells(bytes: Bytes) -> Result<usize> {
+    let builder = ParquetRecordBatchReaderBuilder::try_new(bytes).map_err(|error| damaged(&error))?;
+    let chunks = builder.metadata().row_groups().iter().flat_map(|group| group.columns());
+    Ok(chunks.fold(0, |cells: usize, chunk| cells.saturating_add(chunk.num_values() as usize)))
+}
+
 pub fn decode(bytes: Bytes) -> Result<Table> {
-    let damaged = |error: &dyn std::fmt::Display| {
-        Error::input("cannot read the Parquet file").cause(error.to_string()).hint("write the file again")
-    };
     let builder = ParquetRecordBatchReaderBuilder::try_new(bytes).map_err(|error| damaged(&error))?;
     let schema = builder.schema().clone();
     let reader = builder.with_batch_size(1 << 20).build().map_err(|error| damaged(&error))?;

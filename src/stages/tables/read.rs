@@ -1,24 +1,12 @@
 use std::sync::{Arc, OnceLock};
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::error::Result;
 use crate::files::File;
 use crate::stages::{InputHeadings, Port, Run, Setup, Stage};
 use crate::table::read::{self, Options, Sheet};
 use crate::table::{Heading, Table};
-
-/// Reads a table from a file.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Params {
-    /// Relative to the file in which it is written.
-    path: String,
-    /// The type of a column, where its values would suggest another.
-    #[serde(default)]
-    types: indexmap::IndexMap<String, crate::table::Kind>,
-}
 
 #[derive(Serialize)]
 pub struct Read {
@@ -40,11 +28,10 @@ impl Stage for Read {
     const KIND: &'static str = "read";
     const INPUTS: &'static [Port] = &[];
     const OUTPUTS: &'static [Port] = &[Port::open("table", "The file's columns.")];
-    type Params = Params;
+    type Params = Options;
 
-    fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
-        let file = setup.file("path", &params.path)?;
-        let options = Options { types: params.types };
+    fn prepare(options: Options, setup: &Setup<'_>) -> Result<Self> {
+        let file = setup.file("path", &options.path)?;
         Ok(Self { content: file.hash.clone(), options, file, sheet: OnceLock::new() })
     }
 

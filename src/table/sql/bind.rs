@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 use sqlparser::dialect::GenericDialect;
+use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Token, Tokenizer};
 
 use crate::error::{Error, Result};
@@ -44,6 +45,19 @@ impl Query {
             }
         }
         Ok(Self(text.trim_end().to_owned()))
+    }
+
+    /// Each word that could name a column: it follows no `as`, and calls no function.
+    pub(super) fn words(&self) -> Vec<String> {
+        let mut tokens = Tokenizer::new(&GenericDialect, &self.0).tokenize().unwrap_or_default();
+        tokens.retain(|token| !matches!(token, Token::Whitespace(_)));
+        tokens.push(Token::EOF);
+        let is_as = |token: &Token| matches!(token, Token::Word(word) if matches!(word.keyword, Keyword::AS | Keyword::FROM | Keyword::JOIN));
+        let word = |three: &[Token]| match three {
+            [before, Token::Word(word), after] if !is_as(before) && *after != Token::LParen => Some(word.value.clone()),
+            _ => None,
+        };
+        tokens.windows(3).filter_map(word).collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
 }
 

@@ -10,7 +10,7 @@ use polars::sql::SQLContext;
 
 pub use bind::Query;
 
-use super::{Heading, Table};
+use super::{Heading, Table, position};
 use crate::error::{Error, Result, catching};
 
 /// The variable that holds polars to one thread, so that it sums in one order on every machine.
@@ -44,11 +44,19 @@ impl Query {
 
     fn plan(&self, tables: &[(&str, &Table)]) -> std::result::Result<LazyFrame, PolarsError> {
         let mut context = SQLContext::new();
+        let words = self.words();
         for (name, table) in tables {
-            context.register(name, frame::from_table(table)?.lazy());
+            context.register(name, frame::from_table(&spelt_as(&words, table))?.lazy());
         }
         context.execute(&self.0)
     }
+}
+
+/// polars tells letter cases apart, but a header's case is an accident of how its file was saved.
+fn spelt_as(words: &[String], table: &Table) -> Table {
+    let name =
+        |own: &str| position(words.iter().map(String::as_str), own).map_or(own.to_owned(), |word| words[word].clone());
+    Table::new(table.columns().map(|(own, column)| (name(own), column.clone()))).unwrap_or_else(|_| table.clone())
 }
 
 fn unsupported(cause: String) -> Error {
