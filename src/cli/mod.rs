@@ -1,12 +1,16 @@
 //! The command line. Each command parses, calls and prints.
 
+mod completions;
+mod diff;
 mod gc;
 mod graph;
+mod init;
 mod options;
 mod output;
 mod progress;
 mod reproduce;
 mod run;
+mod schema;
 mod show;
 mod sql;
 mod stages;
@@ -56,7 +60,11 @@ enum Command {
     #[command(hide = true)]
     SweepTask(sweep::TaskArgs),
     Graph(graph::Args),
+    Diff(diff::Args),
+    Init(init::Args),
     Stages(stages::Args),
+    Schema(schema::Args),
+    Completions(completions::Args),
     Verify(verify::Args),
     Gc(gc::Args),
 }
@@ -71,7 +79,11 @@ impl Command {
             Self::Sweep(args) => args.call(),
             Self::SweepTask(args) => args.call(),
             Self::Graph(args) => args.call(),
+            Self::Diff(args) => args.call(),
+            Self::Init(args) => args.call(),
             Self::Stages(args) => args.call(),
+            Self::Schema(args) => args.call(),
+            Self::Completions(args) => args.call(),
             Self::Verify(args) => args.call(),
             Self::Gc(args) => args.call(),
         }

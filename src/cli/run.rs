@@ -56,7 +56,7 @@ impl Args {
 /// A pipeline with all its stages and its report.
 pub struct Whole<'a> {
     loaded: &'a Loaded,
-    pipeline: Pipeline<'a>,
+    pub pipeline: Pipeline<'a>,
     targets: Vec<std::sync::Arc<crate::pipeline::Step>>,
     pub report: Report,
 }

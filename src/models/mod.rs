@@ -9,7 +9,7 @@ pub mod quantity;
 pub mod random;
 pub mod routing;
 pub mod scenarios;
-pub mod stability;
 pub mod sensitivity;
+pub mod stability;
 pub mod stays;
 pub mod survival;

@@ -8,7 +8,9 @@ mod definition;
 mod overrides;
 mod recipe;
 mod repeat;
+mod schema;
 mod step;
+mod template;
 
 use std::sync::Arc;
 
@@ -16,6 +18,7 @@ pub use build::{Pipeline, Report};
 pub use overrides::Overrides;
 pub use recipe::Recipe;
 pub use step::{Step, TableRef, Wire};
+pub use template::{Folder, schema_file};
 
 use crate::error::Result;
 use crate::files::{Files, Source};

@@ -1,6 +1,7 @@
 //! Reports: tables in, the bytes of files out. Nothing here reads a file or a clock.
 
 mod answer;
+pub mod diff;
 mod figure;
 mod graph;
 mod index;

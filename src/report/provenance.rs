@@ -18,6 +18,18 @@ pub struct Provenance {
     pub stages: Vec<StageInfo>,
 }
 
+impl Provenance {
+    /// Each table, named `STAGE`, or `STAGE.OUTPUT` where the stage has several.
+    pub fn tables(&self) -> impl Iterator<Item = (String, &OutputInfo)> {
+        self.stages.iter().flat_map(|stage| {
+            let name = |output: &OutputInfo| {
+                if stage.outputs.len() == 1 { stage.name.clone() } else { format!("{}.{}", stage.name, output.name) }
+            };
+            stage.outputs.iter().map(move |output| (name(output), output))
+        })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StageInfo {
     pub name: String,

@@ -105,12 +105,8 @@ fn provenance_parts(provenance: &Provenance) -> Vec<Part> {
         parts.push(folded("Files read", table(vec![words("File"), words("BLAKE3 hash")], rows.collect())));
     }
     let mut results = Vec::new();
-    for stage in &provenance.stages {
-        for output in &stage.outputs {
-            let name =
-                if stage.outputs.len() == 1 { stage.name.clone() } else { format!("{}.{}", stage.name, output.name) };
-            results.push(vec![name.into(), number::grouped(output.rows as f64, 0).into(), code(&output.hash)]);
-        }
+    for (name, output) in provenance.tables() {
+        results.push(vec![name.into(), number::grouped(output.rows as f64, 0).into(), code(&output.hash)]);
     }
     if !results.is_empty() {
         parts.push(folded(

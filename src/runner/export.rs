@@ -59,7 +59,7 @@ pub fn export(
 impl Session<'_> {
     /// Every stage must have run.
     pub fn write_report(&self, pipeline: &Pipeline<'_>, report: &Report, folder: &Path) -> Result<()> {
-        let provenance = Provenance { stages: self.stage_infos(), ..provenance(self.study, pipeline) };
+        let provenance = self.provenance(pipeline);
         let tables: HashMap<&str, _> = report.needs.iter().map(|(name, table, _)| (name.as_str(), table)).collect();
         let source =
             |name: &str| self.table(tables.get(name).ok_or_else(|| Error::unknown("table", name, tables.keys()))?);
@@ -70,7 +70,7 @@ impl Session<'_> {
         export(self.store, folder, &(&report.spec, &provenance), render)
     }
 
-    fn stage_infos(&self) -> Vec<StageInfo> {
+    pub fn provenance(&self, pipeline: &Pipeline<'_>) -> Provenance {
         let stage = |stage: super::StageReport| {
             let inputs: indexmap::IndexSet<String> =
                 stage.step.inputs.iter().map(|wire| wire.table.step.name.clone()).collect();
@@ -86,7 +86,7 @@ impl Session<'_> {
                 outputs: stage.outputs.into_iter().map(output).collect(),
             }
         };
-        self.stages().into_iter().map(stage).collect()
+        Provenance { stages: self.stages().into_iter().map(stage).collect(), ..provenance(self.study, pipeline) }
     }
 }
 

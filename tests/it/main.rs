@@ -3,10 +3,13 @@
 mod calibrate;
 mod claret;
 mod dams;
+#[cfg(unix)]
+mod command;
 mod errors;
 mod nets;
 #[cfg(unix)]
 mod faults;
+mod own_study;
 mod project;
 mod published;
 mod runner;

@@ -1,5 +1,6 @@
 //! Stages that work on any table.
 
+mod command;
 mod interpolate;
 mod read;
 mod resample;
@@ -8,6 +9,7 @@ mod sql;
 kinds! {
     read::Read,
     sql::Sql,
+    command::Command,
     interpolate::Interpolate,
     resample::Resample,
 }

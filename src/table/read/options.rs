@@ -44,6 +44,10 @@ pub struct Options {
 }
 
 impl Options {
+    /// For what a program wrote: the first line is the header.
+    pub fn plain_csv() -> Self {
+        Self { header_line: Some(Count::of(1)), ..Self::default() }
+    }
     pub(super) fn kind_of(&self, column: &str) -> Option<Kind> {
         position(self.types.keys().map(String::as_str), column).map(|index| self.types[index])
     }

@@ -1,0 +1,41 @@
+//! A shipped pipeline and its files, laid out as a folder of the user's own.
+
+use super::schema::schema;
+use super::{Overrides, Study};
+use crate::error::Result;
+
+pub const SCHEMA_FILE: &str = "talweg.schema.json";
+
+/// Paths from the new folder, and their contents.
+pub type Folder = Vec<(String, Vec<u8>)>;
+
+/// Starts a pipeline file, so that editors find the schema.
+pub fn schema_link() -> String {
+    format!("# yaml-language-server: $schema={SCHEMA_FILE}\n")
+}
+
+pub fn schema_file() -> (String, Vec<u8>) {
+    (SCHEMA_FILE.to_owned(), format!("{:#}\n", schema()).into_bytes())
+}
+
+impl Study {
+    /// The main file becomes `pipeline.yaml`, and `data/` moves in beside it.
+    pub fn as_template(&self) -> Result<Folder> {
+        // Building the stages opens the files that they read.
+        self.pipeline(&Overrides::default())?.stages()?;
+        let mut folder = vec![schema_file()];
+        for file in self.files().opened() {
+            let path = file.source.to_string().replace('\\', "/");
+            let Some(inner) = path.strip_prefix("pipelines/") else {
+                folder.push((path, file.bytes.to_vec()));
+                continue;
+            };
+            let text = String::from_utf8_lossy(&file.bytes).replace("../data/", "data/");
+            folder.push(match *file.source == *self.source() {
+                true => ("pipeline.yaml".to_owned(), (schema_link() + &text).into_bytes()),
+                false => (inner.to_owned(), text.into_bytes()),
+            });
+        }
+        Ok(folder)
+    }
+}

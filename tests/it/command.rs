@@ -1,0 +1,65 @@
+//! The `command` stage, with `sh` for a program.
+
+use serde_json::json;
+
+use crate::project::{Project, files_below};
+
+const PIPELINE: &str = r#"
+params: {word: "a b; $(touch pwned)"}
+stages:
+  data: {uses: sql, with: {query: select 2.5 as x}}
+  script:
+    uses: command
+    inputs: {data: data}
+    with: {run: [sh, step.sh, "{inputs.data}", "{output}", $word], files: [step.sh]}
+  after: {uses: sql, inputs: {t: script}, with: {query: "select 2 * x as y, word from t"}}
+"#;
+
+fn project(script: &str) -> Project {
+    let project = Project::empty();
+    project.write("study/p.yaml", PIPELINE).write("study/step.sh", script);
+    project
+}
+
+#[test]
+fn a_script_is_a_cached_stage_and_its_arguments_stay_text() {
+    let project = project(r#"printf 'x,word\n%s,%s\n' "$(tail -n 1 "$1")" "$3" >"$2""#);
+    assert_eq!(project.table("show study/p.yaml after"), json!([{"y": 5.0, "word": "a b; $(touch pwned)"}]));
+    let ran = || crate::project::with_status(&project.json("run study/p.yaml --json"), "ran");
+    assert_eq!(ran(), [""; 0]);
+    project.edit("study/step.sh", "printf", "# A comment\nprintf");
+    assert_eq!(ran(), ["script"]);
+    project.edit("study/p.yaml", ", files: [step.sh]", "").edit("study/step.sh", "x,word", "word,x");
+    assert!(
+        project.fails("run study/p.yaml", 2).contains("stage `after`"),
+        "a script left out of `files` is still hashed"
+    );
+}
+
+#[test]
+fn a_failure_shows_the_programs_error_and_keeps_nothing() {
+    for (script, words) in [
+        ("echo x >\"$2\"; echo 'no such package' >&2; exit 3", "exit status: 3\n  cause: no such package"),
+        ("echo done", "wrote no table\n  cause: done"),
+        ("printf 'a,b\\n1,2\\n3\\n' >\"$2\"", "{output}:3"),
+    ] {
+        let project = project(script);
+        let message = project.fails("run study/p.yaml", 1);
+        assert!(message.contains("p.yaml:8: stage `script`") && message.contains(words), "{message}");
+        assert_eq!(files_below(&project.path(".talweg/objects")).len(), 1);
+    }
+}
+
+#[test]
+fn a_call_that_cannot_work_is_refused() {
+    project("")
+        .edit("study/p.yaml", "{inputs.data}", "{inputs.dat}")
+        .refuses("run study/p.yaml", &["did you mean `data`?"]);
+    project("").edit("study/p.yaml", "\"{output}\", ", "").refuses("run study/p.yaml", &["p.yaml:8", "{output}"]);
+    assert!(
+        project("")
+            .edit("study/p.yaml", "[sh,", "[no-such-program,")
+            .fails("run study/p.yaml", 1)
+            .contains("cannot start")
+    );
+}

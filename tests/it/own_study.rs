@@ -1,0 +1,60 @@
+//! `init`, a user's own files, and `diff`.
+
+use serde_json::{Value, json};
+
+use crate::project::{Project, numbers, repository};
+use crate::sweep::options;
+
+#[test]
+fn every_shipped_study_can_be_copied_whole() {
+    let project = Project::empty();
+    for entry in
+        std::fs::read_dir(repository().join("pipelines")).unwrap().flatten().filter(|entry| entry.path().is_file())
+    {
+        let name = entry.path().file_stem().unwrap().to_str().unwrap().to_owned();
+        project.ok(&format!("init mon~été/{name} --from {name}"));
+        assert!(project.read(&format!("mon été/{name}/pipeline.yaml")).starts_with("# yaml-language-server: $schema="));
+        assert_eq!(project.ok(&format!("run mon~été/{name} --dry-run")), project.ok(&format!("run {name} --dry-run")));
+    }
+}
+
+#[test]
+fn init_replaces_no_file() {
+    let project = Project::empty();
+    project.write("mine/pipeline.yaml", "mine").refuses("init mine", &["pipeline.yaml", "nothing has been written"]);
+    assert_eq!(crate::project::files_below(&project.path("mine")).len(), 1);
+    project.refuses("init other --from clart", &["did you mean `claret`?"]);
+}
+
+#[test]
+fn a_header_in_another_case_and_a_pipeline_in_utf16_work_as_they_are() {
+    let pipeline = "# Durées\r\nstages:\r\n  data: {uses: read, with: {path: d.csv, columns: {time: Durée}}}\r\n  \
+        kept: {uses: sql, inputs: {t: data}, with: {query: select * from t where site <> 'B'}}\r\n  \
+        curve: {uses: kaplan_meier, inputs: {durations: kept}, by: site}\r\n";
+    let project = Project::empty();
+    project
+        .write("p.yaml", format!("\u{feff}{pipeline}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    project.write("d.csv", b"Relev\xe9s\r\nSITE;DUR\xc9E;Event\r\nA;1,5;1\r\nA;2;0\r\nB;1;1\r\n");
+    assert_eq!(numbers(&project.table("show p.yaml curve"), "survival").last(), Some(&0.5));
+}
+
+#[test]
+fn diff_names_the_parameters_and_values_that_differ() {
+    let project = options();
+    project.ok("run p.yaml --out old");
+    project.ok("run p.yaml --out new --set b.1=6");
+    let brief = |line: &str| -> Vec<Value> {
+        let rows = project.table(line);
+        rows.as_array()
+            .unwrap()
+            .iter()
+            .map(|row| json!([row["name"], row["row"], row["column"], row["before"], row["after"]]))
+            .collect()
+    };
+    let expected = [json!(["b.1", null, null, "5", "6"]), json!(["costs", "kind=2", "cost", "5", "6"])];
+    assert_eq!(brief("diff old new --table costs"), expected);
+    assert_eq!(brief("diff p.yaml --set b.1=6 --table costs"), expected);
+    assert_eq!(brief("diff old/provenance.json new --table costs --store elsewhere"), expected);
+    assert!(brief("diff old p.yaml").is_empty());
+    project.refuses("diff old new --table cost", &["did you mean `costs`?"]);
+}
