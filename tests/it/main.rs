@@ -9,6 +9,7 @@ mod errors;
 mod nets;
 #[cfg(unix)]
 mod faults;
+mod layers;
 mod own_study;
 mod project;
 mod published;
