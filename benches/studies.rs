@@ -56,7 +56,10 @@ fn timed(what: &str, folder: &Path, program: &str, arguments: &str) -> f64 {
         let (status, seconds) = (child.wait().unwrap(), started.elapsed().as_secs_f64());
         ended.store(true, Ordering::Relaxed);
         assert!(status.success(), "`{program} {arguments}` failed");
-        println!("| {what} | {seconds:.3} | {} |", memory.join().unwrap().map_or(String::new(), |peak| peak.to_string()));
+        println!(
+            "| {what} | {seconds:.3} | {} |",
+            memory.join().unwrap().map_or(String::new(), |peak| peak.to_string())
+        );
         seconds
     })
 }
@@ -95,7 +98,8 @@ fn threads(folder: &Path) {
 /// The scenarios and histories that a shipped study has by default.
 fn sizes(study: &str) -> [usize; 2] {
     let text = fs::read_to_string(format!("{}/pipelines/{study}.yaml", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    ["\n  scenarios:", "\n  histories:"].map(|key| text.split_once(key).unwrap().1.split_whitespace().next().unwrap().parse().unwrap())
+    ["\n  scenarios:", "\n  histories:"]
+        .map(|key| text.split_once(key).unwrap().1.split_whitespace().next().unwrap().parse().unwrap())
 }
 
 fn tenfold(folder: &Path) {
@@ -112,15 +116,22 @@ fn tenfold(folder: &Path) {
 
 fn sweeps(folder: &Path) {
     let grid = |first: usize, second: usize| {
-        format!("{CLARET_SWEEP} --vary thresholds_m3.0=1000..6000:{first} --vary thresholds_m3.1=8000..14000:{second} --vary inspection_years=0.5..5:10")
+        format!(
+            "{CLARET_SWEEP} --vary thresholds_m3.0=1000..6000:{first} --vary thresholds_m3.1=8000..14000:{second} --vary inspection_years=0.5..5:10"
+        )
     };
     cold_and_again("Claret sweep, a grid of 1,000 points", folder, &grid(10, 10));
     let ranges = "--vary thresholds_m3.0=1000..6000 --vary thresholds_m3.1=8000..14000 --vary inspection_years=0.5..3";
-    cold_and_again("Claret sweep, a hypercube of 1,000 points", folder, &format!("{CLARET_SWEEP} {ranges} --design lhs --points 1000"));
+    cold_and_again(
+        "Claret sweep, a hypercube of 1,000 points",
+        folder,
+        &format!("{CLARET_SWEEP} {ranges} --design lhs --points 1000"),
+    );
     let mut last = None;
     for (first, second) in [(5, 4), (10, 8), (20, 16), (40, 32)] {
         empty_store(folder);
-        let seconds = talweg(&format!("Claret sweep, a grid of {} points", first * second * 10), folder, &grid(first, second));
+        let seconds =
+            talweg(&format!("Claret sweep, a grid of {} points", first * second * 10), folder, &grid(first, second));
         last.replace(seconds).inspect(|last| ratio("Four times the points", seconds / last));
     }
 }
@@ -166,7 +177,11 @@ fn snakemake(folder: &Path) {
     });
     for (kind, pipeline) in [("sql", QUERIES), ("command", PROGRAMS)] {
         fs::write(folder.join("p.yaml"), pipeline).unwrap();
-        let own = cold_and_again(&format!("talweg, `{kind}` stages"), folder, "sweep p.yaml --vary x=1..200:200 --collect c --output c.csv");
+        let own = cold_and_again(
+            &format!("talweg, `{kind}` stages"),
+            folder,
+            "sweep p.yaml --vary x=1..200:200 --collect c --output c.csv",
+        );
         if let Some(peer) = peer {
             ratio("Times faster, cold", peer[0] / own[0]);
             ratio("Times faster, again", peer[1] / own[1]);
@@ -177,8 +192,11 @@ fn snakemake(folder: &Path) {
 fn reader(folder: &Path) {
     fs::write(folder.join("p.yaml"), "stages: {t: {uses: read, with: {path: t.csv}}}").unwrap();
     let [few, many] = [100_000, 1_000_000].map(|rows: usize| {
-        let row = |row: usize| format!("Site {};{}/04/2020;{} {:03},5\n", row % 7, 1 + row % 30, 1 + row / 1000 % 999, row % 1000);
-        fs::write(folder.join("t.csv"), "site;date;volume\n".to_owned() + &(0..rows).map(row).collect::<String>()).unwrap();
+        let row = |row: usize| {
+            format!("Site {};{}/04/2020;{} {:03},5\n", row % 7, 1 + row % 30, 1 + row / 1000 % 999, row % 1000)
+        };
+        fs::write(folder.join("t.csv"), "site;date;volume\n".to_owned() + &(0..rows).map(row).collect::<String>())
+            .unwrap();
         talweg(&format!("A French CSV file of {rows} rows"), folder, "show p.yaml t --output t.parquet")
     });
     ratio("Ten times the rows", many / few);

@@ -4,6 +4,7 @@ mod completions;
 mod diff;
 mod gc;
 mod graph;
+mod import;
 mod init;
 mod options;
 mod output;
@@ -62,6 +63,7 @@ enum Command {
     Graph(graph::Args),
     Diff(diff::Args),
     Init(init::Args),
+    Import(import::Args),
     Stages(stages::Args),
     Schema(schema::Args),
     Completions(completions::Args),
@@ -81,6 +83,7 @@ impl Command {
             Self::Graph(args) => args.call(),
             Self::Diff(args) => args.call(),
             Self::Init(args) => args.call(),
+            Self::Import(args) => args.call(),
             Self::Stages(args) => args.call(),
             Self::Schema(args) => args.call(),
             Self::Completions(args) => args.call(),

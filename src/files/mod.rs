@@ -2,6 +2,7 @@
 
 pub mod shipped;
 pub mod text;
+pub mod xml;
 
 use std::collections::HashMap;
 use std::fmt;

@@ -55,6 +55,16 @@ impl Stream {
         -libm::log(self.uniform())
     }
 
+    /// From `low` to `high`, with a density that rises and falls in straight lines about `peak`.
+    pub fn triangular(&mut self, low: f64, peak: f64, high: f64) -> f64 {
+        let (share, width) = (self.uniform(), high - low);
+        if share * width < peak - low {
+            low + (share * width * (peak - low)).sqrt()
+        } else {
+            high - ((1.0 - share) * width * (high - peak)).sqrt()
+        }
+    }
+
     /// Standard normal, by the Box-Muller transform.
     pub fn normal(&mut self) -> f64 {
         (2.0 * self.exponential()).sqrt() * libm::cos(std::f64::consts::TAU * self.uniform())

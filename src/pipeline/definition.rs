@@ -106,7 +106,10 @@ impl Definition {
             params_from(&*files.open_from(&path.at, path.as_text()?)?, &mut self.params)?;
         }
         self.seed = root.get("seed").cloned().or(self.seed.take());
-        self.report = root.get("report").cloned().or(self.report.take());
+        self.report = match (root.get("report"), self.report.take()) {
+            (Some(own), Some(included)) => Some(joined(own, &included)?),
+            (own, included) => own.cloned().or(included),
+        };
         trail.open.pop();
         Ok(())
     }
@@ -199,6 +202,19 @@ impl Trail {
         self.open.push(source);
         Ok(())
     }
+}
+
+/// A file's report with those of the files before it. Its lists come first, and its other keys win.
+fn joined(own: &Node, included: &Node) -> Result<Node> {
+    let join = |entry: &Entry| {
+        let value = match (&*entry.key, included.get(&entry.key)) {
+            ("answer" | "sections", Some(more)) => Node::list([entry.value.items(), more.items()].concat(), &entry.at),
+            ("labels", Some(more)) => more.overlaid(entry.value.entries()?, &entry.at)?,
+            _ => entry.value.clone(),
+        };
+        Ok(Entry { value, ..entry.clone() })
+    };
+    included.overlaid(&own.entries()?.iter().map(join).collect::<Result<Vec<_>>>()?, &own.at)
 }
 
 /// Adds the parameters of a table with the columns `parameter` and `value`, such as a fit's result.

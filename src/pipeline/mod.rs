@@ -5,6 +5,7 @@
 
 mod build;
 mod definition;
+pub mod mcb3;
 mod overrides;
 mod recipe;
 mod repeat;

@@ -18,6 +18,11 @@ pub fn schema_file() -> (String, Vec<u8>) {
     (SCHEMA_FILE.to_owned(), format!("{:#}\n", schema()).into_bytes())
 }
 
+/// A shipped pipeline's text, for a folder in which `data/` stands beside the main file.
+pub fn relocated(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).replace("../data/", "data/")
+}
+
 impl Study {
     /// The main file becomes `pipeline.yaml`, and `data/` moves in beside it.
     pub fn as_template(&self) -> Result<Folder> {
@@ -30,7 +35,7 @@ impl Study {
                 folder.push((path, file.bytes.to_vec()));
                 continue;
             };
-            let text = String::from_utf8_lossy(&file.bytes).replace("../data/", "data/");
+            let text = relocated(&file.bytes);
             folder.push(match *file.source == *self.source() {
                 true => ("pipeline.yaml".to_owned(), (schema_link() + &text).into_bytes()),
                 false => (inner.to_owned(), text.into_bytes()),

@@ -24,7 +24,7 @@ pub use trial::load_study;
 use crate::error::Error;
 use crate::pipeline::Step;
 use crate::stages::Progress;
-use crate::store::{Hash, StageRecord};
+use crate::store::StageRecord;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -40,7 +40,6 @@ pub enum Status {
 #[derive(Clone, Debug)]
 pub enum Outcome {
     Done {
-        key: Hash,
         record: StageRecord,
         took: Option<Duration>,
     },

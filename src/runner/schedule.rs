@@ -73,7 +73,7 @@ impl Outcomes {
         // It comes first, so that `gc` spares whatever gets finished. A read-only store serves without it.
         let _ = store.put_record(Shelf::Steps, step.identity, &key);
         if let Some(record) = store.result(key) {
-            return Outcome::Done { key, record, took: None };
+            return Outcome::Done { record, took: None };
         }
         let started = Instant::now();
         let compute = || -> Result<StageRecord> {
@@ -86,7 +86,7 @@ impl Outcomes {
             store.put_record(Shelf::Stages, key, &record)?;
             Ok(record)
         };
-        compute().map_or_else(Outcome::Failed, |record| Outcome::Done { key, record, took: Some(started.elapsed()) })
+        compute().map_or_else(Outcome::Failed, |record| Outcome::Done { record, took: Some(started.elapsed()) })
     }
 
     pub fn of(&self, step: &Step) -> &Outcome {

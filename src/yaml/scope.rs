@@ -47,10 +47,6 @@ impl Scope {
         self.values.iter().map(|(name, node)| (&**name, node))
     }
 
-    pub fn contains(&self, name: &str) -> bool {
-        self.values.contains_key(name)
-    }
-
     pub fn insert(&mut self, name: &str, value: Node) {
         self.values.insert(name.into(), value);
     }

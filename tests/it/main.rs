@@ -10,7 +10,9 @@ mod nets;
 #[cfg(unix)]
 mod faults;
 mod layers;
+mod mcb3;
 mod own_study;
+mod pnml;
 mod project;
 mod published;
 mod runner;

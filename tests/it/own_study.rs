@@ -58,3 +58,20 @@ fn diff_names_the_parameters_and_values_that_differ() {
     assert!(brief("diff old p.yaml").is_empty());
     project.refuses("diff old new --table cost", &["did you mean `costs`?"]);
 }
+
+#[test]
+fn a_catalogue_feeds_the_scenarios() {
+    let project = Project::empty();
+    project.ok("init study");
+    // Ten events in the five years from 2001, all in July. Nine have a volume, and six of those are above 100 m³.
+    let volumes = ["50", "100", "80", "", "150", "200", "300", "450", "800", "2000"];
+    let rows: String =
+        volumes.iter().enumerate().map(|(row, volume)| format!("14/07/{};{volume}\n", 2001 + row / 2)).collect();
+    project.write("study/data/basin/events.csv", format!("Date;Volume_m3\n{rows}"));
+    assert_eq!(numbers(&project.table("show study rate"), "rate_per_year"), [2.0]);
+    let query = "select~count(*)~/~25000.0~as~rate,~min(volume_m3)~as~least,~avg(month)~as~month~from~events";
+    let events = project.table(&format!("sql study {query} --set smallest_m3=100"));
+    // The standard error of a Poisson rate of 4/3 over 25,000 years is 0.007.
+    assert!((numbers(&events, "rate")[0] - 4.0 / 3.0).abs() < 0.03 && numbers(&events, "least")[0] >= 100.0);
+    assert_eq!(numbers(&events, "month"), [7.0]);
+}

@@ -139,7 +139,7 @@ fn an_artefact_is_named_by_its_bytes_and_never_used_damaged() {
 fn an_exported_table_is_restored() {
     let project = finished();
     let before = files_below(&project.path("reports"));
-    project.edit("reports/p/tables/curve.csv", "time", "tame");
+    project.edit("reports/p/tables/short.csv", "time", "tame");
     fs::remove_file(project.path("reports/p/report.html")).unwrap();
     assert_eq!(project.ran(""), NOTHING);
     assert_eq!(files_below(&project.path("reports")), before);

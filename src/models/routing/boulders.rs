@@ -62,7 +62,16 @@ impl BoulderClass {
     pub(super) fn arrival(&self, gap: &mut i64, stream: &mut Stream) -> Option<f64> {
         (*gap < 0).then(|| {
             *gap += 1 + self.gap(stream);
-            self.diameter_min_m + stream.uniform() * (self.diameter_max_m - self.diameter_min_m)
+            self.diameter_m(stream)
         })
+    }
+
+    pub(super) fn diameter_m(&self, stream: &mut Stream) -> f64 {
+        self.diameter_min_m + stream.uniform() * (self.diameter_max_m - self.diameter_min_m)
+    }
+
+    /// The volume of a boulder of the mean diameter.
+    pub fn packet_m3(&self) -> f64 {
+        1.0 / self.packets_per_m3
     }
 }

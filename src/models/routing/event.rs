@@ -3,6 +3,7 @@
 use super::super::random::Stream;
 use super::super::scenarios::Hydrograph;
 use super::opening::Rating;
+use super::supply::{DebrisFlow, Supply};
 use super::{Basin, BasinState, Jam, Routed};
 
 /// The explicit scheme is stable while step x dQ/dV stays below 1. Half of that leaves a margin.
@@ -55,12 +56,20 @@ impl Basin {
         stream: &mut Stream,
         trace: &mut impl Trace,
     ) -> Routed {
+        let mut supply = DebrisFlow::new(inflow, &self.classes, self.openings.len(), stream);
+        self.follow(state, self.duration_s(inflow), &mut supply, trace)
+    }
+
+    pub(super) fn follow(
+        &self,
+        state: &mut BasinState,
+        duration_s: f64,
+        supply: &mut impl Supply,
+        trace: &mut impl Trace,
+    ) -> Routed {
         let full_step_s = self.settings.step_s;
-        let duration_s = self.duration_s(inflow);
         let mut outlets: Vec<Outlet> =
             state.jams.iter().enumerate().map(|(index, &jam)| self.outlet(index, jam)).collect();
-        // For each opening and class, the packets still to pass before a boulder.
-        let mut gaps: Vec<i64> = outlets.iter().flat_map(|_| &self.classes).map(|class| class.gap(stream)).collect();
 
         let mut segment = 0;
         let level_m = self.storage.level_near_m(state.stored_m3, &mut segment);
@@ -75,7 +84,7 @@ impl Basin {
 
         let (mut time_s, mut delivered_m3, mut earlier_m3s) = (0.0, 0.0, now.outflow_m3s);
         let (mut step_s, mut lead) = (full_step_s, 0.5);
-        while time_s < duration_s && (time_s < inflow.end_s || now.outflow_m3s > 0.0) {
+        while time_s < duration_s && (time_s < supply.end_s() || now.outflow_m3s > 0.0) {
             if time_s + step_s < duration_s {
                 time_s += step_s;
             } else {
@@ -83,7 +92,7 @@ impl Basin {
                 lead = 0.5 * step_s / full_step_s;
                 time_s = duration_s;
             }
-            let arrived_m3 = inflow.delivered_m3(time_s) - delivered_m3;
+            let arrived_m3 = supply.delivered_m3(time_s) - delivered_m3;
             delivered_m3 += arrived_m3;
             let available_m3 = now.stored_m3 + arrived_m3;
 
@@ -104,8 +113,8 @@ impl Basin {
             raise(&mut routed.max_level_m, now.level_m);
             trace.moment(time_s, now);
 
-            if self.count_down(&outlets, &mut gaps, step_s)
-                && self.jam(state, &mut outlets, &mut gaps, stream, |index, jam| trace.jammed(time_s, index, jam))
+            if supply.pass(time_s, step_s, outlets.iter().map(|outlet| outlet.discharge_m3s))
+                && self.jam(state, &mut outlets, supply, |index, jam| trace.jammed(time_s, index, jam))
             {
                 // The outflow jumps, so its past says nothing of its future.
                 now.outflow_m3s = outflow_m3s(&mut outlets, now.level_m);
@@ -135,41 +144,22 @@ impl Basin {
         Moment { stored_m3: self.storage.volume_m3(low_m), level_m: low_m, outflow_m3s: outflow_m3s(outlets, low_m) }
     }
 
-    /// Passes a step's packets through each opening. True if any was a boulder.
-    #[inline]
-    fn count_down(&self, outlets: &[Outlet], gaps: &mut [i64], step_s: f64) -> bool {
-        let mut any = false;
-        for (index, outlet) in outlets.iter().enumerate() {
-            if outlet.discharge_m3s > 0.0 {
-                for (gap, class) in gaps[index * self.classes.len()..].iter_mut().zip(&self.classes) {
-                    *gap -= class.packets(outlet.discharge_m3s * step_s);
-                    any |= *gap < 0;
-                }
-            }
-        }
-        any
-    }
-
-    /// Sizes the boulders that have arrived and tests them against their openings. True if a jam grew.
+    /// Tests the boulders that have arrived against their openings. True if a jam grew.
     #[cold]
     fn jam(
         &self,
         state: &mut BasinState,
         outlets: &mut [Outlet],
-        gaps: &mut [i64],
-        stream: &mut Stream,
+        supply: &mut impl Supply,
         mut report: impl FnMut(usize, Jam),
     ) -> bool {
         let smallest_m = self.classes.iter().map(|class| class.diameter_min_m).fold(f64::INFINITY, f64::min);
         let mut grew = false;
-        for (index, gaps) in gaps.chunks_mut(self.classes.len()).enumerate() {
-            if gaps.iter().all(|&gap| gap >= 0) {
-                continue;
-            }
-            let diameters_m = std::iter::from_fn(|| {
-                gaps.iter_mut().zip(&self.classes).find_map(|(gap, class)| class.arrival(gap, stream))
-            });
-            let jam = self.openings[index].jam(state.jams[index], diameters_m, smallest_m);
+        for (index, opening) in self.openings.iter().enumerate() {
+            let Some(first_m) = supply.boulder(index) else { continue };
+            let diameters_m = std::iter::once(first_m).chain(std::iter::from_fn(|| supply.boulder(index)));
+            let jam = opening.jam(state.jams[index], diameters_m, smallest_m);
+            supply.settled(index, state.jams[index], jam);
             if jam != state.jams[index] {
                 state.jams[index] = jam;
                 outlets[index] = self.outlet(index, jam);

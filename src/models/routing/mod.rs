@@ -3,13 +3,16 @@
 //! Source: Chahrour et al. (2024), Engineering Structures 300, section 2.2.
 
 mod boulders;
+mod chain;
 mod event;
 mod opening;
 mod storage;
+mod supply;
 #[cfg(test)]
 mod tests;
 
 pub use boulders::BoulderClass;
+pub use chain::{Structure, route_in_series};
 pub use event::{Moment, Trace};
 pub use opening::{Jam, Opening, Shape};
 pub use storage::Storage;
@@ -73,8 +76,13 @@ impl Basin {
     /// The basin with a deposit, which sills jammed up to its level hold in place. Zero gives a clean basin.
     pub fn holding(&self, stored_m3: f64) -> BasinState {
         let level_m = self.storage.level_m(stored_m3);
-        let jam = |opening: &Opening| Jam { height_m: (level_m - opening.base_m()).max(0.0), width_m: 0.0 };
-        BasinState { stored_m3, jams: self.openings.iter().map(jam).collect() }
+        BasinState { stored_m3, ..self.filled_to(level_m, level_m) }
+    }
+
+    /// The basin with a deposit up to one level, and its openings jammed up to another.
+    pub fn filled_to(&self, deposit_level_m: f64, jam_level_m: f64) -> BasinState {
+        let jam = |opening: &Opening| Jam { height_m: (jam_level_m - opening.base_m()).max(0.0), width_m: 0.0 };
+        BasinState { stored_m3: self.storage.volume_m3(deposit_level_m), jams: self.openings.iter().map(jam).collect() }
     }
 
     /// Refuses an event too long or too large to route.

@@ -23,6 +23,7 @@ pub struct Opening {
     top_m: f64,
     /// How far each side leans out for a metre of height: 1 / tan(side angle).
     flare_m_per_m: f64,
+    as_in_mcb3: bool,
 }
 
 /// What boulders have taken from an opening.
@@ -66,7 +67,22 @@ impl Opening {
         if width_m <= 0.0 && flare_m_per_m == 0.0 {
             return Err(Invalid::new("the opening has no width", "give a width above zero, or remove the row"));
         }
-        Ok(Self { shape, width_m, base_m, top_m, flare_m_per_m })
+        Ok(Self { shape, width_m, base_m, top_m, flare_m_per_m, as_in_mcb3: false })
+    }
+
+    /// MCB3 departs from the paper twice: a boulder is tested against a slot's whole height, not what a jam
+    /// has left of it, and a weir goes on widening as its sill rises above its top.
+    pub fn as_in_mcb3(self) -> Self {
+        Self { as_in_mcb3: true, ..self }
+    }
+
+    /// A taller boulder jams vertically.
+    pub(super) fn tallest_boulder_m(&self, jam: Jam) -> f64 {
+        match self.shape {
+            Shape::Slot if self.as_in_mcb3 => self.height_m(),
+            Shape::Slot => self.height_m() - jam.height_m,
+            Shape::Slit | Shape::Weir => f64::INFINITY,
+        }
     }
 
     pub fn base_m(&self) -> f64 {
@@ -79,7 +95,8 @@ impl Opening {
 
     /// The free width at the sill. A raised sill widens a weir.
     fn free_width_m(&self, jam: Jam) -> f64 {
-        self.width_m - jam.width_m + 2.0 * self.flare_m_per_m * jam.height_m.min(self.height_m())
+        let rise_m = if self.as_in_mcb3 { jam.height_m } else { jam.height_m.min(self.height_m()) };
+        self.width_m - jam.width_m + 2.0 * self.flare_m_per_m * rise_m
     }
 
     /// The jammed shares of the height and the width. An opening with no top has no share of height.
@@ -97,7 +114,7 @@ impl Opening {
         for diameter_m in diameters_m {
             second_m = second_m.max(diameter_m.min(largest_m));
             largest_m = largest_m.max(diameter_m);
-            if diameter_m > free_height_m {
+            if diameter_m > self.tallest_boulder_m(before) {
                 too_tall_m += diameter_m;
             }
         }

@@ -56,6 +56,43 @@ impl Storage {
         Ok(Self { segments })
     }
 
+    /// The curve for a slope of deposit, level by level between those of the nearest slopes. `None` if there is no curve.
+    pub fn between(curves: &[(f64, Self)], slope: f64) -> Option<Self> {
+        let below = curves.iter().filter(|curve| curve.0 <= slope).max_by(|a, b| a.0.total_cmp(&b.0));
+        let above = curves.iter().filter(|curve| curve.0 > slope).min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some(((low_slope, low), (high_slope, high))) = below.zip(above) else {
+            return below.or(above).map(|(_, curve)| curve.clone());
+        };
+        let mut levels_m: Vec<f64> = low.segments.iter().chain(&high.segments).map(|segment| segment.level_m).collect();
+        levels_m.sort_by(f64::total_cmp);
+        levels_m.dedup();
+        levels_m.push(levels_m.last()? + 1.0);
+        let share = (slope - low_slope) / (high_slope - low_slope);
+        let point =
+            |&level_m: &f64| (level_m, (1.0 - share) * low.volume_m3(level_m) + share * high.volume_m3(level_m));
+        Self::new(&levels_m.iter().map(point).collect::<Vec<_>>()).ok()
+    }
+
+    /// The deposit behind a bridge: width × depth² / (2 × (channel slope − deposit's slope)), up to 50 m deep.
+    /// As in MCB3, the deposit is at most 95 % as steep as the channel.
+    pub fn wedge(floor_m: f64, width_m: f64, channel_slope: f64, deposition_slope: f64) -> Self {
+        const RISE_M: f64 = 0.05;
+        let per_depth_m = width_m / (2.0 * (channel_slope - deposition_slope.min(0.95 * channel_slope)));
+        let volume_m3 = |step: u32| per_depth_m * (f64::from(step) * RISE_M) * (f64::from(step) * RISE_M);
+        let segment = |step: u32| {
+            let area_m2 = (volume_m3(step + 1) - volume_m3(step)) / RISE_M;
+            let full_m3 = if step == 1000 { f64::INFINITY } else { volume_m3(step + 1) };
+            Segment {
+                level_m: floor_m + f64::from(step) * RISE_M,
+                volume_m3: volume_m3(step),
+                full_m3,
+                area_m2,
+                rise_m_per_m3: 1.0 / area_m2,
+            }
+        };
+        Self { segments: (0..=1000).map(segment).collect() }
+    }
+
     /// Brings the floor down to an opening that lies below the survey.
     pub(super) fn reach_down_to(&mut self, level_m: f64) {
         if level_m < self.floor_m() {

@@ -3,6 +3,7 @@
 mod floods;
 mod hydrograph;
 mod pareto;
+mod pareto_fit;
 mod season;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ mod tests;
 pub use floods::{FloodRegime, Peaks};
 pub use hydrograph::{Hydrograph, PeakLaw};
 pub use pareto::Pareto;
+pub use pareto_fit::ParetoFit;
 pub use season::Season;
 
 use super::random::Stream;
@@ -28,6 +30,8 @@ pub struct Storm {
 #[derive(Clone, Debug)]
 pub struct Catchment {
     pub storms_per_year: f64,
+    /// Whether the number of storms varies as that of a Poisson process. In the paper it is fixed.
+    pub is_poisson: bool,
     pub flow_chance: f64,
     pub season: Season,
     pub volumes: Pareto,
@@ -39,8 +43,15 @@ impl Catchment {
         // Whole years are drawn and then cut, so that a part of a year keeps its season.
         let years = horizon_years.ceil();
         let expected = self.storms_per_year * years;
-        // Rounding at random keeps the mean rate when the count is not whole.
-        let count = (expected + stream.uniform()) as usize;
+        let count = if self.is_poisson {
+            std::iter::successors(Some(0.0), |sum| Some(sum + stream.exponential()))
+                .skip(1)
+                .take_while(|&sum| sum < expected)
+                .count()
+        } else {
+            // Rounding at random keeps the mean rate when the count is not whole.
+            (expected + stream.uniform()) as usize
+        };
         let mut storms: Vec<Storm> = (0..count).map(|_| self.storm(years as usize, stream)).collect();
         storms.retain(|storm| storm.time_years < horizon_years);
         storms.sort_by(|a, b| a.time_years.total_cmp(&b.time_years));

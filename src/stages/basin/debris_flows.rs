@@ -2,12 +2,12 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::check_rows;
+use super::{check_rows, regime};
 use crate::error::Result;
 use crate::models::quantity::{Count, Invalid, NonNegative, Positive, Probability};
 use crate::models::scenarios::{Catchment, Pareto, Season};
-use crate::stages::{Port, Run, Setup, Stage, refused};
-use crate::table::{Row, Table, rows};
+use crate::stages::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use crate::table::{Heading, Row, Table, rows};
 
 const SEASON: &str = "season";
 
@@ -19,16 +19,17 @@ pub struct DebrisFlows {
     scenarios: Count<10_000_000>,
     /// The length of a scenario, from 1 January.
     horizon_years: Positive,
-    /// Every scenario has this many storms for each year, at independent dates.
-    storms_per_year: Positive,
-    /// The chance that a storm sets off a debris flow.
-    flow_chance: Probability,
+    /// Every scenario has this many storms for each year, at independent dates. With the input `rate` in its place,
+    /// their number is a Poisson draw.
+    storms_per_year: Option<Positive>,
+    /// The chance that a storm sets off a debris flow. Default: 1.
+    flow_chance: Option<Probability>,
     /// The law of the volumes.
-    volumes: Pareto,
+    volumes: Option<Pareto>,
 }
 
 rows! {
-    struct Month {
+    pub struct Month {
         /// From 1 to 12. A month left out has no storm.
         month: usize,
         /// Its share of the storms, on any scale.
@@ -47,9 +48,16 @@ rows! {
     }
 }
 
+impl DebrisFlows {
+    fn check_size(&self, storms_per_year: f64) -> std::result::Result<(), Invalid> {
+        let storms = storms_per_year * self.horizon_years.get().ceil();
+        check_rows(storms * self.scenarios.get() as f64, "draw fewer scenarios, or fewer storms")
+    }
+}
+
 impl Stage for DebrisFlows {
     const KIND: &'static str = "debris_flows";
-    const INPUTS: &'static [Port] = &[Port::of::<Month>(SEASON, "When storms come.")];
+    const INPUTS: &'static [Port] = &[Port::of::<Month>(SEASON, "When storms come."), regime::VOLUMES, regime::RATE];
     const OUTPUTS: &'static [Port] = &[
         Port::of::<Event>("events", "The debris flows, by date. A scenario with none has one row of no volume."),
         Port::of::<Event>("storms", "Every storm of the first scenario."),
@@ -58,20 +66,28 @@ impl Stage for DebrisFlows {
     type Params = Self;
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
-        let storms = params.storms_per_year.get() * params.horizon_years.get().ceil();
-        let too_many = |invalid: Invalid| setup.invalid("scenarios", invalid);
-        check_rows(storms * params.scenarios.get() as f64, "draw fewer scenarios, or fewer storms")
-            .map_err(too_many)?;
+        params
+            .check_size(params.storms_per_year.map_or(0.0, Positive::get))
+            .map_err(|invalid| setup.invalid("scenarios", invalid))?;
         Ok(params)
+    }
+
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        regime::check(inputs, self.volumes, self.storms_per_year, "storms_per_year")?;
+        Ok(Some(declared::<Self>()))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let shares: Vec<_> = run.rows::<Month>(SEASON)?.iter().map(|row| (row.month, row.share.get())).collect();
+        let ((volumes, share), storms_per_year) =
+            (regime::volumes(run, self.volumes)?, regime::rate_per_year(run, self.storms_per_year)?);
+        self.check_size(storms_per_year).map_err(refused(regime::RATE.name))?;
         let catchment = Catchment {
-            storms_per_year: self.storms_per_year.get(),
-            flow_chance: self.flow_chance.get(),
+            storms_per_year,
+            is_poisson: self.storms_per_year.is_none(),
+            flow_chance: share * self.flow_chance.map_or(1.0, Probability::get),
             season: Season::new(&shares).map_err(refused(SEASON))?,
-            volumes: self.volumes,
+            volumes,
         };
         let storms = |scenario: usize| {
             let storms = catchment.storms(self.horizon_years.get(), &mut run.seed.item(scenario as u64).stream());

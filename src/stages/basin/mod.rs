@@ -1,6 +1,10 @@
 //! Debris flows, and their routing through a basin.
 
+mod barrier_series;
 mod debris_flows;
+mod event_rate;
+mod fit_gpd;
+mod regime;
 mod replay;
 mod return_volumes;
 mod routing;
@@ -10,10 +14,13 @@ mod site;
 use crate::models::quantity::Invalid;
 
 kinds! {
+    fit_gpd::FitGpd,
+    event_rate::EventRate,
     debris_flows::DebrisFlows,
     replay::Replay,
     return_volumes::ReturnVolumes,
     routing::Routing,
+    barrier_series::BarrierSeries,
 }
 
 /// The most rows that a stage of this family makes in one table.

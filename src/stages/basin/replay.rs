@@ -69,6 +69,14 @@ impl Stage for Replay {
     }
 }
 
+/// The day of an ISO date, with or without a time.
+pub(super) fn parse_date(text: &str, row: usize) -> std::result::Result<Date, Invalid> {
+    let day = text.split('T').next().unwrap_or_default();
+    day.parse().map_err(|_| {
+        Invalid::new(format!("`{text}` is not a date"), "write every date of the column as 2021-08-14").at_row(row)
+    })
+}
+
 fn times_years(records: &[Record]) -> std::result::Result<Vec<f64>, Invalid> {
     let lacks = |column: &str, row| {
         Invalid::new(format!("this event has no `{column}`, but others do"), "fill the cell, or remove the row")
@@ -83,11 +91,8 @@ fn times_years(records: &[Record]) -> std::result::Result<Vec<f64>, Invalid> {
     if records.iter().all(|record| record.date.is_none()) {
         return Ok(vec![0.0; records.len()]);
     }
-    let date = |(row, record): (usize, &Record)| {
-        let text = record.date.as_deref().ok_or_else(|| lacks("date", row))?;
-        text.parse::<Date>()
-            .map_err(|_| Invalid::new(format!("`{text}` is not a date"), "write it as 2021-08-14").at_row(row))
-    };
+    let date =
+        |(row, record): (usize, &Record)| parse_date(record.date.as_deref().ok_or_else(|| lacks("date", row))?, row);
     let dates = records.iter().enumerate().map(date).collect::<std::result::Result<Vec<_>, _>>()?;
     let first_year = dates.iter().map(|date| date.year()).min().unwrap_or_default();
     let years = |date: &Date| {

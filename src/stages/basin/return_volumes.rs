@@ -1,20 +1,21 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::regime;
 use crate::error::Result;
 use crate::models::quantity::Positive;
 use crate::models::scenarios::Pareto;
-use crate::stages::{Port, Run, Setup, Stage};
-use crate::table::{Row, Table, rows};
+use crate::stages::{InputHeadings, Port, Run, Setup, Stage, declared};
+use crate::table::{Heading, Row, Table, rows};
 
 /// Gives the volume of debris flow that is exceeded once in each period, on average.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ReturnVolumes {
     /// The law of the volumes.
-    volumes: Pareto,
+    volumes: Option<Pareto>,
     /// The mean number of debris flows a year.
-    rate_per_year: Positive,
+    rate_per_year: Option<Positive>,
     /// The return periods.
     periods_years: Vec<Positive>,
 }
@@ -30,7 +31,7 @@ rows! {
 
 impl Stage for ReturnVolumes {
     const KIND: &'static str = "return_volumes";
-    const INPUTS: &'static [Port] = &[];
+    const INPUTS: &'static [Port] = &[regime::VOLUMES, regime::RATE];
     const OUTPUTS: &'static [Port] = &[Port::of::<ReturnVolume>("volumes", "One row a period.")];
     type Params = Self;
 
@@ -38,10 +39,17 @@ impl Stage for ReturnVolumes {
         Ok(params)
     }
 
-    fn run(&self, _: &Run<'_>) -> Result<Vec<Table>> {
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        regime::check(inputs, self.volumes, self.rate_per_year, "rate_per_year")?;
+        Ok(Some(declared::<Self>()))
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let (volumes, share) = regime::volumes(run, self.volumes)?;
+        let rate_per_year = share * regime::rate_per_year(run, self.rate_per_year)?;
         let row = |period: &Positive| ReturnVolume {
             period_years: period.get(),
-            volume_m3: self.volumes.return_volume_m3(self.rate_per_year.get(), period.get()),
+            volume_m3: volumes.return_volume_m3(rate_per_year, period.get()),
         };
         Ok(vec![ReturnVolume::table(&self.periods_years.iter().map(row).collect::<Vec<_>>())])
     }

@@ -50,15 +50,22 @@ pub fn basin(run: &Run<'_>, settings: Settings) -> Result<Basin> {
     let points: Vec<_> =
         run.rows::<Level>(STORAGE.name)?.iter().map(|row| (row.level_m, row.volume_m3.get())).collect();
     let storage = Storage::new(&points).map_err(refused(STORAGE.name))?;
-    let openings = run.rows(OPENINGS.name)?.iter().enumerate().map(opening).collect::<Result<Vec<_>>>()?;
+    let openings = openings(run)?;
     if openings.is_empty() {
         return Err(refused(OPENINGS.name)(Invalid::new(
             "the dam has no opening",
             "give its crest as a weir at least",
         )));
     }
-    let classes = run.optional_rows(BOULDERS.name)?.iter().enumerate().map(class).collect::<Result<_>>()?;
-    Ok(Basin::new(storage, openings, classes, settings))
+    Ok(Basin::new(storage, openings, classes(run)?, settings))
+}
+
+pub fn openings(run: &Run<'_>) -> Result<Vec<Opening>> {
+    run.rows(OPENINGS.name)?.iter().enumerate().map(opening).collect()
+}
+
+pub fn classes(run: &Run<'_>) -> Result<Vec<BoulderClass>> {
+    run.optional_rows(BOULDERS.name)?.iter().enumerate().map(class).collect()
 }
 
 fn opening((row, found): (usize, &OpeningRow)) -> Result<Opening> {

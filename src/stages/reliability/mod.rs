@@ -9,6 +9,7 @@ mod maintenance;
 mod net_file;
 mod outcomes;
 mod petri_net;
+mod pnml;
 mod stays;
 mod transition_laws;
 

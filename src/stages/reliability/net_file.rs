@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::laws::LAWS;
+use super::pnml;
 use crate::error::{Error, Result};
+use crate::files::xml;
 use crate::models::petri::{Arcs, Delay, Empirical, Flaw, Laws, Memory, Net, Place, Transition};
 use crate::models::quantity::{Finite, Invalid, NonNegative, Positive, Probability};
 use crate::stages::Setup;
@@ -82,7 +84,17 @@ pub struct NetFile {
 impl NetFile {
     /// The file that the stage's `net` names, with `given` before the pipeline's parameters.
     pub fn load(setup: &Setup<'_>, path: &str, given: &[(&str, serde_json::Value)]) -> Result<Self> {
-        let (written, node): (Written, Node) = setup.document("net", path, given)?;
+        let (file, delays) = (setup.file("net", path)?, setup.with.get("delays"));
+        let (written, node): (Written, Node) = if xml::is_xml(&file) {
+            let node = pnml::net(&xml::parse(&file)?, delays)?;
+            (node.parse()?, node)
+        } else if delays.is_some() {
+            return Err(
+                setup.invalid("delays", Invalid::new("the net is not a PNML file", "write the delays in the net"))
+            );
+        } else {
+            setup.document("net", path, given)?
+        };
         if let Some(place) = written.capacities.keys().find(|place| !written.places.contains_key(*place)) {
             return Err(Error::unknown("place", place, written.places.keys()).at(node.locate(["capacities", place])));
         }

@@ -15,8 +15,11 @@ pub(super) type Histories = Count<1_000_000_000>;
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Params {
-    /// The net's file. `$name` in it is a parameter of the pipeline.
+    /// The net's file, in YAML or PNML. `$name` in a YAML net is a parameter of the pipeline.
     net: String,
+    /// For a PNML net: delays by transition, written as in a YAML net. They replace the file's.
+    #[serde(default, rename = "delays")]
+    _delays: serde_json::Map<String, serde_json::Value>,
     /// The length of a history, in the unit of the delays. Nothing fires at or after it.
     horizon: Positive,
     /// How many histories to average.

@@ -4,6 +4,7 @@ mod command;
 mod interpolate;
 mod read;
 mod resample;
+mod sample_ranges;
 mod sql;
 
 kinds! {
@@ -12,4 +13,5 @@ kinds! {
     command::Command,
     interpolate::Interpolate,
     resample::Resample,
+    sample_ranges::SampleRanges,
 }

@@ -19,6 +19,8 @@ pub struct Layout {
     pub first_row: usize,
     /// Whether each column holds numbers or dates.
     pub typed: Vec<bool>,
+    /// The line of another row that could be the header.
+    rival_line: Option<usize>,
 }
 
 fn is_remark(row: Row<'_>) -> bool {
@@ -88,7 +90,8 @@ impl Search<'_> {
         index > 0 && self.rows[index].line > self.rows[index - 1].line + 1
     }
 
-    fn header(&self) -> Result<usize, Fault> {
+    /// The header's row, and that of any rival.
+    fn header(&self) -> Result<(usize, Option<usize>), Fault> {
         let count = self.rows.len();
         let first_name = (0..count).find(|&index| self.could_name(index) && self.typed.contains(&true));
         let first_data = first_name.and_then(|first| (first..count).find(|&index| self.is_data(index)));
@@ -120,7 +123,7 @@ impl Search<'_> {
             && words(self.rows[earlier]) <= words(self.rows[header])
             && !self.rows[earlier].cell(0).ends_with(':')
         {
-            return Err(self.two_headers(earlier, header));
+            return Ok((earlier, Some(header)));
         }
         let is_second = |&index: &usize| {
             let row = self.rows[index];
@@ -134,14 +137,13 @@ impl Search<'_> {
         };
         match (first_data..count - 1).find(is_second) {
             // Lines such as `Year:, 2020` are notes, though they look like a table.
-            Some(second) if (header..second).all(|index| self.rows[index].cell(0).ends_with(':')) => Ok(second),
-            Some(second) => Err(self.two_headers(header, second)),
-            None => Ok(header),
+            Some(second) if (header..second).all(|index| self.rows[index].cell(0).ends_with(':')) => Ok((second, None)),
+            second => Ok((header, second)),
         }
     }
 
     /// For a table of text, or one with numbers in its header: the first row that is as wide as most.
-    fn header_of_any_cells(&self) -> Result<usize, Fault> {
+    fn header_of_any_cells(&self) -> Result<(usize, Option<usize>), Fault> {
         let plain: Vec<usize> =
             (0..self.rows.len()).filter(|&index| !is_remark(self.rows[index]) && !is_rule(self.rows[index])).collect();
         let mut extents: Vec<usize> = plain.iter().map(|&index| self.rows[index].extent()).collect();
@@ -159,19 +161,7 @@ impl Search<'_> {
                 error.hint("add a header, list the columns in `names`, or set `header_line`"),
             ));
         }
-        Ok(header)
-    }
-
-    fn two_headers(&self, first: usize, second: usize) -> Fault {
-        let (first, second) = (self.rows[first].line, self.rows[second].line);
-        let error = Error::input("it is not clear where the table is")
-            .cause(format!("line {first} and line {second} both look like a header"));
-        at_line(
-            second,
-            error.hint(format!(
-                "set `header_line: {first}` or `header_line: {second}`, and `last_line` if another table follows"
-            )),
-        )
+        Ok((header, None))
     }
 }
 
@@ -190,9 +180,17 @@ impl Layout {
         if !options.names.is_empty() {
             let (names, header_line) = (options.names.clone(), search.rows[0].line);
             let first_row = skipped + usize::from(stated.is_some());
-            return Ok(Self { header_line, width: names.len(), names, first_row, typed: search.typed });
+            return Ok(Self {
+                header_line,
+                width: names.len(),
+                names,
+                first_row,
+                typed: search.typed,
+                rival_line: None,
+            });
         }
-        let index = if stated.is_some() { 0 } else { search.header()? };
+        let (index, rival) = if stated.is_some() { (0, None) } else { search.header()? };
+        let rival_line = rival.map(|rival| search.rows[rival].line);
         let header = search.rows[index];
         let one_line = |cell: &str| cell.split_whitespace().collect::<Vec<_>>().join(" ");
         let mut names: Vec<String> = header.cells().take(header.extent()).map(one_line).collect();
@@ -207,7 +205,7 @@ impl Layout {
         };
         let first_row = skipped + index + 1 + (index + 1..search.rows.len()).take_while(is_trimming).count();
         let width = names.len() + header.width - header.extent();
-        Ok(Self { header_line: header.line, names, width, first_row, typed: search.typed })
+        Ok(Self { header_line: header.line, names, width, first_row, typed: search.typed, rival_line })
     }
 
     /// The rows of data: without remarks, repeats of the header, and notes below the table.
@@ -218,6 +216,13 @@ impl Layout {
         separator: Option<Separator>,
         options: &Options,
     ) -> Result<Vec<Row<'a>>, Fault> {
+        if let (first, Some(second)) = (self.header_line, self.rival_line) {
+            let cause = format!("line {first} and line {second} both look like a header");
+            let hint = format!(
+                "set `header_line: {first}` or `header_line: {second}`, and `last_line` if another table follows"
+            );
+            return Err(at_line(second, Error::input("it is not clear where the table is").cause(cause).hint(hint)));
+        }
         let is_skipped = |&row: &Row<'_>| {
             let is_note = is_remark(row)
                 && (row.width != self.width
@@ -241,13 +246,13 @@ impl Layout {
                 rows.truncate(notes);
             }
         }
-        let fewest = if separator.is_some() { self.names.len() } else { 0 };
+        let fewest = if separator.is_some() && !options.short_rows { self.names.len() } else { 0 };
         let most = if separator.is_some() { self.width } else { usize::MAX };
         let Some(odd) = rows.iter().find(|row| row.width < fewest || row.extent() > most) else { return Ok(rows) };
         let hint = match separator {
             _ if odd.width < fewest && separator.is_some_and(Separator::is_aligned) => "write NA in each empty cell",
             _ if odd.width < fewest => {
-                "give every row as many cells as the header, even empty ones, or set `separator`"
+                "give every row as many cells as the header, even empty ones, or set `short_rows: true` or `separator`"
             }
             _ => {
                 "put quotes around cells that hold the separator, such as decimal commas, or set `separator` or `header_line`"

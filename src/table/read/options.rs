@@ -30,6 +30,9 @@ pub struct Options {
     /// The names of the columns, for a file that has no header.
     #[serde(default)]
     pub names: Vec<String>,
+    /// Whether a row may stop before its last cells, which are then empty.
+    #[serde(default)]
+    pub short_rows: bool,
     /// What stands between the cells.
     pub separator: Option<Separator>,
     /// The decimal mark. The other one may group thousands.

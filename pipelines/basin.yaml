@@ -1,0 +1,64 @@
+# A debris basin, from a record of events to the cheapest way to keep it clean.
+# The site is made up. Put your own tables in place of the four files, in any form that a spreadsheet saves.
+name: basin
+seed: 1
+
+params:
+  smallest_m3: 0                    # the law of volumes is fitted to larger events
+  thresholds_m3: [1500, 6000, 12000]  # the deposit at which the basin is poor, very poor and failed
+  inspection_years: 1
+  repair_years: [0.1, 0.2, 0.3]     # minor, major and corrective cleaning
+  costs_eur: [12000, 30000, 55000]
+  horizon_years: 50
+  scenarios: 500                    # series of debris flows routed through the basin
+  histories: 5000                   # histories of inspection and repair
+
+include: parts/maintenance.yaml     # laws, maintenance, costs and their ranking
+
+stages:
+  records: {uses: read, with: {path: ../data/basin/events.csv}}      # date, volume_m3
+  storage: {uses: read, with: {path: ../data/basin/storage.csv}}     # level_m, volume_m3
+  openings: {uses: read, with: {path: ../data/basin/openings.csv}}   # slots, slits and weirs
+  boulders: {uses: read, with: {path: ../data/basin/boulders.csv}}   # counts by size
+
+  volumes: {uses: fit_gpd, inputs: {events: records}, with: {column: volume_m3, threshold: $smallest_m3}}
+  rate: {uses: event_rate, inputs: {events: records}}
+  events:
+    uses: debris_flows
+    inputs: {volumes: volumes, rate: rate, season: rate.season}
+    with: {scenarios: $scenarios, horizon_years: $horizon_years}
+  routing:
+    uses: routing
+    inputs: {events: events, storage: storage, openings: openings, boulders: boulders}
+  stays:
+    uses: stays
+    inputs: {trajectories: routing.trajectories}
+    with: {column: stored_m3, thresholds: $thresholds_m3, horizon_years: $horizon_years}
+
+  # For the return-period plot.
+  fitted:
+    uses: return_volumes
+    inputs: {volumes: volumes, rate: rate}
+    with: {periods_years: [1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100]}
+  observed:
+    uses: sql
+    inputs: {observed: volumes.observed, rate: rate}
+    with: {query: "select value as volume_m3, 1 / (exceedance * rate_per_year) as period_years from observed cross join rate"}
+
+report:
+  title: Maintaining the basin
+  sections:
+    - title: Debris flows
+      blocks:
+        - figure:
+            id: return-periods
+            caption: The recorded volumes against the fitted law, and the months in which the events came.
+            panels:
+              - x: {label: Return period, log: true}
+                y: {label: Volume, min: 0}
+                layers:
+                  - {mark: line, from: fitted, x: period_years, y: volume_m3, name: Fitted law}
+                  - {mark: points, from: observed, x: period_years, y: volume_m3, name: Recorded}
+              - x: {label: Month}
+                y: {label: Share of the events, unit: "%", scale: 100}
+                layers: [{mark: bars, from: rate.season, x: month, y: share, colour: grey}]
