@@ -6,11 +6,11 @@ mod dams;
 #[cfg(unix)]
 mod command;
 mod errors;
-mod nets;
 #[cfg(unix)]
 mod faults;
 mod layers;
 mod mcb3;
+mod nets;
 mod own_study;
 mod pnml;
 mod project;

@@ -148,7 +148,7 @@ impl<'a> Reading<'a> {
                 }
                 "arc" => self.arcs.push(element),
                 "referencePlace" | "referenceTransition" => {
-                    drop(self.references.insert(attribute("id")?, attribute("ref")?))
+                    self.references.extend([(attribute("id")?, attribute("ref")?)])
                 }
                 "definition" => {
                     let value = attribute("expression")?;

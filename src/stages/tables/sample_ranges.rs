@@ -94,10 +94,10 @@ impl SampleRanges {
     /// For each row: the lowest value, the likeliest and the highest. An empty end is the value itself.
     fn ranges(&self, table: &Table, name: &str) -> Result<Vec<Option<[f64; 3]>>> {
         let [lows, highs] = ends(name).map(|end| table.values::<Option<f64>>(&end, TABLE));
-        let rows = table.values::<Option<f64>>(name, TABLE)?.into_iter().zip(lows?.into_iter().zip(highs?)).enumerate();
-        let range = |(row, (peak, (low, high))): (usize, (Option<f64>, (Option<f64>, Option<f64>)))| {
-            let Some(peak) = peak else { return Ok(None) };
-            let [low, high] = [low, high].map(|end| end.filter(|_| self.sample).unwrap_or(peak));
+        let (lows, peaks, highs) = (lows?, table.values::<Option<f64>>(name, TABLE)?, highs?);
+        let range = |row: usize| {
+            let Some(peak) = peaks[row] else { return Ok(None) };
+            let [low, high] = [lows[row], highs[row]].map(|end| end.filter(|_| self.sample).unwrap_or(peak));
             if (low..=high).contains(&peak) {
                 return Ok(Some([low, peak, high]));
             }
@@ -107,6 +107,6 @@ impl SampleRanges {
                 .hint("correct the value or its range")
                 .in_input(TABLE, Some(row)))
         };
-        rows.map(range).collect()
+        (0..table.len()).map(range).collect()
     }
 }
