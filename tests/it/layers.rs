@@ -30,7 +30,7 @@ fn imports_point_down_and_the_models_do_no_io() {
             let module = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap();
             assert!(layer(module) >= layer(own), "{} imports `{module}`", path.display());
         }
-        let does_io = ["std::fs", "std::io", "std::env", "Instant", "arrow_"].iter().any(|name| source.contains(name));
+        let does_io = ["std::fs", "std::io", "std::env", "Instant", " arrow_"].iter().any(|name| source.contains(name));
         assert!(own != "models" || !does_io, "{} does I/O", path.display());
     }
 }
