@@ -8,7 +8,7 @@ stages:
     with:
       query: >
         select (flood - 1) * end_s + peak_s as time_s, peak_m3s as discharge_m3s, peak_s, end_s,
-          cast(ceil(time_years) as bigint) as date
+          cast(ceil(time_years) as bigint) as year
         from floods where scenario = 1
   hydrographs:
     uses: sql

@@ -54,14 +54,14 @@ report:
         - figure:
             id: figure10
             title: Figure 10
-            caption: The floods of the first scenario, set end to end, each marked with its year.
+            caption: The floods of the first scenario, set end to end.
             columns: 1
             panels:
               - x: {label: Time in flood, unit: h, scale: 0.0002777777777777778}
                 y: {label: Discharge, min: 0, max: 9}
                 layers:
                   - {mark: line, from: hydrographs, x: time_s, y: discharge_m3s, colour: blue}
-                  - {mark: points, from: flood_peaks, x: time_s, y: discharge_m3s, text: date, colour: blue}
+                  - {mark: points, from: flood_peaks, x: time_s, y: discharge_m3s, text: year, colour: blue}
         - figure:
             id: figure11
             title: Figure 11
