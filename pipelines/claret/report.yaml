@@ -3,7 +3,7 @@ report:
   title: Maintaining the Claret debris basin
   intro: |
     After Chahrour, Piton, Tacnet and Bérenguer (2024), Engineering Structures 300, 117202. Random debris flows fill the basin, and a Petri net inspects and cleans it for ${horizon_years} years.
-    Strategy 1 allows every cleaning, strategy 2 no minor one, strategy 3 no major one, and strategy 4 only corrective ones. The results rest on ${scenarios} scenarios and ${histories} histories.
+    Strategy 1 allows every cleaning, strategy 2 no minor one, strategy 3 no major one, and strategy 4 only corrective ones. The results rest on ${scenarios} scenarios and ${histories} histories; the intervals of the answer cover the noise of the histories.
   labels:
     strategy: {title: Strategy, format: "Strategy {}"}
     state: {title: State, format: "State {}"}
@@ -13,6 +13,17 @@ report:
     opening: {format: "Opening {}"}
     period_years: {title: Return period}
     time_years: {title: Time}
+    # For the reports of sweeps.
+    inspection_years: {title: Inspection interval (years)}
+    thresholds_m3.0: {title: Start of state 2 (m³)}
+    thresholds_m3.1: {title: Start of state 3 (m³)}
+    thresholds_m3.2: {title: Start of state 4 (m³)}
+    repair_years.0: {title: Minor repair time (years)}
+    repair_years.1: {title: Major repair time (years)}
+    repair_years.2: {title: Corrective repair time (years)}
+    costs_eur.0: {title: Minor price (€)}
+    costs_eur.1: {title: Major price (€)}
+    costs_eur.2: {title: Corrective price (€)}
   answer:
     - from: cheapest
       option: strategy
@@ -20,6 +31,7 @@ report:
       measure: mean cost over ${horizon_years} years
       unit: k€
       scale: 0.001
+      studies: study_cheapest
     - from: best_protection
       option: strategy
       best: protects best
@@ -79,6 +91,10 @@ report:
                 x: *minutes
                 y: {label: Height jammed}
                 layers: [{mark: step, from: two_events_routed.jams, x: time_s, y: height_percent, series: opening}]
+              - facet: event
+                x: *minutes
+                y: {label: Width jammed, max: 100}
+                layers: [{mark: step, from: two_events_routed.jams, x: time_s, y: width_percent, series: opening}]
         - figure:
             id: figure-12
             title: Figure 12
@@ -104,7 +120,7 @@ report:
             caption: The Kaplan-Meier law of each transition's delay.
             columns: 1
             panels:
-              - x: {label: Time in the state, log: true}
+              - x: {label: Time in the state, log: true, min: 0.01}
                 y: {label: Cumulative probability, min: 0, max: 1}
                 layers: [{mark: step, from: transition_curves, x: time_years, y: probability, series: law}]
     - title: Maintenance
@@ -151,7 +167,7 @@ report:
             title: Figure 15
             caption: >
               The mean volume released downstream, by the basin's state before the event. The gap to the inflow
-              is the protection.
+              is the protection. A small event can flush more out of a full basin than it brings.
             columns: 1
             panels:
               - x: {log: true}
@@ -193,7 +209,6 @@ report:
             from: inspection_costs
             rows: inspection_years
             across: strategy
-            labels: {inspection_years: {title: Inspection interval (years)}}
             columns: [{column: cost_eur, scale: 0.001, decimals: 1, published: "claret/t8/inspect{inspection_years}/s{strategy}"}]
         - table:
             id: table-9
@@ -207,7 +222,7 @@ report:
         - table:
             id: table-10
             title: Table 10
-            caption: Mean cost in k€, for other prices. The provenance lists them under price_cases.
+            caption: Mean cost in k€, for the paper's other sets of prices.
             from: price_costs
             rows: configuration
             across: strategy
@@ -234,6 +249,8 @@ report:
               - {column: cost_eur, scale: 0.001, decimals: 1, published: "claret/t10/config{configuration}/s{strategy}", route: tables}
 
 stages:
+  study_costs: {like: costs, inputs: {operations: study_maintenance.operations}, by: study}
+  study_cheapest: {like: cheapest, inputs: {samples: study_costs}, with: {sample: study}}
   cost_spread:
     uses: sql
     inputs: {costs: costs}

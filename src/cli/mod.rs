@@ -2,6 +2,8 @@
 
 mod completions;
 mod diff;
+#[cfg(test)]
+mod fuzz;
 mod gc;
 mod graph;
 mod import;

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 use crate::table::export::number;
-use crate::table::{Cell, Table};
+use crate::table::{Cell, Table, Unit};
 
 /// Keeps the rows in which each named column holds the value, or one of a list of values.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
@@ -121,6 +121,15 @@ impl Labels {
 
     pub fn title(&self, column: &str) -> String {
         self.0.get(column).and_then(|label| label.title.clone()).unwrap_or_else(|| column.to_owned())
+    }
+
+    /// The title, or else the name as words, without its unit: `stored_volume_m3` is "Stored volume".
+    pub fn in_words(&self, column: &str) -> String {
+        let stem = Unit::stem(column).filter(|stem| !stem.is_empty());
+        match (self.0.get(column).and_then(|label| label.title.clone()), stem) {
+            (None, Some(stem)) => super::answer::capitalised(&stem.replace('_', " ")),
+            (title, _) => title.unwrap_or_else(|| column.to_owned()),
+        }
     }
 
     pub fn name(&self, column: &str, cell: Cell<'_>) -> Option<String> {

@@ -36,11 +36,16 @@ impl Heading {
     }
 }
 
-/// Where a name is among others: as it is written, or else as the only one in another letter case.
+/// Where a name is among others: as it is written, or else as the only one with the same words.
+/// So `volume_m3` finds `Volume (m³)`.
 pub fn position<'a>(names: impl Iterator<Item = &'a str> + Clone, name: &str) -> Option<usize> {
     names.clone().position(|known| known == name).or_else(|| {
-        let lower = name.to_lowercase();
-        let mut alike = names.enumerate().filter(|(_, known)| known.to_lowercase() == lower);
+        let words = |name: &str| -> Vec<String> {
+            let plain = name.to_lowercase().replace('²', "2").replace('³', "3");
+            plain.split([' ', '_', '(', ')', '[', ']']).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+        };
+        let wanted = words(name);
+        let mut alike = names.enumerate().filter(|(_, known)| words(known) == wanted);
         alike.next().filter(|_| alike.next().is_none()).map(|(index, _)| index)
     })
 }

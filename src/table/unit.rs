@@ -46,6 +46,11 @@ impl Unit {
         ENDINGS.iter().find(|(ending, _)| states(ending)).map(|(_, symbol)| Self(symbol))
     }
 
+    /// What stands before the unit with which a name ends.
+    pub fn stem(column: &str) -> Option<&str> {
+        ENDINGS.iter().find_map(|(ending, _)| column.strip_suffix(ending)?.strip_suffix('_'))
+    }
+
     pub fn symbol(self) -> &'static str {
         self.0
     }

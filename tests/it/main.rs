@@ -2,9 +2,9 @@
 
 mod calibrate;
 mod claret;
-mod dams;
 #[cfg(unix)]
 mod command;
+mod dams;
 mod errors;
 #[cfg(unix)]
 mod faults;

@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
             categories
         });
         let column = columns.first().map_or("", |(name, _)| name);
-        let title = axis.label.clone().unwrap_or_else(|| labels.title(column));
+        let title = axis.label.clone().unwrap_or_else(|| labels.in_words(column));
         let stated = Unit::of(column).filter(|_| axis.scale.is_none() && !title.is_empty() && !title.ends_with(')'));
         let label = match axis.unit.clone().or(stated.map(|unit| number::typeset_unit(unit.symbol()))) {
             Some(unit) if !unit.is_empty() => format!("{title} ({unit})"),

@@ -9,6 +9,7 @@ mod spec;
 mod style;
 
 pub use spec::Figure;
+pub use style::Colour;
 
 use super::page::{Caption, Part};
 use super::select::Labels;

@@ -97,7 +97,7 @@ impl<'a> Answer<'a> {
                 Design::Sobol => "points of a Sobol design",
             };
             let mut intro =
-                format!("The table {} at {} {design}. ", sweep.tables[0], number::grouped(points.len() as f64, 0));
+                format!("The table “{}” at {} {design}. ", sweep.tables[0], number::grouped(points.len() as f64, 0));
             if !invalid.is_empty() {
                 intro += &format!(
                     "{} could not be computed, and are listed below. ",

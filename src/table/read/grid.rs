@@ -36,7 +36,8 @@ impl Grid {
         if self.ends.len() >= MOST_CELLS || self.open_cells() >= MOST_COLUMNS {
             return Err(too_large());
         }
-        self.text += cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+        let trimmed = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+        self.text.extend(trimmed.chars().map(|c| if c == '\u{a0}' { ' ' } else { c }));
         self.ends.push(self.text.len());
         self.exact.push(exact);
         Ok(())

@@ -2,7 +2,8 @@
 
 use super::column::{is_missing, is_value};
 use super::grid::{Grid, Row};
-use super::options::{Options, Separator};
+use super::number::{self, Number};
+use super::options::{Decimal, Options, Separator};
 use super::{Fault, at_line};
 use crate::error::Error;
 
@@ -40,7 +41,23 @@ fn is_units(row: Row<'_>) -> bool {
         cell.starts_with(['[', '(']) && cell.ends_with([']', ')'])
             || UNITS.split(' ').any(|unit| cell.to_lowercase() == unit)
     };
-    row.filled().all(is_unit) && !row.filled().all(|cell| is_missing(cell, true))
+    row.filled().all(is_unit)
+}
+
+/// It is labelled as a total, and one of its numbers is the sum of those above.
+fn is_total(row: Row<'_>, above: &[Row<'_>]) -> bool {
+    let is_label = |cell: &str| {
+        ["total", "totals", "totaux", "sum", "somme"]
+            .contains(&cell.trim_end_matches([':', ' ']).to_lowercase().as_str())
+    };
+    let is_sum = |column: usize| {
+        [Decimal::Point, Decimal::Comma].into_iter().any(|mark| {
+            let value = |row: &Row<'_>| number::parse(row.cell(column), mark).map(Number::real);
+            let sum: f64 = above.iter().filter_map(value).sum();
+            value(&row).is_some_and(|total| (total - sum).abs() <= 1e-3 * total.abs())
+        })
+    };
+    above.len() > 1 && row.filled().next().is_some_and(is_label) && (0..row.width).any(is_sum)
 }
 
 fn words(row: Row<'_>) -> usize {
@@ -245,6 +262,9 @@ impl Layout {
             if follows_a_gap || self.typed[0] && rows[notes].cell(0).contains(' ') {
                 rows.truncate(notes);
             }
+        }
+        if options.header_line.is_none() && rows.split_last().is_some_and(|(&last, above)| is_total(last, above)) {
+            rows.pop();
         }
         let fewest = if separator.is_some() && !options.short_rows { self.names.len() } else { 0 };
         let most = if separator.is_some() { self.width } else { usize::MAX };

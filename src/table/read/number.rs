@@ -8,6 +8,15 @@ pub enum Number {
     Real(f64),
 }
 
+impl Number {
+    pub fn real(self) -> f64 {
+        match self {
+            Self::Whole(value) => value as f64,
+            Self::Real(value) => value,
+        }
+    }
+}
+
 /// Spaces of every width, and the Swiss apostrophe.
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 

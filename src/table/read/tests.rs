@@ -40,6 +40,8 @@ fn every_saved_form_gives_the_clean_table() {
         CLEAN.replace(',', " , "),
         CLEAN.replace(',', "\t"),
         CLEAN.replacen('\n', "\n,,[m3]\n", 1),
+        CLEAN.replacen('\n', "\n-,,-\n", 1).replace("Le C", "Le\u{a0}C"),
+        format!("{CLEAN}Total,,-28749.5\n"),
         CLEAN.replace("1250.5", "\"1,250.5\"").replace(",\n", ",NaN\n").replace("2020-04-03", "3 avr. 2020"),
         CLEAN.replace("2021-12-25", "12/25/2021 12:00 AM").replace("2020-04-03", "4/3/2020").replace("-30000", "-3E+4"),
         "site        date         volume_m3\nBréziers    2020-04-03     1 250.5\nLe Claret   2021-12-25          NA\nÉté   2022-01-13  -30000  \n".to_owned(),
@@ -108,6 +110,8 @@ fn what_is_broken_names_the_line() {
     refused("1,2\n3,4\n", &["no header", "`names`"]);
     refused("a,a\n1,2\n", &["t.csv:1", "two columns are named `a`"]);
     refused("\n", &["it is empty"]);
+    assert!(csv(b"site,x\n\xc3\xa9t\xc3\xa9,1\n\xe9,2\n").contains("line 3 holds bytes that are not text in UTF-8"));
+    assert!(csv(b"site,x\n\xd1\xf3\xef\xf3,1\n").contains("`encoding`"));
     refused("PK\x03\x04 and no more", &["cannot read the workbook"]);
     refused("PAR1 and no more", &["cannot read the Parquet file"]);
     refused(&"a,".repeat(20_000), &["too large"]);
@@ -119,7 +123,10 @@ fn options_rename_type_and_blank() {
     options.columns.insert("volume_m3".into(), "volume[m3]".into());
     options.types.insert("id".into(), crate::table::Kind::Text);
     assert_eq!(csv_with("id,Volume[m3]\n1.50,-9999\n2,7\n", &options), "id,volume_m3\n1.50,\n2,7\n");
-    assert!(csv_with("id,volume_m3\n1,2\n", &options).contains("the new name comes first"));
+    assert!(
+        csv_with("id,size\n1,2\n", &Options { columns: [("size".into(), "volume_m3".into())].into(), ..options })
+            .contains("the new name comes first")
+    );
 }
 
 #[test]

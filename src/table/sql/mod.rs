@@ -16,6 +16,9 @@ use crate::error::{Error, Result, catching};
 /// The variable that holds polars to one thread, so that it sums in one order on every machine.
 pub const THREADS_VARIABLE: &str = "POLARS_MAX_THREADS";
 
+/// The engine recurses on a long query.
+const STACK_BYTES: usize = 128 << 20;
+
 impl Query {
     /// The result's columns, without running the query. An error here is the query's fault.
     pub fn headings<'a>(&self, tables: impl IntoIterator<Item = (&'a str, Vec<Heading>)>) -> Result<Vec<Heading>> {
@@ -39,7 +42,12 @@ impl Query {
             })?;
             frame::to_table(&result)
         };
-        catching(run).unwrap_or_else(|cause| Err(unsupported(cause)))
+        // A pool's thread that waited for polars would take up other stages meanwhile, and hold this one back.
+        let apart = std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || catching(run));
+            thread.ok().and_then(|thread| thread.join().ok())
+        });
+        apart.unwrap_or_else(|| catching(run)).unwrap_or_else(|cause| Err(unsupported(cause)))
     }
 
     fn plan(&self, tables: &[(&str, &Table)]) -> std::result::Result<LazyFrame, PolarsError> {

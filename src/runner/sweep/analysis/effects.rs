@@ -17,10 +17,10 @@ fn classes(points: &Points, parameters: &Table, axis: usize) -> Result<(Vec<usiz
     let name = &points.names[axis];
     let (column, levels) = (parameters.column(name)?, parameters.groups(&[name])?);
     let mut members: Vec<Vec<usize>> = levels.into_values().collect();
-    let count = points.len().isqrt().clamp(2, MOST_CLASSES);
+    let count = (points.len().isqrt() / 2).clamp(3, MOST_CLASSES);
     // On a grid, a value has several points. The values of a sample, or of a file of points, hardly repeat.
     let repeats = points.design == Design::Grid && 2 * members.len() <= points.len();
-    let is_sampled = column.kind().is_number() && members.len() > count && points.names.len() > 1 && !repeats;
+    let is_sampled = column.kind().is_number() && members.len() > count.max(10) && points.names.len() > 1 && !repeats;
     let number = |point: usize| column.cell(point).number().unwrap_or_default();
     let values: Vec<Cell<'_>> = if is_sampled {
         let mut order: Vec<usize> = (0..points.len()).collect();
