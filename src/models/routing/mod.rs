@@ -2,6 +2,7 @@
 //!
 //! Source: Chahrour et al. (2024), Engineering Structures 300, section 2.2.
 
+mod batch;
 mod boulders;
 mod chain;
 mod event;
@@ -11,6 +12,7 @@ mod supply;
 #[cfg(test)]
 mod tests;
 
+pub use batch::Job;
 pub use boulders::BoulderClass;
 pub use chain::{Structure, route_in_series};
 pub use event::{Moment, Trace};

@@ -6,13 +6,14 @@ use super::series::{Jammed, Recorder, Series, Step};
 use super::{check_rows, site};
 use crate::error::Result;
 use crate::models::quantity::{Invalid, NonNegative, Positive};
-use crate::models::random::Seed;
-use crate::models::routing::{Basin, Jam, Settings};
+use crate::models::routing::{Basin, BasinState, Jam, Job, Routed, Settings};
 use crate::models::scenarios::{Hydrograph, PeakLaw};
 use crate::stages::{Port, Run, Setup, Stage, refused};
 use crate::table::{Row, Table, rows};
 
 const EVENTS: &str = "events";
+/// Scenarios that one thread routes side by side. Results do not depend on it.
+const SIDE_BY_SIDE: usize = 250;
 
 /// Routes each scenario's debris flows through a basin. Deposit and jams carry over from event to event.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -136,15 +137,19 @@ impl Stage for Routing {
         let basin = site::basin(run, settings)?;
         let scenarios = self.scenarios(run, &basin)?;
         run.progress.expect(scenarios.len());
-        let route = |(index, (scenario, arrivals)): (usize, &(i64, Vec<Arrival>))| {
-            let routed = self.route(&basin, *scenario, arrivals, index < self.traced, run.seed);
-            run.progress.advance(1);
-            routed
-        };
-        let routed: Vec<(Vec<Outflow>, Series)> = scenarios.par_iter().enumerate().map(route).collect();
+        let (traced, others) = scenarios.split_at(self.traced.min(scenarios.len()));
+        let mut all = Series::default();
+        let mut routed = Vec::with_capacity(scenarios.len());
+        for scenario in traced.chunks(1) {
+            routed.extend(self.route(&basin, scenario, run, |event, jobs| {
+                jobs.iter_mut().map(|job| trace(&basin, job, scenario[0].0, event, &mut all)).collect()
+            }));
+        }
+        let route = |scenarios| self.route(&basin, scenarios, run, |_, jobs| basin.route_batch(jobs));
+        routed.par_extend(others.par_chunks(SIDE_BY_SIDE).flat_map_iter(route));
 
-        let (mut events, mut fillings, mut all) = (Vec::new(), Vec::new(), Series::default());
-        for (&(scenario, _), (outflows, series)) in scenarios.iter().zip(routed) {
+        let (mut events, mut fillings) = (Vec::new(), Vec::new());
+        for (&(scenario, _), outflows) in scenarios.iter().zip(routed) {
             fillings.push(Filling { scenario, time_years: 0.0, stored_m3: self.initial_m3.get() });
             fillings.extend(outflows.iter().map(|&Outflow { time_years, stored_m3, .. }| Filling {
                 scenario,
@@ -152,8 +157,6 @@ impl Stage for Routing {
                 stored_m3,
             }));
             events.extend(outflows);
-            all.steps.extend(series.steps);
-            all.jams.extend(series.jams);
         }
         Ok(vec![Row::table(&events), Row::table(&fillings), Row::table(&all.steps), Row::table(&all.jams)])
     }
@@ -198,54 +201,63 @@ impl Routing {
         Ok(Arrival { time_years, inflow: Some(inflow) })
     }
 
+    /// Routes the first event of every scenario, then the second, and so on. `route` is told the event's number.
     fn route(
         &self,
         basin: &Basin,
-        scenario: i64,
-        arrivals: &[Arrival],
-        traced: bool,
-        seed: Seed,
-    ) -> (Vec<Outflow>, Series) {
-        let (mut state, mut series) = (basin.holding(self.initial_m3.get()), Series::default());
+        scenarios: &[(i64, Vec<Arrival>)],
+        run: &Run<'_>,
+        mut route: impl FnMut(usize, &mut [Job]) -> Vec<Routed>,
+    ) -> Vec<Vec<Outflow>> {
+        let mut initial = basin.holding(self.initial_m3.get());
         if !self.initial_jams {
-            state.jams.fill(Jam::default());
+            initial.jams.fill(Jam::default());
         }
-        let route = |(event, &Arrival { time_years, inflow }): (usize, &Arrival)| {
-            let Some(inflow) = inflow else {
-                let stored_m3 = state.stored_m3;
-                return Outflow {
-                    scenario,
-                    event,
-                    time_years,
-                    stored_m3,
-                    max_stored_m3: stored_m3,
-                    ..Outflow::default()
-                };
-            };
-            let mut stream = seed.item(scenario as u64).item(event as u64).stream();
-            let routed = if traced {
-                let mut recorder = Recorder { series: &mut series, basin, inflow: &inflow, scenario, event };
-                recorder.all_jams(0.0, &state.jams);
-                let routed = basin.route(&mut state, &inflow, &mut stream, &mut recorder);
-                recorder.all_jams(basin.duration_s(&inflow), &state.jams);
-                routed
-            } else {
-                basin.route(&mut state, &inflow, &mut stream, &mut ())
-            };
-            Outflow {
-                scenario,
-                event,
-                time_years,
-                volume_m3: inflow.volume_m3,
-                peak_in_m3s: inflow.peak_m3s,
-                peak_out_m3s: routed.peak_out_m3s,
-                released_m3: routed.released_m3,
-                stored_m3: state.stored_m3,
-                max_stored_m3: routed.max_stored_m3,
-                max_level_m: Some(routed.max_level_m),
+        let mut states = vec![initial; scenarios.len()];
+        let mut outflows: Vec<Vec<Outflow>> = scenarios.iter().map(|_| Vec::new()).collect();
+        for event in 1..=scenarios.iter().map(|(_, arrivals)| arrivals.len()).max().unwrap_or(0) {
+            let (mut jobs, mut owners) = (Vec::new(), Vec::new());
+            for (owner, &(scenario, ref arrivals)) in scenarios.iter().enumerate() {
+                let Some(&Arrival { time_years, inflow }) = arrivals.get(event - 1) else { continue };
+                let stored_m3 = states[owner].stored_m3;
+                let unchanged =
+                    Outflow { scenario, event, time_years, stored_m3, max_stored_m3: stored_m3, ..Outflow::default() };
+                outflows[owner].push(unchanged);
+                if let Some(inflow) = inflow {
+                    let stream = run.seed.item(scenario as u64).item(event as u64).stream();
+                    let state = BasinState { stored_m3, jams: std::mem::take(&mut states[owner].jams) };
+                    jobs.push(Job { state, inflow, stream });
+                    owners.push(owner);
+                }
             }
-        };
-        let outflows = (1..).zip(arrivals).map(route).collect();
-        (outflows, series)
+            for ((routed, Job { state, inflow, .. }), owner) in
+                route(event, &mut jobs).into_iter().zip(jobs).zip(owners)
+            {
+                let row = &mut outflows[owner][event - 1];
+                *row = Outflow {
+                    volume_m3: inflow.volume_m3,
+                    peak_in_m3s: inflow.peak_m3s,
+                    peak_out_m3s: routed.peak_out_m3s,
+                    released_m3: routed.released_m3,
+                    stored_m3: state.stored_m3,
+                    max_stored_m3: routed.max_stored_m3,
+                    max_level_m: Some(routed.max_level_m),
+                    ..*row
+                };
+                states[owner] = state;
+            }
+        }
+        run.progress.advance(scenarios.len());
+        outflows
     }
+}
+
+/// Routes one event, and records each of its steps.
+fn trace(basin: &Basin, job: &mut Job, scenario: i64, event: usize, series: &mut Series) -> Routed {
+    let Job { state, inflow, stream } = job;
+    let mut recorder = Recorder { series, basin, inflow, scenario, event };
+    recorder.all_jams(0.0, &state.jams);
+    let routed = basin.route(state, inflow, stream, &mut recorder);
+    recorder.all_jams(basin.duration_s(inflow), &state.jams);
+    routed
 }
