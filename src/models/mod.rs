@@ -1,6 +1,7 @@
 //! The science, with no files, clock, YAML or Arrow. Nothing here imports from the rest of the crate.
 
 pub mod bed;
+pub mod direct;
 pub mod maintenance;
 pub mod minimise;
 pub mod monte_carlo;

@@ -18,6 +18,7 @@ macro_rules! kinds {
 
 mod basin;
 mod dams;
+mod direct;
 mod reliability;
 mod review;
 mod tables;
@@ -28,6 +29,7 @@ pub const FAMILIES: &[(&str, &[StageKind])] = &[
     ("Debris flows and basins", basin::KINDS),
     ("Floods and check dams", dams::KINDS),
     ("Durations, nets and maintenance", reliability::KINDS),
+    ("Direct simulation", direct::KINDS),
     ("Comparisons", review::KINDS),
 ];
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 
+use super::Stage;
 use crate::error::{Error, Result};
 use crate::files::{File, Files, Source};
 use crate::models::quantity::Invalid;
@@ -40,6 +41,11 @@ impl Setup<'_> {
     /// An error that points at the value of `key`.
     pub fn invalid(&self, key: &str, invalid: Invalid) -> Error {
         Error::input(format!("invalid `{key}`")).cause(invalid.cause).hint(invalid.hint).at(self.location(key))
+    }
+
+    /// Prepares another kind of stage from the parameters under `key`, for a stage that does its work too.
+    pub fn part<S: Stage>(&self, key: &str, params: S::Params) -> Result<S> {
+        S::prepare(params, &Setup { with: self.with.get(key).unwrap_or(self.with), ..*self })
     }
 
     /// A pipeline parameter, or an element of one.

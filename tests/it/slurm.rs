@@ -18,7 +18,7 @@ stages:
     with: {run: [sh, step.sh, second, "{output}", "${a}${b}"]}
 "#;
 const SCRIPT: &str = r#"echo "$3" >>"$1.log"
-while [ "$1" = second ] && [ -e hold ]; do echo "$SLURM_JOB_ID" >job; sleep 0.1; done
+while [ "$1" = second ] && [ -e hold ]; do echo "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID" >>job; sleep 0.1; done
 printf 'value\n%s\n' "$3" >"$2"
 "#;
 const SWEEP: &str = "sweep p.yaml --vary a=1,2 --vary b=1..5:5 --collect second --format csv";
@@ -48,7 +48,7 @@ fn held(project: &Project) -> Child {
 }
 
 fn queue() -> String {
-    text(&Command::new("squeue").arg("--noheader").output().unwrap().stdout)
+    text(&Command::new("squeue").args(["--noheader", "--format=%i"]).output().unwrap().stdout)
 }
 
 #[test]
@@ -86,10 +86,10 @@ fn claret_has_the_same_bytes_as_on_threads() {
 fn a_cancelled_task_is_submitted_again() {
     let project = project();
     let sweep = held(&project);
-    wait_until("the task is cancelled", || {
-        Command::new("scancel").arg(project.read("job").trim()).status().unwrap().success()
-    });
-    std::thread::sleep(Duration::from_secs(1));
+    let job = project.read("job");
+    let job = job.lines().next().unwrap();
+    assert!(Command::new("scancel").arg(job).status().unwrap().success());
+    wait_until("the task is gone", || queue().lines().all(|queued| queued != job));
     std::fs::remove_file(project.path("hold")).unwrap();
     let output = sweep.wait_with_output().unwrap();
     assert!(text(&output.stderr).contains("1 lost task of points"), "{}", text(&output.stderr));

@@ -43,6 +43,11 @@ pub struct Flood {
 }
 
 impl Flood {
+    /// True after `records` of the slices of each limb, the last at its end.
+    pub fn is_recorded(slices: usize, records: usize) -> bool {
+        (slices * records) % SLICES_PER_LIMB < records
+    }
+
     /// The time and the discharge after a number of slices.
     pub fn after(&self, slices: f64) -> (f64, f64) {
         let limbs = slices / SLICES_PER_LIMB as f64;

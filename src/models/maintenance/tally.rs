@@ -131,16 +131,17 @@ fn add<const N: usize>(total: &mut [f64; N], more: [f64; N]) {
     total.iter_mut().zip(more).for_each(|(total, more)| *total += more);
 }
 
-/// One tally for each batch of consecutive histories. Batches differ in size by one history at most.
-pub fn in_batches(
+/// One total for each batch of consecutive histories. Batches differ in size by one history at most.
+pub fn in_batches<T: Send>(
     histories: usize,
     batches: usize,
-    run: impl Fn(Range<usize>) -> Result<Tally, Invalid> + Sync,
-) -> Result<Vec<Tally>, Invalid> {
+    run: impl Fn(Range<usize>) -> Result<T, Invalid> + Sync,
+    merge: impl Fn(&mut T, &T) + Sync,
+) -> Result<Vec<T>, Invalid> {
     let batches = batches.min(histories);
     let batch = |batch: Range<usize>| {
         let own = batch.start * histories / batches..batch.end * histories / batches;
-        Ok(vec![gather(own, BLOCK, &run, |total, more| total.merge(&more))?])
+        Ok(vec![gather(own, BLOCK, &run, |total, more| merge(total, &more))?])
     };
-    gather(0..batches, 1, batch, |all: &mut Vec<Tally>, more| all.extend(more))
+    gather(0..batches, 1, batch, |all: &mut Vec<T>, more| all.extend(more))
 }

@@ -14,7 +14,7 @@ fn tally(histories: std::ops::Range<usize>) -> Tally {
 
 #[test]
 fn a_tally_matches_hand_working() {
-    let batches = in_batches(5, 2, |histories| Ok(tally(histories))).unwrap();
+    let batches = in_batches(5, 2, |histories| Ok(tally(histories)), Tally::merge).unwrap();
     assert_eq!(batches.iter().map(Tally::histories).collect::<Vec<_>>(), [2, 3]);
     let mut all = batches[0].clone();
     all.merge(&batches[1]);

@@ -2,6 +2,7 @@
 
 use super::super::quantity::Invalid;
 use super::super::random::{Seed, Stream};
+use super::Trend;
 
 /// Peaks are drawn again until one is below the cut, so some must be.
 const LEAST_SHARE_KEPT: f64 = 0.001;
@@ -57,6 +58,7 @@ fn gamma(shape: f64, stream: &mut Stream) -> f64 {
 pub struct FloodRegime {
     pub floods_per_year: f64,
     pub peaks: Peaks,
+    pub trend: Trend,
 }
 
 impl FloodRegime {
@@ -64,10 +66,11 @@ impl FloodRegime {
     ///
     /// Each flood has its own stream, so a new law of peaks leaves the dates alone.
     pub fn floods(&self, scenario: Seed) -> impl Iterator<Item = (f64, f64)> {
-        (0..).scan(0.0, move |time_years, flood| {
+        (0..).scan(0.0, move |steady_years, flood| {
             let mut stream = scenario.item(flood).stream();
-            *time_years += stream.exponential() / self.floods_per_year;
-            Some((*time_years, self.peaks.draw_m3s(&mut stream)))
+            *steady_years += stream.exponential() / self.floods_per_year;
+            let time_years = self.trend.years(*steady_years);
+            Some((time_years, self.peaks.draw_m3s(&mut stream) * self.trend.size_factor(time_years)))
         })
     }
 }
@@ -79,7 +82,11 @@ mod tests {
     const DRAWS: usize = 40_000;
 
     fn sample(shape: f64, max_m3s: Option<f64>) -> Vec<(f64, f64)> {
-        let regime = FloodRegime { floods_per_year: 0.1, peaks: Peaks::new(shape, 2.0, max_m3s).unwrap() };
+        let regime = FloodRegime {
+            floods_per_year: 0.1,
+            peaks: Peaks::new(shape, 2.0, max_m3s).unwrap(),
+            trend: Trend::default(),
+        };
         regime.floods(Seed::new(3)).take(DRAWS).collect()
     }
 

@@ -7,12 +7,14 @@ mod pareto_fit;
 mod season;
 #[cfg(test)]
 mod tests;
+mod trend;
 
 pub use floods::{FloodRegime, Peaks};
 pub use hydrograph::{Hydrograph, PeakLaw};
 pub use pareto::Pareto;
 pub use pareto_fit::ParetoFit;
 pub use season::Season;
+pub use trend::Trend;
 
 use super::random::Stream;
 
@@ -35,6 +37,7 @@ pub struct Catchment {
     pub flow_chance: f64,
     pub season: Season,
     pub volumes: Pareto,
+    pub trend: Trend,
 }
 
 impl Catchment {
@@ -42,7 +45,7 @@ impl Catchment {
     pub fn storms(&self, horizon_years: f64, stream: &mut Stream) -> Vec<Storm> {
         // Whole years are drawn and then cut, so that a part of a year keeps its season.
         let years = horizon_years.ceil();
-        let expected = self.storms_per_year * years;
+        let expected = self.storms_per_year * self.trend.steady_years(years);
         let count = if self.is_poisson {
             std::iter::successors(Some(0.0), |sum| Some(sum + stream.exponential()))
                 .skip(1)
@@ -60,11 +63,16 @@ impl Catchment {
 
     /// Every storm takes the same draws, so that a new chance or law leaves the dates alone.
     fn storm(&self, years: usize, stream: &mut Stream) -> Storm {
-        let year = stream.index(years);
+        let year = if self.trend.is_steady() {
+            stream.index(years)
+        } else {
+            (self.trend.years(stream.uniform() * self.trend.steady_years(years as f64)) as usize).min(years - 1)
+        };
         let (month, part_of_year) = self.season.date(stream);
         let flows = stream.uniform() < self.flow_chance;
         let exceedance = stream.uniform();
-        let volume_m3 = flows.then(|| self.volumes.volume_m3(exceedance));
-        Storm { time_years: year as f64 + part_of_year, month, volume_m3 }
+        let time_years = year as f64 + part_of_year;
+        let volume_m3 = flows.then(|| self.volumes.volume_m3(exceedance) * self.trend.size_factor(time_years));
+        Storm { time_years, month, volume_m3 }
     }
 }

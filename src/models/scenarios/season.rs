@@ -38,6 +38,11 @@ impl Season {
         Ok(Self { cumulative: sums.map(|sum| sum / total) })
     }
 
+    /// The part of a year that lies before a month, from 1 to 12.
+    pub fn start_of_month(month: usize) -> f64 {
+        DAYS_BEFORE[month - 1] / DAYS_BEFORE[12]
+    }
+
     /// A month (1 to 12), and a moment uniform within it as a part of the year.
     pub fn date(&self, stream: &mut Stream) -> (usize, f64) {
         let draw = stream.uniform();

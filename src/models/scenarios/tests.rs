@@ -37,8 +37,14 @@ fn default_peak_matches_the_papers_second_event() {
 #[test]
 fn storms_follow_their_rate_season_and_law() {
     let season = Season::new(&[(6, 25.0), (8, 75.0)]).unwrap();
-    let catchment =
-        Catchment { storms_per_year: 3.0, is_poisson: false, flow_chance: 0.2, season, volumes: pareto(-0.5) };
+    let catchment = Catchment {
+        storms_per_year: 3.0,
+        is_poisson: false,
+        flow_chance: 0.2,
+        season,
+        volumes: pareto(-0.5),
+        trend: Trend::default(),
+    };
     let mut storms = Vec::new();
     for scenario in 0..400 {
         let drawn = catchment.storms(50.0, &mut Seed::new(1).item(scenario).stream());

@@ -5,7 +5,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::super::bed::{GRAVITY_M_PER_S2, SUBMERGED_DENSITY};
+use super::super::bed::{Bed, GRAVITY_M_PER_S2, Reach, SUBMERGED_DENSITY, critical_depth_m};
 use super::super::quantity::Invalid;
 
 /// Fall over run of the global pit's sides, and of the local pit's upstream side.
@@ -70,6 +70,26 @@ pub struct Overfall {
     pub bed_m: f64,
     pub spillway_m: f64,
     pub channel_m: f64,
+}
+
+impl Overfall {
+    /// At one of a reach's sills, with critical flow on it and below it. The spillway is the channel by default.
+    pub fn at(bed: &Bed<'_>, reach: &Reach, sill: usize, spillway_m: Option<f64>, discharge_m3s: f64) -> Self {
+        let sill = reach.grid.sills[sill];
+        let channel_m = reach.grid.nodes[sill.node].width_m;
+        let spillway_m = spillway_m.unwrap_or(channel_m);
+        let depth_m = critical_depth_m(discharge_m3s, spillway_m);
+        Self {
+            discharge_m3s,
+            depth_m,
+            velocity_m_per_s: if depth_m > 0.0 { discharge_m3s / (spillway_m * depth_m) } else { 0.0 },
+            tailwater_m: critical_depth_m(discharge_m3s, channel_m),
+            sill_m: sill.level_m,
+            bed_m: bed.level_m(sill.node),
+            spillway_m,
+            channel_m,
+        }
+    }
 }
 
 /// The global pit.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{check_rows, regime};
 use crate::error::Result;
 use crate::models::quantity::{Count, Invalid, NonNegative, Positive, Probability};
-use crate::models::scenarios::{Catchment, Pareto, Season};
+use crate::models::scenarios::{Catchment, Pareto, Season, Trend};
 use crate::stages::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
 use crate::table::{Heading, Row, Table, rows};
 
@@ -26,6 +26,8 @@ pub struct DebrisFlows {
     flow_chance: Option<Probability>,
     /// The law of the volumes.
     volumes: Option<Pareto>,
+    #[serde(default)]
+    trend: Trend,
 }
 
 rows! {
@@ -50,7 +52,7 @@ rows! {
 
 impl DebrisFlows {
     fn check_size(&self, storms_per_year: f64) -> std::result::Result<(), Invalid> {
-        let storms = storms_per_year * self.horizon_years.get().ceil();
+        let storms = storms_per_year * self.trend.steady_years(self.horizon_years.get().ceil());
         check_rows(storms * self.scenarios.get() as f64, "draw fewer scenarios, or fewer storms")
     }
 }
@@ -66,6 +68,7 @@ impl Stage for DebrisFlows {
     type Params = Self;
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        params.trend.check(params.horizon_years.get()).map_err(|invalid| setup.invalid("trend", invalid))?;
         params
             .check_size(params.storms_per_year.map_or(0.0, Positive::get))
             .map_err(|invalid| setup.invalid("scenarios", invalid))?;
@@ -84,6 +87,7 @@ impl Stage for DebrisFlows {
         self.check_size(storms_per_year).map_err(refused(regime::RATE.name))?;
         let catchment = Catchment {
             storms_per_year,
+            trend: self.trend,
             is_poisson: self.storms_per_year.is_none(),
             flow_chance: share * self.flow_chance.map_or(1.0, Probability::get),
             season: Season::new(&shares).map_err(refused(SEASON))?,

@@ -11,6 +11,8 @@ mod routing;
 mod series;
 mod site;
 
+pub use routing::{Arrival, Routing};
+
 use crate::models::quantity::Invalid;
 
 kinds! {

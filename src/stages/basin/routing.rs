@@ -98,9 +98,9 @@ rows! {
 }
 
 /// A checked event. One of no volume has no hydrograph.
-struct Arrival {
-    time_years: f64,
-    inflow: Option<Hydrograph>,
+pub struct Arrival {
+    pub time_years: f64,
+    pub inflow: Option<Hydrograph>,
 }
 
 impl Stage for Routing {
@@ -129,12 +129,7 @@ impl Stage for Routing {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let settings = Settings {
-            step_s: self.step_s.get(),
-            duration_factor: self.duration_factor.get(),
-            discharge_coefficient: self.discharge_coefficient.get(),
-        };
-        let basin = site::basin(run, settings)?;
+        let basin = self.basin(run)?;
         let scenarios = self.scenarios(run, &basin)?;
         run.progress.expect(scenarios.len());
         let (traced, others) = scenarios.split_at(self.traced.min(scenarios.len()));
@@ -163,8 +158,17 @@ impl Stage for Routing {
 }
 
 impl Routing {
+    pub fn basin(&self, run: &Run<'_>) -> Result<Basin> {
+        let settings = Settings {
+            step_s: self.step_s.get(),
+            duration_factor: self.duration_factor.get(),
+            discharge_coefficient: self.discharge_coefficient.get(),
+        };
+        site::basin(run, settings)
+    }
+
     /// Checks every event before any is routed.
-    fn scenarios(&self, run: &Run<'_>, basin: &Basin) -> Result<Vec<(i64, Vec<Arrival>)>> {
+    pub fn scenarios(&self, run: &Run<'_>, basin: &Basin) -> Result<Vec<(i64, Vec<Arrival>)>> {
         let all = run.rows::<Inflow>(EVENTS)?;
         let mut scenarios = Vec::new();
         for rows in run.table(EVENTS)?.groups(&["scenario"])?.values() {

@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 use super::named::{DAMS, Names};
 use crate::error::Result;
 use crate::models::bed::{
-    Bed, Fault, Flood, Grid, Law, Point, Reach, SLICES_PER_LIMB, Sediment, Site, Supply, Transport, critical_depth_m,
+    Bed, Fault, Flood, Grid, Law, Point, Reach, SLICES_PER_LIMB, Sediment, Site, Supply, Transport,
 };
 use crate::models::quantity::{Count, Invalid, NonNegative, Positive, Probability};
+use crate::models::stability::Overfall;
 use crate::stages::{Port, Run, Setup, Stage, refused};
 use crate::table::{Row, Table, rows};
 
@@ -50,7 +51,7 @@ pub struct BedEvolution {
     supply: Supply,
     spacing_m: Option<Positive>,
     watch: Option<Vec<String>>,
-    records: usize,
+    pub records: usize,
     history_scenarios: usize,
 }
 
@@ -66,7 +67,7 @@ rows! {
         floor_m: f64,
     }
 
-    struct Event {
+    pub struct Event {
         /// Each scenario starts from the survey. Default: 1.
         scenario: Option<i64>,
         /// The date, passed on to `flow` and `history`. Floods run in the order of their rows.
@@ -81,7 +82,7 @@ rows! {
         sediment_m3: Option<NonNegative>,
     }
 
-    struct Dam {
+    pub struct Dam {
         /// Its name. Default: the row's number.
         dam: Option<String>,
         /// Its place on the profile.
@@ -210,7 +211,7 @@ impl Stage for BedEvolution {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let (dams, events) = (run.optional_rows::<Dam>(DAMS)?, run.rows::<Event>(FLOODS)?);
-        let reach = Reach::new(self.grid(&run.rows(PROFILE)?, &dams)?, self.transport, self.supply);
+        let reach = self.reach(run, &dams)?;
         let names = Names::new(dams.iter().map(|dam| &dam.dam))?;
         let mut watched = match &self.watch {
             Some(listed) => listed.iter().map(|name| names.row(name)).collect::<Result<_>>()?,
@@ -220,7 +221,7 @@ impl Stage for BedEvolution {
         watched.dedup();
         watched.retain(|&row| dams[row].standing != Some(false));
 
-        let scenarios = scenarios(&events).map_err(refused(FLOODS))?;
+        let scenarios = Event::by_scenario(&events).map_err(refused(FLOODS))?;
         let pictured: usize = scenarios.values().take(self.history_scenarios).map(Vec::len).sum();
         let rows =
             events.len() * watched.len() * 2 * self.records + (scenarios.len() + pictured) * reach.grid.nodes.len();
@@ -261,6 +262,10 @@ impl Stage for BedEvolution {
 }
 
 impl BedEvolution {
+    pub fn reach(&self, run: &Run<'_>, dams: &[Dam]) -> Result<Reach> {
+        Ok(Reach::new(self.grid(&run.rows(PROFILE)?, dams)?, self.transport, self.supply))
+    }
+
     fn grid(&self, profile: &[Surveyed], dams: &[Dam]) -> Result<Grid> {
         let point =
             |row: &Surveyed| Point { x_m: row.x_m, z_m: row.z_m, width_m: row.width_m.get(), floor_m: row.floor_m };
@@ -273,29 +278,42 @@ impl BedEvolution {
     }
 }
 
-/// The rows of each scenario. With no flood at all, there is one scenario, in which nothing moves.
-fn scenarios(events: &[Event]) -> std::result::Result<IndexMap<i64, Vec<usize>>, Invalid> {
-    let mut scenarios: IndexMap<i64, Vec<usize>> = IndexMap::new();
-    for (row, event) in events.iter().enumerate() {
-        if event.peak_s.get() > event.end_s.get() {
-            return Err(late_peak(event.peak_s.get(), event.end_s.get()).at_row(row));
+impl Event {
+    pub fn flood(&self) -> Flood {
+        Flood {
+            peak_m3s: self.peak_m3s.get(),
+            peak_s: self.peak_s.get(),
+            end_s: self.end_s.get(),
+            sediment_m3: self.sediment_m3.map(NonNegative::get).filter(|_| self.peak_m3s.get() > 0.0),
         }
-        if event.peak_m3s.get() == 0.0 && event.sediment_m3.is_some_and(|volume_m3| volume_m3.get() > 0.0) {
-            return Err(Invalid::new("the flood brings sediment but no water", "give a peak above zero").at_row(row));
-        }
-        let rows = scenarios.entry(event.scenario.unwrap_or(1)).or_default();
-        if let Some((before, now)) = rows.last().and_then(|&last| events[last].time_years.zip(event.time_years))
-            && now < before
-        {
-            let cause = format!("a flood at {} years follows one at {}", now.get(), before.get());
-            return Err(Invalid::new(cause, "list the floods of each scenario in order of date").at_row(row));
-        }
-        rows.push(row);
     }
-    if scenarios.is_empty() {
-        scenarios.insert(1, Vec::new());
+
+    /// The rows of each scenario. With no flood at all, there is one scenario, in which nothing moves.
+    pub fn by_scenario(events: &[Event]) -> std::result::Result<IndexMap<i64, Vec<usize>>, Invalid> {
+        let mut scenarios: IndexMap<i64, Vec<usize>> = IndexMap::new();
+        for (row, event) in events.iter().enumerate() {
+            if event.peak_s.get() > event.end_s.get() {
+                return Err(late_peak(event.peak_s.get(), event.end_s.get()).at_row(row));
+            }
+            if event.peak_m3s.get() == 0.0 && event.sediment_m3.is_some_and(|volume_m3| volume_m3.get() > 0.0) {
+                return Err(
+                    Invalid::new("the flood brings sediment but no water", "give a peak above zero").at_row(row)
+                );
+            }
+            let rows = scenarios.entry(event.scenario.unwrap_or(1)).or_default();
+            if let Some((before, now)) = rows.last().and_then(|&last| events[last].time_years.zip(event.time_years))
+                && now < before
+            {
+                let cause = format!("a flood at {} years follows one at {}", now.get(), before.get());
+                return Err(Invalid::new(cause, "list the floods of each scenario in order of date").at_row(row));
+            }
+            rows.push(row);
+        }
+        if scenarios.is_empty() {
+            scenarios.insert(1, Vec::new());
+        }
+        Ok(scenarios)
     }
-    Ok(scenarios)
 }
 
 #[derive(Default)]
@@ -337,15 +355,9 @@ impl Series<'_> {
         picture(&bed, 0, Some(NonNegative::of(0.0)));
         for (number, &row) in (1..).zip(rows) {
             let event = &self.events[row];
-            let flood = Flood {
-                peak_m3s: event.peak_m3s.get(),
-                peak_s: event.peak_s.get(),
-                end_s: event.end_s.get(),
-                sediment_m3: event.sediment_m3.map(NonNegative::get).filter(|_| event.peak_m3s.get() > 0.0),
-            };
+            let flood = event.flood();
             let budget = bed.pass(&flood, |slices, bed| {
-                // True `records` times on each limb, the last at its end.
-                if (slices * self.records) % SLICES_PER_LIMB < self.records {
+                if Flood::is_recorded(slices, self.records) {
                     let moment = flood.after(slices as f64);
                     let record = |&dam: &usize| self.flow(bed, dam, (scenario, number, event.time_years), moment);
                     results.flow.extend(self.watched.iter().map(record));
@@ -368,10 +380,7 @@ impl Series<'_> {
         (scenario, flood, time_years): (i64, usize, Option<NonNegative>),
         (time_s, discharge_m3s): (f64, f64),
     ) -> Flow {
-        let sill = self.reach.grid.sills[dam];
-        let channel_m = self.reach.grid.nodes[sill.node].width_m;
-        let spillway_m = self.dams[dam].spillway_m.map_or(channel_m, Positive::get);
-        let depth_m = critical_depth_m(discharge_m3s, spillway_m);
+        let flow = Overfall::at(bed, self.reach, dam, self.dams[dam].spillway_m.map(Positive::get), discharge_m3s);
         Flow {
             scenario,
             flood,
@@ -379,13 +388,13 @@ impl Series<'_> {
             dam: self.names.name(dam).to_owned(),
             time_s,
             discharge_m3s: NonNegative::of(discharge_m3s),
-            depth_m: NonNegative::of(depth_m),
-            velocity_m_per_s: NonNegative::of(if depth_m > 0.0 { discharge_m3s / (spillway_m * depth_m) } else { 0.0 }),
-            tailwater_m: NonNegative::of(critical_depth_m(discharge_m3s, channel_m)),
-            sill_m: sill.level_m,
-            bed_m: bed.level_m(sill.node),
-            spillway_m: Positive::of(spillway_m),
-            channel_m: Positive::of(channel_m),
+            depth_m: NonNegative::of(flow.depth_m),
+            velocity_m_per_s: NonNegative::of(flow.velocity_m_per_s),
+            tailwater_m: NonNegative::of(flow.tailwater_m),
+            sill_m: flow.sill_m,
+            bed_m: flow.bed_m,
+            spillway_m: Positive::of(flow.spillway_m),
+            channel_m: Positive::of(flow.channel_m),
         }
     }
 

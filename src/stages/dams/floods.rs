@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::models::quantity::{Count, Invalid, NonNegative, Positive};
-use crate::models::scenarios::{FloodRegime, Peaks};
+use crate::models::scenarios::{FloodRegime, Peaks, Trend};
 use crate::stages::{Port, Run, Setup, Stage};
 use crate::table::{Row, Table, rows};
 
@@ -29,6 +29,8 @@ pub struct Floods {
     peak_s: NonNegative,
     /// The time to its end.
     end_s: Positive,
+    #[serde(default)]
+    trend: Trend,
 }
 
 rows! {
@@ -78,7 +80,10 @@ impl Stage for Floods {
                 setup.invalid("peak_s", super::bed_evolution::late_peak(params.peak_s.get(), params.end_s.get()))
             );
         }
-        let expected = params.scenarios.get() as f64 * params.horizon_years.get() * params.floods_per_year.get();
+        params.trend.check(params.horizon_years.get()).map_err(|invalid| setup.invalid("trend", invalid))?;
+        let expected = params.scenarios.get() as f64
+            * params.trend.steady_years(params.horizon_years.get())
+            * params.floods_per_year.get();
         if expected > MAX_FLOODS {
             let cause = format!("that is about {expected:.1e} floods in all, and the limit is {MAX_FLOODS:e}");
             return Err(setup.invalid("scenarios", Invalid::new(cause, "draw fewer scenarios, or shorter ones")));
@@ -88,7 +93,7 @@ impl Stage for Floods {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let peaks = self.peaks().expect("checked in `prepare`");
-        let regime = FloodRegime { floods_per_year: self.floods_per_year.get(), peaks };
+        let regime = FloodRegime { floods_per_year: self.floods_per_year.get(), peaks, trend: self.trend };
         let (peak_s, end_s) = (self.peak_s.get(), self.end_s.get());
         let (mut floods, mut scenarios) = (Vec::new(), Vec::new());
         for scenario in 1..=self.scenarios.get() {

@@ -6,6 +6,11 @@ mod named;
 mod scour;
 mod stability;
 
+pub use bed_evolution::{BedEvolution, Dam as DamRow, Event};
+pub use named::{DAMS, Names};
+pub use scour::Scour;
+pub use stability::{Section, Stability};
+
 kinds! {
     floods::Floods,
     bed_evolution::BedEvolution,

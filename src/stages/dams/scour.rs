@@ -87,7 +87,7 @@ impl Stage for Scour {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let (flows, dams) = (run.rows::<Flow>(FLOW)?, run.rows::<Founded>(DAMS)?);
         let names = Names::new(dams.iter().map(|dam| &dam.dam))?;
-        let scour = stability::Scour { law: self.law, d90_m: self.d90_m.get(), abacus: abacus(run)? };
+        let scour = self.model(run)?;
         let mut series: IndexMap<(i64, &str), Vec<&Flow>> = IndexMap::new();
         for (row, flow) in flows.iter().enumerate() {
             let earlier = series.entry((flow.scenario, &flow.dam)).or_default();
@@ -108,6 +108,12 @@ impl Stage for Scour {
             rows.extend(floods.map(|flood| through(flood, &scour, height_m, &mut local)));
         }
         Ok(vec![Scoured::table(&rows)])
+    }
+}
+
+impl Scour {
+    pub fn model(&self, run: &Run<'_>) -> Result<stability::Scour> {
+        Ok(stability::Scour { law: self.law, d90_m: self.d90_m.get(), abacus: abacus(run)? })
     }
 }
 

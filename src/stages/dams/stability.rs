@@ -32,8 +32,8 @@ pub struct Params {
 
 #[derive(Serialize)]
 pub struct Stability {
-    loading: Loading,
-    weights: Weights,
+    pub loading: Loading,
+    pub weights: Weights,
 }
 
 rows! {
@@ -56,7 +56,7 @@ rows! {
         local_width_m: NonNegative,
     }
 
-    struct Section {
+    pub struct Section {
         /// The dam's name. Default: the row's number.
         dam: Option<String>,
         /// From the foundation to the sill.
@@ -130,7 +130,7 @@ impl Stage for Stability {
         let (floods, sections) = (run.rows::<Scoured>(SCOUR)?, run.rows::<Section>(DAMS)?);
         let names = Names::new(sections.iter().map(|section| &section.dam))?;
         let dams =
-            sections.iter().enumerate().map(|(row, section)| dam(section).map_err(|invalid| invalid.at_row(row)));
+            sections.iter().enumerate().map(|(row, section)| section.dam().map_err(|invalid| invalid.at_row(row)));
         let dams = dams.collect::<std::result::Result<Vec<_>, _>>().map_err(refused(DAMS))?;
 
         let scoured: IndexSet<&str> = floods.iter().map(|flood| flood.dam.as_str()).collect();
@@ -159,14 +159,16 @@ impl Stage for Stability {
     }
 }
 
-fn dam(section: &Section) -> std::result::Result<Dam, Invalid> {
-    let [height_m, crest_m, base_m, length_m] =
-        [section.height_m, section.crest_m, section.base_m, section.length_m].map(Positive::get);
-    if crest_m > base_m {
-        let cause = format!("the dam is {crest_m} m thick at its sill, but {base_m} m at its foundation");
-        return Err(Invalid::new(cause, "give `crest_m` and `base_m` along the flow, with the base no thinner"));
+impl Section {
+    pub fn dam(&self) -> std::result::Result<Dam, Invalid> {
+        let [height_m, crest_m, base_m, length_m] =
+            [self.height_m, self.crest_m, self.base_m, self.length_m].map(Positive::get);
+        if crest_m > base_m {
+            let cause = format!("the dam is {crest_m} m thick at its sill, but {base_m} m at its foundation");
+            return Err(Invalid::new(cause, "give `crest_m` and `base_m` along the flow, with the base no thinner"));
+        }
+        Ok(Dam { height_m, crest_m, base_m, length_m })
     }
-    Ok(Dam { height_m, crest_m, base_m, length_m })
 }
 
 impl Stability {

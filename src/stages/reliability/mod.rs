@@ -7,11 +7,15 @@ mod kaplan_meier;
 mod laws;
 mod maintenance;
 mod net_file;
-mod outcomes;
+pub mod outcomes;
 mod petri_net;
 mod pnml;
+mod policy;
 mod stays;
 mod transition_laws;
+
+pub use policy::Schedule;
+pub(crate) use policy::params_with_policy;
 
 kinds! {
     stays::Stays,

@@ -13,6 +13,17 @@ pub const PORTS: &[Port] = &[
     Port::of::<YearlyOperations>("yearly_operations", "With `yearly`: the operations in each year, for each batch."),
 ];
 
+/// Those ports, then a stage's own. `N` counts them all.
+pub const fn ports_and<const N: usize>(own: &[Port]) -> [Port; N] {
+    assert!(N == PORTS.len() + own.len());
+    let (mut all, mut index) = ([PORTS[0]; N], 0);
+    while index < N {
+        all[index] = if index < PORTS.len() { PORTS[index] } else { own[index - PORTS.len()] };
+        index += 1;
+    }
+    all
+}
+
 rows! {
     struct Sojourn {
         /// From 1, in the order of `strategies`.
