@@ -5,6 +5,7 @@ mod claret;
 #[cfg(unix)]
 mod command;
 mod dams;
+mod direct;
 mod errors;
 #[cfg(unix)]
 mod faults;

@@ -1,0 +1,59 @@
+# The Manival's reach, dams, floods and policy. manival.yaml and manival-cascade.yaml share it.
+params:
+  horizon_years: 100
+  floods_per_year: 0.1
+  peaks: {shape: 3, scale_m3s: 2, max_m3s: 8}
+  transport_law: rickenmann_1991
+  scour_law: comiti
+  d50_m: 0.037
+  d90_m: 0.09
+  layer_m: 5  # of erodible bed
+  spacing_m: 5
+  width_m: 8
+  spillway_m: 6
+  drop_m: 1.5
+  crest_m: 1.5
+  length_m: 8
+  soil: {friction_deg: 35, cohesion_kpa: 0, limit_pressure_kpa: 2000, earth_pressure: 0.27}
+  impact: 5
+  weights: [1, 1, 1]  # bearing, overturning, sliding
+  square_root: false
+  thresholds: [0.7, 0.5, 0]  # where states 2, 3 and 4 start
+  inspection_years: 1
+  repair_years: [0.0137, 0.0833, 0.3333]  # minor, major, corrective
+  max_minor: 3
+  max_major: 2
+  costs_eur: [7500, 75000, 150000]
+
+# Fitted by fits/manival.yaml: slope, footing_m, base_m.
+params_from: ../../data/manival/fitted.csv
+
+stages:
+  places: {uses: read, with: {path: ../../data/manival/dams.csv, types: {dam: text}}}
+  abacus: {uses: read, with: {path: ../../data/manival/abacus.csv}}
+
+  # The paper's survey is lost, so the reach is a staircase. A `read` stage can replace any of the next three.
+  profile:
+    uses: sql
+    inputs: {places: places}
+    with:
+      query: >
+        with corners as (
+          select 0.0 * min(x_m) as x_m, min(place) - 1 as steps from places
+          union all select 1.0 * x_m as x_m, place - 1 as steps from places
+          union all select 1.0 * x_m as x_m, place as steps from places
+          union all select max(x_m) + 25.0 as x_m, max(place) as steps from places)
+        select x_m, 200 - $slope * x_m - $drop_m * steps as z_m, $width_m as width_m,
+          200 - $slope * x_m - $drop_m * steps - $layer_m as floor_m
+        from corners order by x_m, steps
+  dams:
+    uses: sql
+    inputs: {places: places}
+    with: {query: "select dam, x_m, $spillway_m as spillway_m from places"}
+  sections:
+    uses: sql
+    inputs: {places: places}
+    with:
+      query: >
+        select dam, $drop_m + $footing_m as height_m, $crest_m as crest_m, $base_m as base_m, $length_m as length_m
+        from places

@@ -1,0 +1,223 @@
+# A series of check dams as one system. The file that includes this one gives the site: the stages `profile`,
+# `dams`, `sections` and `abacus`, and their parameters.
+params:
+  coupled: true
+  budget_eur_per_year: null  # shared by all the dams; null for no limit
+  priority: worst_first      # or cheapest_first, upstream_first, downstream_first
+  loss_eur_per_failed_year: 20000  # ASSUMED: the risk that one failed dam adds downstream
+  shown_history: 1
+  shown_strategy: 4
+
+include: practice.yaml
+
+stages:
+  floods:
+    uses: floods
+    with:
+      scenarios: $histories
+      horizon_years: $horizon_years
+      floods_per_year: $floods_per_year
+      peak_shape: $peaks.shape
+      peak_scale_m3s: $peaks.scale_m3s
+      max_peak_m3s: $peaks.max_m3s
+      peak_s: 1800
+      end_s: 3600
+      trend: {frequency_per_year: $frequency_trend, size_per_year: $size_trend}
+
+  cascade:
+    uses: dam_cascade
+    inputs: {profile: profile, dams: dams, sections: sections, abacus: abacus, floods: floods, scenarios: floods.scenarios}
+    with:
+      bed: {law: $transport_law, d50_m: $d50_m, d90_m: $d90_m, spacing_m: $spacing_m, records: 2}
+      scour: {law: $scour_law, d90_m: $d90_m}
+      stability: {soil: $soil, factors: {impact: $impact}, weights: $weights, square_root: $square_root}
+      thresholds: $thresholds
+      horizon_years: $horizon_years
+      inspection_years: $inspection_years
+      repair_years: $repair_years
+      max_minor: $max_minor
+      max_major: $max_major
+      coupled: $coupled
+      budget_eur_per_year: $budget_eur_per_year
+      costs_eur: $costs_eur
+      priority: $priority
+      practice:
+        inspection_month: $inspection_month
+        inspect_after_events: $inspect_after_events
+        repair_after_events: $repair_after_events
+        repair_share: $repair_share
+        misread_chance: $misread_chance
+        as_in_papers: $as_in_papers
+
+  dam_costs: {uses: costs, inputs: {operations: cascade.operations}, by: dam, with: {costs_eur: $costs_eur}}
+  batch_totals:
+    uses: sql
+    inputs: {operations: cascade.batch_operations, sojourn: cascade.batch_sojourn}
+    with:
+      query: >
+        with spent as (
+          select strategy, batch, sum(mean * case operation when 'minor' then $costs_eur.0
+            when 'major' then $costs_eur.1 else $costs_eur.2 end) as cost_eur
+          from operations group by strategy, batch),
+        down as (select strategy, batch, sum(years) as failed_years from sojourn where state = 4 group by strategy, batch)
+        select strategy, batch, cost_eur, failed_years from spent join down using (strategy, batch)
+  costs:  # of all the dams together
+    uses: sql
+    inputs: {totals: batch_totals}
+    with:
+      query: >
+        select strategy, avg(cost_eur) as cost_eur, stddev(cost_eur) / sqrt(count(*)) as cost_eur_se,
+          avg(failed_years) as failed_years, stddev(failed_years) / sqrt(count(*)) as failed_years_se
+        from totals group by strategy
+  cheapest:
+    uses: rank
+    inputs: {samples: batch_totals}
+    with: {option: strategy, value: cost_eur, sample: batch, best: lowest}
+  soundest: {like: cheapest, with: {value: failed_years}}
+  multiple:
+    uses: sql
+    inputs: {together: cascade.together}
+    with:
+      query: >
+        select strategy, dams, chance, greatest(chance - 1.96 * chance_se, 0.0) as chance_low,
+          least(chance + 1.96 * chance_se, 1.0) as chance_high
+        from together where dams <= 12
+
+  # Each dam in turn is never repaired, while the others follow strategy 1.
+  neglect_floods: {like: floods, with: {scenarios: $neglect_histories}}
+  neglect:
+    like: cascade
+    inputs: {floods: neglect_floods, scenarios: neglect_floods.scenarios}
+    with: {strategies: [[minor, major, corrective]], neglect: true}
+  batch_importance:
+    uses: sql
+    inputs: {neglect: neglect.neglect}
+    with:
+      query: >
+        with added as (
+          select dam, batch,
+            sum(case when whose = 'others' then minor * $costs_eur.0 + major * $costs_eur.1 + corrective * $costs_eur.2
+              else 0.0 end) as added_cost_eur,
+            sum(case when whose = 'own' then -(minor * $costs_eur.0 + major * $costs_eur.1 + corrective * $costs_eur.2)
+              else 0.0 end) as saved_eur,
+            sum(failed_years) * $loss_eur_per_failed_year as added_risk_eur, sum(exported_m3) as exported_m3
+          from neglect group by dam, batch)
+        select *, added_cost_eur + added_risk_eur as importance_eur from added
+  priorities:
+    uses: rank
+    inputs: {samples: batch_importance}
+    with: {option: dam, value: importance_eur, sample: batch, best: highest}
+  importance:  # in order of priority
+    uses: sql
+    inputs: {batches: batch_importance, priorities: priorities}
+    with:
+      query: >
+        with parts as (
+          select dam, avg(added_cost_eur) as added_cost_eur, avg(added_risk_eur) as added_risk_eur,
+            avg(saved_eur) as saved_eur, avg(exported_m3) as exported_m3
+          from batches group by dam)
+        select rank, dam, mean as importance_eur, low as importance_eur_low, high as importance_eur_high,
+          added_cost_eur, added_risk_eur, saved_eur, exported_m3
+        from priorities join parts using (dam) order by rank
+
+  shown_floods:
+    uses: sql
+    inputs: {floods: floods}
+    with: {query: select * from floods where scenario = $shown_history}
+  shown: {like: cascade, inputs: {floods: shown_floods, scenarios: null}, with: {traced: true}}
+  last_profile:
+    uses: sql
+    inputs: {profiles: shown.profiles}
+    with:
+      query: >
+        with latest as (select max(flood) as flood from profiles)
+        select * from profiles join latest using (flood) where strategy = $shown_strategy
+
+report:
+  title: Check dams as one system
+  labels:
+    strategy: {title: Strategy, format: "Strategy {}"}
+    state: {values: {1: Good, 2: Poor, 3: Very poor, 4: Failed}}
+    dam: {title: Dam, format: "Dam {}"}
+    x_m: {title: Distance downstream}
+  answer:
+    - {from: cheapest, option: strategy, best: is the cheapest, measure: mean cost for all the dams, unit: k€, scale: 0.001, decimals: 0}
+    - {from: soundest, option: strategy, best: protects best, measure: mean time failed, unit: dam-years, decimals: 2}
+    - {from: priorities, option: dam, best: matters most, measure: added cost and risk if neglected, unit: k€, scale: 0.001, decimals: 0}
+  sections:
+    - title: Multiple failures
+      blocks:
+        - text: >
+            A failed dam stops holding the bed until it is rebuilt. A repair fills the pit and builds the ground at
+            the toe back up, and moves no sediment in the reach. Strategy 1 allows every operation, strategy 2 no
+            minor one, strategy 3 no major one, and strategy 4 only rebuilding.
+        - figure:
+            id: together
+            caption: The chance that at least so many dams are down together within ${horizon_years} years, with the 95 % interval.
+            columns: 1
+            panels:
+              - x: {label: Dams down together}
+                y: {label: Chance, unit: "%", scale: 100}
+                layers: [{mark: bars, from: multiple, x: dams, y: chance, low: chance_low, high: chance_high, series: strategy}]
+        - table:
+            id: system
+            caption: A knock-on failure is that of a dam whose neighbour downstream was already down.
+            from: cascade.system
+            rows: strategy
+            columns:
+              - {column: failures, label: Failures, decimals: 2}
+              - {column: knock_on_chance, label: Chance of a knock-on failure (%), scale: 100, decimals: 1}
+              - {column: exported_m3, label: Sediment exported (m³), decimals: 0}
+    - title: Order of priority
+      blocks:
+        - text: >
+            Each dam in turn is never repaired, while the others follow strategy 1. The added cost is the further work on
+            the other dams. The added risk is the further time that any dam spends failed, at an assumed
+            ${loss_eur_per_failed_year} € a year: an illustration, not a survey.
+        - figure:
+            id: importance
+            caption: The added cost and risk of neglecting each dam, with the 95 % interval.
+            columns: 1
+            panels:
+              - x: {label: Importance, unit: k€, scale: 0.001}
+                layers: [{mark: bars, from: importance, y: dam, x: importance_eur, low: importance_eur_low, high: importance_eur_high}]
+        - table:
+            id: importance
+            caption: What neglect adds over ${horizon_years} years, and the dam's own upkeep that it saves.
+            from: importance
+            rows: [rank, dam]
+            labels: {rank: {title: Rank}}
+            columns:
+              - {column: added_cost_eur, label: Added cost (k€), scale: 0.001, decimals: 0}
+              - {column: added_risk_eur, label: Added risk (k€), scale: 0.001, decimals: 0}
+              - {column: saved_eur, label: Upkeep saved (k€), scale: 0.001, decimals: 0}
+              - {column: exported_m3, label: Added sediment (m³), decimals: 0}
+    - title: One history
+      blocks:
+        - figure:
+            id: states
+            caption: The worst state of each dam in each year, in history ${shown_history} under strategy ${shown_strategy}.
+            columns: 1
+            panels:
+              - x: {label: Year}
+                layers:
+                  - mark: tiles
+                    from: shown.timeline
+                    where: {strategy: $shown_strategy}
+                    x: year
+                    y: dam
+                    series: state
+                    colours: {1: sky, 2: yellow, 3: orange, 4: black}
+        - figure:
+            id: profile
+            caption: The bed in that history, as surveyed and at the end; and its lowering after each flood.
+            columns: 1
+            height_px: 220
+            panels:
+              - y: {label: Bed level}
+                layers:
+                  - {mark: line, from: profile, x: x_m, y: z_m, name: Surveyed, colour: grey}
+                  - {mark: line, from: last_profile, x: x_m, y: z_m, name: After the last flood, colour: red, dashed: false}
+              - y: {label: Lowering}
+                layers:
+                  - {mark: line, from: shown.profiles, where: {strategy: $shown_strategy}, x: x_m, y: lowering_m, each: flood, name: After each flood, colour: blue, dashed: false}
