@@ -3,7 +3,7 @@
 params:
   coupled: true
   budget_eur_per_year: null  # shared by all the dams; null for no limit
-  priority: worst_first      # or cheapest_first, upstream_first, downstream_first
+  priority: worst      # or cheapest, upstream, downstream
   loss_eur_per_failed_year: 20000  # ASSUMED: the risk that one failed dam adds downstream
   shown_history: 1
   shown_strategy: 4

@@ -25,7 +25,9 @@ stages:
 
 fn basin() -> Project {
     let project = Project::new(BASIN);
-    project.write("storage.csv", "level_m,volume_m3\n0,0\n100,1e6\n").write("openings.csv", "shape,width_m,base_m\nslit,5,99\n");
+    project
+        .write("storage.csv", "level_m,volume_m3\n0,0\n100,1e6\n")
+        .write("openings.csv", "shape,width_m,base_m\nslit,5,99\n");
     project
 }
 
@@ -33,7 +35,11 @@ fn basin() -> Project {
 fn assert_close(table: &Value, column: &str, expected: &[f64]) {
     // Volumes are summed step by step, which leaves only rounding.
     let found = numbers(table, column);
-    assert!(found.len() == expected.len() && found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-6), "{table}");
+    assert!(
+        found.len() == expected.len()
+            && found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-6),
+        "{table}"
+    );
 }
 
 #[test]
@@ -75,7 +81,9 @@ fn on_a_memoryless_case_direct_simulation_and_the_net_give_the_known_answer() {
     project.edit("p.yaml", "  events: {uses: read, with: {path: events.csv}}\n", chain);
     project.write("net.yaml", include_str!("../../pipelines/nets/maintenance.yaml"));
     // Every event fills the basin. It is exposed for a whole year, or for half of one that starts with a cleaning.
-    let chances = std::iter::successors(Some(0.0), |cleaned: &f64| Some(1.0 - cleaned * (-0.2_f64).exp() - (1.0 - cleaned) * (-0.4_f64).exp()));
+    let chances = std::iter::successors(Some(0.0), |cleaned: &f64| {
+        Some(1.0 - cleaned * (-0.2_f64).exp() - (1.0 - cleaned) * (-0.4_f64).exp())
+    });
     let exact: f64 = chances.take(50).sum();
     for (table, tolerance) in [("direct.operations", 0.2), ("net.operations", 0.7)] {
         // Four standard errors: 0.05 from the histories and, for the net, 0.17 from a law fitted on 3,000 stays.
@@ -101,14 +109,32 @@ fn each_option_at_its_neutral_value_changes_no_byte() {
     let project = Project::empty();
     for (study, name, file, neutral) in [
         ("claret-direct", "direct", "pipeline.yaml", "--set inspection_month=1"),
-        ("faucon-cascade", "cascade", "parts/cascade.yaml", "--set budget_eur_per_year=1e12 --set priority=downstream_first"),
+        ("faucon-cascade", "cascade", "parts/cascade.yaml", "--set budget_eur_per_year=1e12 --set priority=downstream"),
     ] {
         project.ok(&format!("init {study} --from {study}"));
-        let tables = |flags: &str| ["sojourn", "operations"].map(|table| project.ok(&format!("show {study} {name}.{table} --set histories=30 --format csv {flags}")));
+        let tables = |flags: &str| {
+            ["sojourn", "operations"].map(|table| {
+                project.ok(&format!("show {study} {name}.{table} --set histories=30 --format csv {flags}"))
+            })
+        };
         let with_options = tables(neutral);
         let path = format!("{study}/{file}");
-        let optional = ["trend:", "practice:", "_month:", "_events:", "_share:", "misread_chance:", "_papers:", "      budget_eur", "      priority:"];
-        let kept: String = project.read(&path).split_inclusive('\n').filter(|line| !optional.iter().any(|key| line.contains(key))).collect();
+        let optional = [
+            "trend:",
+            "practice:",
+            "_month:",
+            "_events:",
+            "_share:",
+            "misread_chance:",
+            "_papers:",
+            "      budget_eur",
+            "      priority:",
+        ];
+        let kept: String = project
+            .read(&path)
+            .split_inclusive('\n')
+            .filter(|line| !optional.iter().any(|key| line.contains(key)))
+            .collect();
         assert_ne!(kept, project.read(&path));
         project.write(&path, kept);
         assert_eq!(tables(""), with_options);
@@ -119,9 +145,14 @@ fn each_option_at_its_neutral_value_changes_no_byte() {
 fn uncoupled_dams_fail_as_they_do_alone_and_coupled_ones_sooner() {
     let project = Project::empty();
     project.ok("init study --from faucon-cascade");
-    project.edit("study/parts/cascade.yaml", "      coupled: $coupled\n", "      coupled: $coupled\n      strategies: [[]]\n");
+    project.edit(
+        "study/parts/cascade.yaml",
+        "      coupled: $coupled\n",
+        "      coupled: $coupled\n      strategies: [[]]\n",
+    );
     let failed = "select~dam,~years~from~cascade_sojourn~where~state~=~4~order~by~dam";
-    let failed_years = |flags: &str| numbers(&project.table(&format!("sql study {failed} --set histories=40 {flags}")), "years");
+    let failed_years =
+        |flags: &str| numbers(&project.table(&format!("sql study {failed} --set histories=40 {flags}")), "years");
     // The paper's chain, on the same floods, follows each dam with its neighbours standing.
     let lives = "select~dam,~100~-~sum(length_years)~/~40~as~years~from~stays~group~by~dam~order~by~dam";
     let alone = project.table(&format!("sql faucon {lives} --set scenarios=40 --set configurations=[1]"));
@@ -135,18 +166,27 @@ fn uncoupled_dams_fail_as_they_do_alone_and_coupled_ones_sooner() {
 fn neglect_reaches_other_dams_only_through_the_bed_and_a_price_reruns_no_simulation() {
     let project = Project::empty();
     let size = "--set histories=40 --set neglect_histories=40";
-    let added = |flags: &str| numbers(&project.table(&format!("show faucon-cascade importance {size} {flags}")), "added_cost_eur");
+    let added = |flags: &str| {
+        numbers(&project.table(&format!("show faucon-cascade importance {size} {flags}")), "added_cost_eur")
+    };
     assert_eq!(added("--set coupled=false"), [0.0; 3]);
     assert!(added("").iter().any(|&cost_eur| cost_eur > 0.0));
     project.ok(&format!("run faucon-cascade {size}"));
-    assert_eq!(stage(&project.json(&format!("run faucon-cascade {size} --set costs_eur.0=1 --json")), "cascade")["status"], "cached");
+    assert_eq!(
+        stage(&project.json(&format!("run faucon-cascade {size} --set costs_eur.0=1 --json")), "cascade")["status"],
+        "cached"
+    );
 }
 
 #[test]
 fn a_partial_repair_leaves_a_dam_between_a_whole_one_and_none() {
     let project = Project::empty();
     let query = "select~sum(years)~as~years~from~cascade_sojourn~where~state~=~1~and~strategy~=~1";
-    let [none, half, whole] = [0.0, 0.5, 1.0]
-        .map(|share| numbers(&project.table(&format!("sql faucon-cascade {query} --set histories=40 --set repair_share={share}")), "years")[0]);
+    let [none, half, whole] = [0.0, 0.5, 1.0].map(|share| {
+        numbers(
+            &project.table(&format!("sql faucon-cascade {query} --set histories=40 --set repair_share={share}")),
+            "years",
+        )[0]
+    });
     assert!(none <= half && half < whole, "{none}, {half}, {whole}");
 }

@@ -47,10 +47,10 @@ impl Default for Practice {
 #[serde(rename_all = "snake_case")]
 pub enum Priority {
     #[default]
-    WorstFirst,
-    CheapestFirst,
-    UpstreamFirst,
-    DownstreamFirst,
+    Worst,
+    Cheapest,
+    Upstream,
+    Downstream,
 }
 
 /// Money that comes each 1 January. What is not spent is kept, so that a dear operation can be saved for.
@@ -210,10 +210,10 @@ impl<'a> Keeper<'a> {
         if let Some(Budget { costs_eur, priority, .. }) = self.budget {
             let cost_eur = |operation: Operation| costs_eur[operation as usize].get();
             match priority {
-                Priority::WorstFirst => due.sort_by_key(|&(_, operation)| std::cmp::Reverse(operation as usize)),
-                Priority::CheapestFirst => due.sort_by(|a, b| cost_eur(a.1).total_cmp(&cost_eur(b.1))),
-                Priority::UpstreamFirst => {}
-                Priority::DownstreamFirst => due.reverse(),
+                Priority::Worst => due.sort_by_key(|&(_, operation)| std::cmp::Reverse(operation as usize)),
+                Priority::Cheapest => due.sort_by(|a, b| cost_eur(a.1).total_cmp(&cost_eur(b.1))),
+                Priority::Upstream => {}
+                Priority::Downstream => due.reverse(),
             }
         }
         for (unit, operation) in due {

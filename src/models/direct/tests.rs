@@ -112,8 +112,8 @@ fn a_budget_is_saved_up_and_spent_in_order_of_priority() {
         found.iter().map(|found| found.0).collect::<Vec<_>>()
     };
     // By year t, 10 (t + 1) has come in. The three dams need 20, 40 and 5.
-    assert_eq!(years(Priority::WorstFirst), [5.0, 3.0, 6.0]);
-    assert_eq!(years(Priority::CheapestFirst), [2.0, 6.0, 1.0]);
-    assert_eq!(years(Priority::UpstreamFirst), [1.0, 5.0, 6.0]);
-    assert_eq!(years(Priority::DownstreamFirst), [6.0, 4.0, 1.0]);
+    assert_eq!(years(Priority::Worst), [5.0, 3.0, 6.0]);
+    assert_eq!(years(Priority::Cheapest), [2.0, 6.0, 1.0]);
+    assert_eq!(years(Priority::Upstream), [1.0, 5.0, 6.0]);
+    assert_eq!(years(Priority::Downstream), [6.0, 4.0, 1.0]);
 }
