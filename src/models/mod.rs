@@ -14,3 +14,4 @@ pub mod sensitivity;
 pub mod stability;
 pub mod stays;
 pub mod survival;
+mod wide;

@@ -12,7 +12,7 @@ const SMALLEST_MEAN_DIAMETER_M: f64 = 0.05;
 pub struct BoulderClass {
     pub(super) diameter_min_m: f64,
     diameter_max_m: f64,
-    packets_per_m3: f64,
+    pub(super) packets_per_m3: f64,
     pub(super) boulders_per_m3: f64,
     /// -1 / ln(1 - chance): turns an exponential draw into a geometric one.
     gap_packets: f64,

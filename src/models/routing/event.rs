@@ -7,7 +7,7 @@ use super::supply::{DebrisFlow, Supply};
 use super::{Basin, BasinState, Jam, Routed};
 
 /// The explicit scheme is stable while step x dQ/dV stays below 1. Half of that leaves a margin.
-const STIFFNESS_LIMIT: f64 = 0.5;
+pub(super) const STIFFNESS_LIMIT: f64 = 0.5;
 /// Enough halvings to bring a bracket of any real height down to the rounding of a level.
 const HALVINGS: usize = 50;
 
@@ -29,14 +29,15 @@ pub trait Trace {
 impl Trace for () {}
 
 /// An opening during an event.
-struct Outlet {
-    rating: Rating,
+#[derive(Clone)]
+pub(super) struct Outlet {
+    pub rating: Rating,
     /// At the level last looked at.
-    discharge_m3s: f64,
+    pub discharge_m3s: f64,
 }
 
 #[inline]
-fn outflow_m3s(outlets: &mut [Outlet], level_m: f64) -> f64 {
+pub(super) fn outflow_m3s(outlets: &mut [Outlet], level_m: f64) -> f64 {
     let mut total_m3s = 0.0;
     for outlet in outlets {
         outlet.discharge_m3s = outlet.rating.discharge_m3s(level_m);
@@ -125,13 +126,13 @@ impl Basin {
         routed
     }
 
-    fn outlet(&self, index: usize, jam: Jam) -> Outlet {
+    pub(super) fn outlet(&self, index: usize, jam: Jam) -> Outlet {
         Outlet { rating: self.openings[index].rating(jam, self.settings.discharge_coefficient), discharge_m3s: 0.0 }
     }
 
     /// Backward Euler, solved for the level, so that it holds where the basin stores nothing.
     #[cold]
-    fn implicit_step(&self, outlets: &mut [Outlet], available_m3: f64, step_s: f64) -> Moment {
+    pub(super) fn implicit_step(&self, outlets: &mut [Outlet], available_m3: f64, step_s: f64) -> Moment {
         let (mut low_m, mut high_m) = (self.storage.floor_m(), self.storage.level_m(available_m3));
         for _ in 0..HALVINGS {
             let middle_m = 0.5 * (low_m + high_m);
@@ -153,7 +154,7 @@ impl Basin {
         supply: &mut impl Supply,
         mut report: impl FnMut(usize, Jam),
     ) -> bool {
-        let smallest_m = self.classes.iter().map(|class| class.diameter_min_m).fold(f64::INFINITY, f64::min);
+        let smallest_m = self.smallest_boulder_m();
         let mut grew = false;
         for (index, opening) in self.openings.iter().enumerate() {
             let Some(first_m) = supply.boulder(index) else { continue };

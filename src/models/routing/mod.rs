@@ -7,6 +7,7 @@ mod boulders;
 mod chain;
 mod event;
 mod opening;
+mod pack;
 mod storage;
 mod supply;
 #[cfg(test)]
@@ -51,7 +52,7 @@ pub struct BasinState {
 }
 
 /// What became of one event.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Routed {
     pub peak_out_m3s: f64,
     pub max_stored_m3: f64,
@@ -100,6 +101,10 @@ impl Basin {
             return Err(Invalid::new(cause, "leave out the smallest class, or check the event's volume"));
         }
         Ok(())
+    }
+
+    fn smallest_boulder_m(&self) -> f64 {
+        self.classes.iter().map(|class| class.diameter_min_m).fold(f64::INFINITY, f64::min)
     }
 
     /// How long an event is followed.

@@ -157,13 +157,13 @@ impl Opening {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rating {
     /// Infinite when the opening is closed.
-    sill_m: f64,
-    top_m: f64,
+    pub sill_m: f64,
+    pub top_m: f64,
     /// Factors of head^1.5, in m^1.5/s.
-    rectangle: f64,
-    lintel: f64,
+    pub rectangle: f64,
+    pub lintel: f64,
     /// Factor of head^2.5, in m^0.5/s.
-    wings: f64,
+    pub wings: f64,
 }
 
 impl Rating {

@@ -9,14 +9,14 @@ pub struct Storage {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Segment {
-    level_m: f64,
-    volume_m3: f64,
+pub(super) struct Segment {
+    pub level_m: f64,
+    pub volume_m3: f64,
     /// Where the next segment starts.
-    full_m3: f64,
+    pub full_m3: f64,
     area_m2: f64,
     /// The inverse of the area; zero where the segment stores nothing.
-    rise_m_per_m3: f64,
+    pub rise_m_per_m3: f64,
 }
 
 impl Storage {
@@ -118,11 +118,21 @@ impl Storage {
     /// The same, searching from the segment that was found last time.
     #[inline]
     pub(super) fn level_near_m(&self, volume_m3: f64, index: &mut usize) -> f64 {
-        let mut segment = &self.segments[*index];
-        if volume_m3 > segment.full_m3 || volume_m3 <= segment.volume_m3 {
-            *index = self.segments.partition_point(|segment| segment.full_m3 < volume_m3);
-            segment = &self.segments[*index];
-        }
+        let segment = self.segment_near(volume_m3, index);
         segment.level_m + (volume_m3 - segment.volume_m3) * segment.rise_m_per_m3
+    }
+
+    /// The first segment that reaches a volume. It is most often the one at `index`, or a neighbour.
+    #[inline]
+    pub(super) fn segment_near(&self, volume_m3: f64, index: &mut usize) -> &Segment {
+        let misses = |segment: &Segment| (volume_m3 > segment.full_m3) | (volume_m3 <= segment.volume_m3);
+        let last = &self.segments[*index];
+        if misses(last) {
+            *index = (*index + 2 * usize::from(volume_m3 > last.full_m3)).saturating_sub(1);
+            if misses(&self.segments[*index]) {
+                *index = self.segments.partition_point(|segment| segment.full_m3 < volume_m3);
+            }
+        }
+        &self.segments[*index]
     }
 }

@@ -107,6 +107,36 @@ fn mass_is_conserved_from_event_to_event() {
 }
 
 #[test]
+fn a_batch_gives_the_bits_of_single_events_at_any_width() {
+    let mut jammed = 0;
+    for (case, points) in awkward_curves().into_iter().chain([curve(), curve()]).enumerate() {
+        let (basin, mut draws) = (basin(&points, case < 4, [2.0, 3.7][case % 2]), Seed::new(case as u64).stream());
+        // More jobs than lanes, fewer than a vector, and none. The later rounds find the jams of the earlier.
+        let mut states = vec![basin.holding(0.0); 70];
+        states[1] = basin.holding(9000.0);
+        for count in [70, 45, 3, 0] {
+            let job = |state: &BasinState| {
+                let volume_m3 = libm::pow(60_000.0, draws.uniform().sqrt());
+                let peak_s = (draws.uniform() < 0.2).then_some(0.0);
+                let inflow = PeakLaw::default().hydrograph(volume_m3, None, peak_s).unwrap();
+                Job { state: state.clone(), inflow, stream: Seed::new(draws.index(1 << 30) as u64).stream() }
+            };
+            let mut alone: Vec<Job> = states[..count].iter().map(job).collect();
+            let (mut wide, mut narrow) = (alone.clone(), alone.clone());
+            let route = |job: &mut Job| basin.route(&mut job.state, &job.inflow, &mut job.stream, &mut ());
+            let expected: Vec<Routed> = alone.iter_mut().map(route).collect();
+            assert_eq!(basin.route_batch(&mut wide), expected);
+            assert_eq!(pulp::Arch::Scalar.dispatch(batch::Batch { basin: &basin, jobs: &mut narrow }), expected);
+            // The streams too must be left at the same draw.
+            assert_eq!(format!("{wide:?} {narrow:?}"), format!("{alone:?} {alone:?}"));
+            states.iter_mut().zip(alone).for_each(|(state, job)| *state = job.state);
+        }
+        jammed += states.iter().filter(|state| state.jams[0] != Jam::default()).count();
+    }
+    assert!(jammed > 50, "{jammed}");
+}
+
+#[test]
 fn halving_the_step_moves_results_by_under_one_percent() {
     for points in awkward_curves().into_iter().chain([curve()]) {
         for volume_m3 in [200.0, 2000.0, 9000.0, 49_000.0] {

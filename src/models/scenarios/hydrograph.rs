@@ -46,8 +46,8 @@ pub struct Hydrograph {
     pub peak_s: f64,
     pub end_s: f64,
     /// The slopes of the two limbs.
-    rise_m3s_per_s: f64,
-    fall_m3s_per_s: f64,
+    pub rise_m3s_per_s: f64,
+    pub fall_m3s_per_s: f64,
 }
 
 impl Hydrograph {
