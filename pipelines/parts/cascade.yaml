@@ -81,7 +81,7 @@ stages:
       query: >
         select strategy, dams, chance, greatest(chance - 1.96 * chance_se, 0.0) as chance_low,
           least(chance + 1.96 * chance_se, 1.0) as chance_high
-        from together where dams <= 12
+        from together where dams <= 10
 
   # Each dam in turn is never repaired, while the others follow strategy 1.
   neglect_floods: {like: floods, with: {scenarios: $neglect_histories}}
@@ -119,12 +119,20 @@ stages:
         select rank, dam, mean as importance_eur, low as importance_eur_low, high as importance_eur_high,
           added_cost_eur, added_risk_eur, saved_eur, exported_m3
         from priorities join parts using (dam) order by rank
+  most_important:
+    uses: sql
+    inputs: {importance: importance}
+    with: {query: select * from importance limit 12}
 
   shown_floods:
     uses: sql
     inputs: {floods: floods}
     with: {query: select * from floods where scenario = $shown_history}
   shown: {like: cascade, inputs: {floods: shown_floods, scenarios: null}, with: {traced: true}}
+  shown_states:  # by state, which is then the order of the legend
+    uses: sql
+    inputs: {timeline: shown.timeline}
+    with: {query: select * from timeline where strategy = $shown_strategy order by state}
   last_profile:
     uses: sql
     inputs: {profiles: shown.profiles}
@@ -176,16 +184,17 @@ report:
             ${loss_eur_per_failed_year} € a year: an illustration, not a survey.
         - figure:
             id: importance
-            caption: The added cost and risk of neglecting each dam, with the 95 % interval.
+            caption: The added cost and risk of neglecting each of the dams that matter most, with the 95 % interval.
             columns: 1
             panels:
               - x: {label: Importance, unit: k€, scale: 0.001}
-                layers: [{mark: bars, from: importance, y: dam, x: importance_eur, low: importance_eur_low, high: importance_eur_high}]
+                layers: [{mark: bars, from: most_important, y: dam, x: importance_eur, low: importance_eur_low, high: importance_eur_high}]
         - table:
             id: importance
             caption: What neglect adds over ${horizon_years} years, and the dam's own upkeep that it saves.
             from: importance
             rows: [rank, dam]
+            limit: 12
             labels: {rank: {title: Rank}}
             columns:
               - {column: added_cost_eur, label: Added cost (k€), scale: 0.001, decimals: 0}
@@ -201,13 +210,7 @@ report:
             panels:
               - x: {label: Year}
                 layers:
-                  - mark: tiles
-                    from: shown.timeline
-                    where: {strategy: $shown_strategy}
-                    x: year
-                    y: dam
-                    series: state
-                    colours: {1: sky, 2: yellow, 3: orange, 4: black}
+                  - {mark: tiles, from: shown_states, x: year, y: dam, series: state, colours: {1: sky, 2: yellow, 3: orange, 4: black}}
         - figure:
             id: profile
             caption: The bed in that history, as surveyed and at the end; and its lowering after each flood.
