@@ -39,7 +39,7 @@ impl Args {
         let (query, wanted) = query.resolve(named.iter().map(|(name, _)| name.as_str())).map_err(in_query)?;
         let tables = compute(&loaded, &wanted.iter().map(|&index| named[index].1.clone()).collect::<Vec<_>>())?;
         let tables: Vec<_> = wanted.iter().map(|&index| named[index].0.as_str()).zip(&tables).collect();
-        query.headings(tables.iter().map(|(name, table)| (*name, table.headings()))).map_err(in_query)?;
+
         self.output.write(&query.run(&tables).map_err(in_query)?)
     }
 }

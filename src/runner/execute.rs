@@ -19,7 +19,8 @@ pub fn execute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result
 
 fn compute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result<Vec<Table>> {
     let recipe = &step.recipe;
-    let headings = check::outputs(step, inputs.iter().map(Table::headings).collect())?;
+    let is_checked = recipe.kind.checks_itself && recipe.by.is_empty();
+    let headings = if is_checked { None } else { check::outputs(step, inputs.iter().map(Table::headings).collect())? };
     let mut precedence: Vec<usize> = (0..inputs.len()).collect();
     let port = |input: usize| recipe.kind.inputs.iter().position(|port| port.name == step.inputs[input].name);
     precedence.sort_by_key(|&input| port(input).unwrap_or(usize::MAX));

@@ -129,6 +129,9 @@ pub trait Stage: Serialize + Send + Sync + Sized + 'static {
     /// The key of `with` at which an error points when it names no place of its own.
     const BLAMED_KEY: Option<&'static str> = None;
 
+    /// Whether `run` finds by itself all that `headings` would refuse, so that the runner need not ask twice.
+    const CHECKS_ITSELF: bool = false;
+
     /// The keys of `with`. Its doc comments are the reference page.
     type Params: DeserializeOwned + JsonSchema;
 

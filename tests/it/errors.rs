@@ -55,6 +55,14 @@ fn a_bad_cell_points_at_its_line_in_the_data() {
 }
 
 #[test]
+fn a_query_that_would_overflow_the_stack_is_refused() {
+    refused(
+        &format!("stages:\n  a: {{uses: sql, with: {{query: select 1{}}}}}", "+1".repeat(5000)),
+        &["p.yaml:2", "too long"],
+    );
+}
+
+#[test]
 fn a_chain_of_aliases_is_refused_unexpanded() {
     let level = |n: usize| format!("  a{n}: &a{n} [{}]\n", vec![format!("*a{}", n - 1); 9].join(", "));
     refused(&format!("params:\n  a0: &a0 x\n{}{READ}", (1..30).map(level).collect::<String>()), &["too large"]);

@@ -27,6 +27,7 @@ impl Stage for Sql {
     const OPEN_INPUTS: bool = true;
     const VERBATIM: &'static [&'static str] = &["query"];
     const BLAMED_KEY: Option<&'static str> = Some("query");
+    const CHECKS_ITSELF: bool = true;
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {

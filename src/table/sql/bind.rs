@@ -8,8 +8,9 @@ use sqlparser::tokenizer::{Token, Tokenizer};
 
 use crate::error::{Error, Result};
 
-/// The engine recurses on a long chain of operators.
 const MAX_TOKENS: usize = 20_000;
+/// The engine recurses on a chain of operators, and its time grows with the square of their number.
+const MAX_OPERATORS: usize = 1000;
 
 /// Comments and layout are gone, so they do not change a cache key.
 #[derive(Clone, Debug, Serialize)]
@@ -21,9 +22,11 @@ impl Query {
         let tokens = Tokenizer::new(&GenericDialect, query).with_unescape(false).tokenize().map_err(|error| {
             Error::input("the query is not valid").cause(error.to_string()).hint("close each quote and comment")
         })?;
-        if tokens.iter().filter(|token| !matches!(token, Token::Whitespace(_))).count() > MAX_TOKENS {
+        if tokens.iter().filter(|token| !matches!(token, Token::Whitespace(_))).count() > MAX_TOKENS
+            || tokens.iter().filter(|token| is_operator(token)).count() > MAX_OPERATORS
+        {
             return Err(Error::input("the query is too long")
-                .cause(format!("the limit is {MAX_TOKENS} words and signs"))
+                .cause(format!("the limit is {MAX_TOKENS} words and signs, of which {MAX_OPERATORS} operators"))
                 .hint("split it into stages, and keep tables of data in files"));
         }
         let mut text = String::new();
@@ -58,6 +61,18 @@ impl Query {
             _ => None,
         };
         tokens.windows(3).filter_map(word).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+}
+
+fn is_operator(token: &Token) -> bool {
+    use Keyword::{AND, BETWEEN, EXCEPT, ILIKE, IN, INTERSECT, IS, JOIN, LIKE, OR, UNION, WHEN, XOR};
+    match token {
+        Token::Word(word) => matches!(
+            word.keyword,
+            AND | BETWEEN | EXCEPT | ILIKE | IN | INTERSECT | IS | JOIN | LIKE | OR | UNION | WHEN | XOR
+        ),
+        Token::Whitespace(_) | Token::Number(..) | Token::SingleQuotedString(_) | Token::Placeholder(_) => false,
+        _ => !matches!(token, Token::Comma | Token::LParen | Token::RParen | Token::Period),
     }
 }
 

@@ -16,9 +16,6 @@ use crate::error::{Error, Result, catching};
 /// The variable that holds polars to one thread, so that it sums in one order on every machine.
 pub const THREADS_VARIABLE: &str = "POLARS_MAX_THREADS";
 
-/// The engine recurses on a long query.
-const STACK_BYTES: usize = 128 << 20;
-
 impl Query {
     /// The result's columns, without running the query. An error here is the query's fault.
     pub fn headings<'a>(&self, tables: impl IntoIterator<Item = (&'a str, Vec<Heading>)>) -> Result<Vec<Heading>> {
@@ -36,15 +33,21 @@ impl Query {
         let run = || {
             let plan = self.plan(tables).map_err(|error| invalid(&error, tables))?;
             let result = LazyFrame::from(order::fixed(plan.logical_plan)).collect().map_err(|error| {
-                Error::failure("the query failed")
-                    .cause(summary(&error))
-                    .hint("check its casts and the values that they meet")
+                let whatever_the_rows =
+                    self.headings(tables.iter().map(|(name, table)| (*name, table.headings()))).err();
+                whatever_the_rows.unwrap_or_else(|| {
+                    Error::failure("the query failed")
+                        .cause(summary(&error))
+                        .hint("check its casts and the values that they meet")
+                })
             })?;
             frame::to_table(&result)
         };
         // A pool's thread that waited for polars would take up other stages meanwhile, and hold this one back.
+        // The engine recurses on a long query, and a small stack is quicker to make.
+        let stack_bytes = (self.0.len() << 15).clamp(16 << 20, 256 << 20);
         let apart = std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || catching(run));
+            let thread = std::thread::Builder::new().stack_size(stack_bytes).spawn_scoped(scope, || catching(run));
             thread.ok().and_then(|thread| thread.join().ok())
         });
         apart.unwrap_or_else(|| catching(run)).unwrap_or_else(|cause| Err(unsupported(cause)))
