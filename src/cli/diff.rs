@@ -75,7 +75,7 @@ impl Side {
         let loaded = settings.load(&project::find(pipeline))?;
         let (whole, store) = (Whole::of(&loaded)?, Store::open(&loaded.store)?);
         let mut session = whole.check(&store)?;
-        session.run(Scope::Whole, &loaded.overrides, &Bars::new(loaded.study.name(), "stages"));
+        session.run(Scope::Whole, &Bars::new(loaded.study.name(), "stages"));
         if let Some(error) = session.stages().into_iter().find_map(|stage| stage.error) {
             return Err(error);
         }

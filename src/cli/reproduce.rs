@@ -1,12 +1,15 @@
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::options::{Settings, StoreArg};
 use super::output::{log, print, shown};
+use super::progress::Bars;
 use super::run::{Whole, as_json, print_json, summary};
 use crate::error::{Error, Result};
 use crate::report::{self, IndexEntry};
-use crate::runner::{export, project};
-use crate::store::Store;
+use crate::runner::{Scope, Session, export, project};
+use crate::store::{Hash, Store};
 
 /// The shipped pipelines that regenerate a paper.
 const PAPERS: &[&str] = &["claret", "faucon", "manival"];
@@ -34,22 +37,25 @@ impl Args {
         let folder = self.out.unwrap_or_else(|| root.join("reports"));
         let store = Store::open(&self.store.folder(&root))?;
         let settings = Settings { set: Vec::new(), seed: self.seed, store: self.store };
-        let (mut entries, mut basis, mut stages) = (Vec::new(), Vec::new(), Vec::new());
-        for &paper in PAPERS {
-            let source = project::shipped_or_checked_out(paper)
-                .ok_or_else(|| Error::internal(format!("`{paper}` is not shipped")))?;
-            let loaded = settings.load(&source)?;
-            let whole = Whole::of(&loaded)?;
-            let mut session = whole.check(&store)?;
-            whole.run(&mut session, &folder.join(paper))?;
+        let load = |paper: &&str| {
+            let source = project::shipped_or_checked_out(paper);
+            settings.load(&source.ok_or_else(|| Error::internal(format!("`{paper}` is not shipped")))?)
+        };
+        let loaded = each(PAPERS.par_iter().map(load))?;
+        let wholes = each(loaded.par_iter().map(Whole::of))?;
+        let mut sessions = each(wholes.par_iter().map(|whole| whole.check(&store)))?;
+        Session::run_together(&mut sessions, Scope::Whole, &Bars::new("papers", "stages"));
+        each(
+            (0..PAPERS.len())
+                .into_par_iter()
+                .map(|index| wholes[index].report(&sessions[index], &folder.join(PAPERS[index]))),
+        )?;
 
-            let spec = &whole.report.spec;
-            let ledger =
-                spec.ledger.as_ref().map(|stage| loaded.study.pipeline(&loaded.overrides)?.table(stage)).transpose()?;
-            basis.push((spec.title.clone(), ledger.as_ref().and_then(|table| session.hash(table))));
-            let ledger = ledger.map(|table| session.table(&table)).transpose()?;
-            entries.push(IndexEntry { title: spec.title.clone(), folder: paper.to_owned(), ledger });
-
+        let (mut ledgers, mut stages) = (Vec::new(), Vec::new());
+        for ((&paper, whole), session) in PAPERS.iter().zip(&wholes).zip(&sessions) {
+            let report = &whole.report;
+            let ledger = report.needs.iter().find(|(name, ..)| Some(name) == report.spec.ledger.as_ref());
+            ledgers.push((paper, &report.spec.title, ledger.and_then(|(_, table, _)| session.hash(table))));
             let reports = session.stages();
             log(format_args!("{paper}: {}", summary(&reports).to_lowercase()));
             for stage in &reports {
@@ -58,10 +64,19 @@ impl Args {
                 stages.push(json);
             }
         }
-        export(&store, &folder, &basis, || report::index(&entries))?;
+        let entry = |&(paper, title, ledger): &(&str, &String, Option<Hash>)| {
+            let ledger = ledger.map(|hash| store.table(hash)).transpose()?;
+            Ok(IndexEntry { title: title.clone(), folder: paper.to_owned(), ledger })
+        };
+        export(&store, &folder, &ledgers, || report::index(&ledgers.iter().map(entry).collect::<Result<Vec<_>>>()?))?;
         if self.json {
             return print_json(stages);
         }
         print(format!("Report: {}\nLedger: {}\n", shown(&folder.join("index.html")), shown(&folder.join("ledger.csv"))))
     }
+}
+
+/// The error is that of the first paper, whichever thread fails first.
+fn each<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
 }

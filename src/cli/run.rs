@@ -38,7 +38,11 @@ impl Args {
         let store = if self.dry_run { Store::look(&loaded.store) } else { Store::open(&loaded.store) }?;
         let mut session = whole.check(&store)?;
         let folder = self.out.unwrap_or_else(|| loaded.report_folder(""));
-        let result = if self.dry_run { Ok(()) } else { whole.run(&mut session, &folder) };
+        let mut result = Ok(());
+        if !self.dry_run {
+            session.run(Scope::Whole, &Bars::new(loaded.study.name(), "stages"));
+            result = whole.report(&session, &folder);
+        }
         let stages = session.stages();
         if self.json {
             print_json(stages.iter().map(|stage| as_json(stage, &store)).collect())?;
@@ -71,13 +75,13 @@ impl<'a> Whole<'a> {
     }
 
     pub fn check(&self, store: &'a Store) -> Result<Session<'a>> {
-        let session = Session::check(&self.loaded.study, store, &self.targets)?;
+        let session = Session::check(&self.loaded.study, &self.loaded.overrides, store, &self.targets)?;
         session.check_report(&self.report)?;
         Ok(session)
     }
 
-    pub fn run(&self, session: &mut Session<'_>, folder: &Path) -> Result<()> {
-        session.run(Scope::Whole, &self.loaded.overrides, &Bars::new(self.loaded.study.name(), "stages"));
+    /// Writes the report of a session that has run, or tells what failed.
+    pub fn report(&self, session: &Session<'_>, folder: &Path) -> Result<()> {
         let stages = session.stages();
         let mut errors: Vec<Error> = stages.iter().filter_map(|stage| stage.error.clone()).collect();
         errors.dedup_by_key(|error| error.to_string());

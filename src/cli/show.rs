@@ -39,7 +39,7 @@ impl Args {
 pub fn compute(loaded: &Loaded, tables: &[TableRef]) -> Result<Vec<Table>> {
     let store = Store::open(&loaded.store)?;
     let targets: Vec<_> = tables.iter().map(|table| table.step.clone()).collect();
-    let mut session = Session::check(&loaded.study, &store, &targets)?;
-    session.run(Scope::Part, &loaded.overrides, &Bars::new(loaded.study.name(), "stages"));
+    let mut session = Session::check(&loaded.study, &loaded.overrides, &store, &targets)?;
+    session.run(Scope::Part, &Bars::new(loaded.study.name(), "stages"));
     tables.iter().map(|table| session.table(table)).collect()
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::check::Plan;
 use super::history::{History, Seen};
 use super::schedule::Outcomes;
@@ -33,19 +35,21 @@ pub struct Session<'a> {
     /// The targets and all that they read, each after its inputs.
     pub steps: Vec<Arc<Step>>,
     plan: Plan,
-    outcomes: Option<Outcomes>,
+    outcomes: Option<Arc<Outcomes>>,
     before: History,
+    /// Whether `--set` or `--seed` applies.
+    is_changed: bool,
 }
 
 impl<'a> Session<'a> {
     /// Checks the targets, and runs nothing yet.
-    pub fn check(study: &'a Study, store: &'a Store, targets: &[Arc<Step>]) -> Result<Self> {
+    pub fn check(study: &'a Study, overrides: &Overrides, store: &'a Store, targets: &[Arc<Step>]) -> Result<Self> {
         let steps: Vec<Arc<Step>> = Step::in_order(targets, |step| &step.name).into_iter().cloned().collect();
         let plan = Plan::of(store, &steps)?;
         let pipeline = project::place_in(store.root(), study.source());
         let before =
             store.record(Shelf::Runs, Hash::of_value(&pipeline)).unwrap_or(History { pipeline, ..History::default() });
-        Ok(Self { study, store, steps, plan, outcomes: None, before })
+        Ok(Self { study, store, steps, plan, outcomes: None, before, is_changed: !overrides.is_empty() })
     }
 
     /// Checks that each table has the columns that the report reads from it.
@@ -62,12 +66,26 @@ impl<'a> Session<'a> {
     }
 
     /// Runs all that can run. A failure is told by `stages` and `table`.
-    pub fn run(&mut self, scope: Scope, overrides: &Overrides, observer: &dyn Observer) {
-        // The plain run is kept apart, so that `gc` after a trial with `--set` spares it.
-        let purpose = if overrides.is_empty() { "plain" } else { "changed" };
-        let identities = self.steps.iter().map(|step| (step.name.clone(), vec![step.identity]));
-        needs::declare(self.store, self.study.source(), &purpose, scope, identities.collect());
-        self.outcomes = Some(Outcomes::run(self.store, &self.steps, observer));
+    pub fn run(&mut self, scope: Scope, observer: &dyn Observer) {
+        Self::run_together(std::slice::from_mut(self), scope, observer);
+    }
+
+    /// Runs sessions of one store as one graph, so that no thread waits for the end of a pipeline.
+    pub fn run_together(sessions: &mut [Self], scope: Scope, observer: &dyn Observer) {
+        let Some(store) = sessions.first().map(|first| first.store) else { return };
+        for session in sessions.iter() {
+            // The plain run is kept apart, so that `gc` after a trial with `--set` spares it.
+            let purpose = if session.is_changed { "changed" } else { "plain" };
+            let identities = session.steps.iter().map(|step| (step.name.clone(), vec![step.identity]));
+            needs::declare(store, session.study.source(), &purpose, scope, identities.collect());
+        }
+        let steps: Vec<Arc<Step>> = sessions.iter().flat_map(|session| session.steps.clone()).collect();
+        let outcomes = Arc::new(Outcomes::run(store, &steps, observer));
+        sessions.par_iter_mut().for_each(|session| session.remember(outcomes.clone(), scope));
+    }
+
+    fn remember(&mut self, outcomes: Arc<Outcomes>, scope: Scope) {
+        self.outcomes = Some(outcomes);
 
         let mut history = self.before.clone();
         if scope == Scope::Whole {
