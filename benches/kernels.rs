@@ -4,6 +4,8 @@
 #[allow(dead_code, unused_imports)]
 #[path = "../src/models/mod.rs"]
 mod models;
+#[path = "kernels/net.rs"]
+mod net;
 #[path = "kernels/routing.rs"]
 mod routing;
 
@@ -34,19 +36,14 @@ fn race<T>(title: &str, (items, item): (usize, &str), entrants: &[Entrant<'_, T>
 }
 
 /// Stops unless two samples have one mean, within four standard errors: a baseline must do the same work.
-fn agree(a: &[f64], b: &[f64]) {
-    let [a, b] = [a, b].map(|values| {
-        let mut moments = Moments::default();
-        values.iter().for_each(|&value| moments.add(value));
-        moments
-    });
+fn agree(a: Moments, b: Moments) {
     let reach = 4.0 * a.std_err().unwrap().hypot(b.std_err().unwrap());
     assert!((a.mean() - b.mean()).abs() <= reach, "{a:?} against {b:?}");
 }
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let kernels: [(&str, fn()); _] = [("routing", routing::run)];
+    let kernels: [(&str, fn()); _] = [("routing", routing::run), ("net", net::run)];
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().unwrap();
     for (name, run) in kernels {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use crate::models::monte_carlo::Moments;
 use crate::models::random::{Seed, Stream};
 use crate::models::routing::{Basin, BoulderClass, Job, Opening, Settings, Shape, Storage};
 use crate::models::scenarios::{Hydrograph, PeakLaw};
@@ -107,6 +108,12 @@ fn batched(basin: &Basin, jobs: &[Job]) -> Vec<f64> {
     jobs.iter().map(|job| job.state.stored_m3).collect()
 }
 
+fn moments(values: &[f64]) -> Moments {
+    let mut moments = Moments::default();
+    values.iter().for_each(|&value| moments.add(value));
+    moments
+}
+
 pub fn run() {
     let (basin, curve) = (basin(), curve());
     let job = |index, inflow| Job { state: basin.holding(0.0), inflow, stream: Seed::new(index as u64).stream() };
@@ -114,7 +121,7 @@ pub fn run() {
     let inflow = Hydrograph::new(9000.0, 25.0, 5.0).unwrap();
     let jobs: Vec<Job> = (0..EVENTS).map(|index| job(index, inflow)).collect();
     let plainly = || jobs.iter().map(|job| plain(&curve, &inflow, &mut job.stream.clone())).collect::<Vec<_>>();
-    agree(&plainly(), &batched(&basin, &jobs));
+    agree(moments(&plainly()), moments(&batched(&basin, &jobs)));
     assert_eq!(singly(&basin, &jobs), batched(&basin, &jobs));
     race(
         "Routing: 9,000 m3, 900 steps, with boulders",

@@ -54,7 +54,11 @@ impl Observer for Watch<'_> {
 impl Surrogate {
     pub fn new(net: &Net, laws: &Laws) -> Result<Self, Flaw> {
         let meaning = |place: &String| PLACES.iter().find(|(name, _)| name == place).map(|&(_, meaning)| meaning);
-        Ok(Self { plan: Plan::new(net, laws)?, meanings: net.places.keys().map(meaning).collect() })
+        let meanings: Vec<_> = net.places.keys().map(meaning).collect();
+        Ok(Self {
+            plan: Plan::new(net, laws)?.watching_gains(meanings.iter().map(Option::is_some).collect()),
+            meanings,
+        })
     }
 
     pub fn simulate(

@@ -25,8 +25,13 @@ impl Agenda {
     }
 
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<Timer> {
-        self.0.pop()
+    pub fn second_due(&self) -> f64 {
+        if let [.., second, _] = &self.0[..] { second.due } else { f64::INFINITY }
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) -> Timer {
+        self.0.pop().expect("a timer is due")
     }
 
     #[inline(always)]
@@ -38,6 +43,14 @@ impl Agenda {
             slot -= 1;
         }
         self.0[slot] = timer;
+    }
+
+    /// Replaces the timers, as if each were added in the order of its serial and then of its activity.
+    pub fn fill(&mut self, timers: impl Iterator<Item = Timer>) {
+        self.0.clear();
+        self.0.extend(timers);
+        self.0
+            .sort_unstable_by(|a, b| b.due.total_cmp(&a.due).then((a.serial, a.activity).cmp(&(b.serial, b.activity))));
     }
 
     /// Removes every timer of an activity.

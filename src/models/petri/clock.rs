@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::Delay;
 use super::plan::{Firing, Plan};
 
 /// A transition of fixed delay that can tick and leave the marking as it was.
@@ -19,7 +18,7 @@ pub(super) struct Clock {
 
 impl Clock {
     pub fn of(plan: &Plan, tick: &Firing) -> Option<Self> {
-        let period = fixed_delay(plan, tick).filter(|&period| period > 0.0)?;
+        let period = plan.activities[tick.activity].fixed_delay.filter(|&period| period > 0.0)?;
         if tick.changes.iter().all(|change| change.kept == 0) {
             let marking = tick.changes.iter().map(|reset| (reset.place, reset.added)).collect();
             return Some(Self { period, marking, undo: None, unmet: Vec::new() });
@@ -27,7 +26,7 @@ impl Clock {
         let undoes = |&transition: &usize| {
             let other = &plan.firings[transition];
             let mut pairs = tick.changes.iter().zip(&other.changes);
-            fixed_delay(plan, other) == Some(0.0)
+            plan.activities[other.activity].fixed_delay == Some(0.0)
                 && tick.changes.len() == other.changes.len()
                 && pairs.all(|(a, b)| (a.place, a.kept, b.kept, a.added + b.added) == (b.place, 1, 1, 0))
         };
@@ -50,11 +49,14 @@ impl Clock {
             unmet: unmet.into_iter().collect(),
         })
     }
-}
 
-fn fixed_delay(plan: &Plan, firing: &Firing) -> Option<f64> {
-    match firing.delay {
-        Delay::Fixed(delay) if plan.activities[firing.activity].stream.is_none() => Some(delay.get()),
-        _ => None,
+    /// Whether a tick would enable only its own undoing, and disable nothing.
+    #[inline(always)]
+    pub fn is_idle(&self, plan: &Plan, tokens: &[i64], unmet: &[i32]) -> bool {
+        let undoing = self.undo.map(|undo| plan.firings[undo].activity);
+        let as_expected = |&(activity, added): &(usize, i32)| {
+            unmet[activity] > 0 && (unmet[activity] + added == 0) == (Some(activity) == undoing)
+        };
+        self.marking.iter().all(|&(place, idle)| tokens[place] == idle) && self.unmet.iter().all(as_expected)
     }
 }

@@ -52,8 +52,8 @@ impl Observer for Counts {
     }
 
     #[inline]
-    fn fired(&mut self, transition: usize) {
-        self.firings[transition] += 1;
+    fn fired(&mut self, transition: usize, times: u64) {
+        self.firings[transition] += times;
     }
 }
 

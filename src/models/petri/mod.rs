@@ -3,12 +3,15 @@
 mod agenda;
 mod clock;
 mod delay;
+mod draws;
+mod graph;
 mod history;
 mod means;
 mod net;
 mod plan;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 pub use delay::{Delay, Empirical, Law, Laws};
 pub use history::{History, Observer};

@@ -1,18 +1,28 @@
 //! A net laid out for speed: numbers for names, and lists of what each firing affects.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Mutex;
 
 use super::clock::Clock;
-use super::{Delay, Flaw, Laws, Memory, Net, Transition};
+use super::graph::{self, Graph};
+use super::{Delay, Flaw, Laws, Memory, Net, Observer, Transition};
 
 /// Places and transitions are numbered in the order of their names.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Plan {
     pub(super) initial: Vec<i64>,
     /// For each place, the conditions on it.
     pub(super) guards: Vec<Vec<Guard>>,
     pub(super) activities: Vec<Activity>,
     pub(super) firings: Vec<Firing>,
+    /// If given, only gains of tokens in these places must be told.
+    pub(super) watched: Option<Vec<bool>>,
+    /// Of the fixed delays above zero.
+    pub(super) shortest_delay: f64,
+    /// Zero for a net that a graph cannot serve.
+    pub(super) max_graph_bytes: usize,
+    /// Those that no thread is using. They change the speed of a history, and nothing else.
+    pub(super) graphs: Mutex<Vec<Graph>>,
 }
 
 /// A condition on one place.
@@ -44,6 +54,15 @@ pub(super) struct Activity {
     pub unmet: i32,
     /// Picks its random stream, if it draws. It comes from the name, so other transitions leave the draws alone.
     pub stream: Option<u64>,
+    /// The delay of its one transition, if it draws nothing.
+    pub fixed_delay: Option<f64>,
+}
+
+impl Activity {
+    /// It has one server and no memory.
+    pub fn is_plain(&self) -> bool {
+        self.servers == 1 && !self.resumes
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +76,14 @@ pub(super) struct Firing {
     /// The activities to look at again afterwards, its own among them.
     pub affected: Vec<usize>,
     pub clock: Option<Clock>,
+}
+
+impl Firing {
+    /// Its clock, if the observer can do without the idle ticks.
+    #[inline(always)]
+    pub fn clock_for<O: Observer>(&self) -> Option<&Clock> {
+        self.clock.as_ref().filter(|clock| O::TIMES_ONLY || clock.undo.is_none())
+    }
 }
 
 /// tokens = kept x tokens + added.
@@ -75,7 +102,8 @@ impl Plan {
         let capacities: Vec<Option<u32>> = net.places.values().map(|place| place.capacity).collect();
         let initial: Vec<i64> = net.places.values().map(|place| place.tokens.into()).collect();
         let guards = vec![Vec::new(); initial.len()];
-        let mut plan = Self { initial, guards, activities: Vec::new(), firings: Vec::new() };
+        let (activities, firings, watched, shortest_delay, max_graph_bytes, graphs) = Default::default();
+        let mut plan = Self { initial, guards, activities, firings, watched, shortest_delay, max_graph_bytes, graphs };
         let mut choices = BTreeMap::new();
         for (name, transition) in &net.transitions {
             let (delay, law_weight) = match &transition.law {
@@ -92,8 +120,9 @@ impl Plan {
             let weight = transition.weight.get();
             let own = &mut plan.activities[activity];
             own.members.push((plan.firings.len(), weight * law_weight));
-            if transition.choice.is_some() || !matches!(delay, Delay::Fixed(_)) {
-                own.stream.get_or_insert(number_of(name));
+            match delay {
+                Delay::Fixed(delay) if transition.choice.is_none() => own.fixed_delay = Some(delay.get()),
+                _ => own.stream = own.stream.or(Some(number_of(name))),
             }
             let (name, priority, affected) = (name.clone(), transition.priority, Vec::new());
             plan.firings.push(Firing { name, activity, delay, priority, weight, changes, affected, clock: None });
@@ -103,7 +132,28 @@ impl Plan {
         for transition in 0..plan.firings.len() {
             plan.firings[transition].clock = Clock::of(&plan, &plan.firings[transition]);
         }
+        let fixed_delays = plan.activities.iter().filter_map(|activity| activity.fixed_delay);
+        plan.shortest_delay = fixed_delays.filter(|&delay| delay > 0.0).fold(f64::INFINITY, f64::min);
+        if plan.activities.iter().all(Activity::is_plain) {
+            plan.max_graph_bytes = graph::MAX_BYTES;
+        }
         Ok(plan)
+    }
+
+    /// For an observer that heeds only gains of tokens, in the places marked true. Other changes may go untold.
+    pub fn watching_gains(self, places: Vec<bool>) -> Self {
+        Self { watched: Some(places), graphs: Mutex::default(), ..self }
+    }
+
+    /// For each activity, how many of its conditions a marking does not meet.
+    pub(super) fn unmet(&self, tokens: &[i64]) -> Vec<i32> {
+        let mut unmet: Vec<i32> = self.activities.iter().map(|activity| activity.unmet).collect();
+        for ((guards, &initial), &tokens) in self.guards.iter().zip(&self.initial).zip(tokens) {
+            if tokens != initial {
+                guards.iter().for_each(|guard| unmet[guard.activity] += guard.added_unmet(initial, tokens));
+            }
+        }
+        unmet
     }
 
     fn add_activity(&mut self, transition: &Transition, numbers: &BTreeMap<&String, usize>) -> usize {
@@ -117,6 +167,7 @@ impl Plan {
             resumes: transition.memory == Memory::Resume,
             unmet: 0,
             stream: None,
+            fixed_delay: None,
         });
         for (place, threshold) in inputs {
             self.guard(place, Guard { activity, threshold, effect: -1 });

@@ -2,7 +2,7 @@
 
 use super::super::monte_carlo::Moments;
 use super::super::quantity::{Finite, Invalid, NonNegative, Positive};
-use super::super::random::Seed;
+use super::super::random::{Seed, Stream};
 use super::*;
 
 fn arcs(places: &str) -> Arcs {
@@ -114,8 +114,62 @@ fn skipping_idle_ticks_changes_nothing() {
     let mut plan = Plan::new(&net, &Laws::new()).unwrap();
     let means = |plan: &Plan| Means::of(plan, 50.0, 300, Seed::new(3), |_| ()).unwrap();
     let skipped = means(&plan);
+    plan.graphs = Default::default();
     assert_eq!(plan.firings.iter_mut().filter_map(|firing| firing.clock.take()).count(), 1);
     assert_eq!(skipped, means(&plan));
+}
+
+/// Round delays make ties, and two clocks make idle ticks of both kinds.
+fn random_net(draws: &mut Stream) -> Net {
+    let transition = |draws: &mut Stream| {
+        let mut places = |most: usize| {
+            let count = draws.index(most + 1);
+            (0..count).map(|_| ["a ", "b ", "c ", "d ", "tick "][draws.index(5)]).collect::<String>()
+        };
+        let (from, to, inhibitors) = (places(1) + ["a", "b", "c", "d"][places(3).len() / 2 % 4], places(3), places(1));
+        let steps = Delay::Empirical(Empirical::new(&[(0.0, 0.3), (1.0, 0.6), (2.5, 0.9)]).unwrap());
+        let delay =
+            [fixed(0.0), fixed(0.0), fixed(0.1), fixed(1.0), rate(0.3), rate(1.0), steps][draws.index(7)].clone();
+        let resets = if draws.index(6) == 0 { vec!["d".into()] } else { Vec::new() };
+        Transition { inhibitors: arcs(&inhibitors), resets, priority: draws.index(3) as i32, ..step(&from, &to, delay) }
+    };
+    let [p, q, r, s, t, u] = [(); 6].map(|()| transition(draws));
+    let option = |to, delay| Transition { choice: Some("exit".into()), ..step("a", to, delay) };
+    let own = [
+        ("left", option("b", rate(0.5))),
+        ("right", option("c d", fixed(2.0))),
+        ("come", step("", "a", rate(0.4))),
+        ("arrive", step("wait", "tick", fixed([1.0, 0.3, 2.0][draws.index(3)]))),
+        ("leave", Transition { priority: -1, ..step("tick", "wait", fixed(0.0)) }),
+        ("sweep", Transition { resets: vec!["c".into()], ..step("", "", fixed([1.0, 0.7, 99.0][draws.index(3)])) }),
+    ];
+    let mut net = net("a b wait", own);
+    net.transitions.extend(["p", "q", "r", "s", "t", "u"].map(String::from).into_iter().zip([p, q, r, s, t, u]));
+    net.places.values_mut().for_each(|place| place.capacity = Some(3));
+    net
+}
+
+#[test]
+fn the_graph_of_markings_changes_nothing_whatever_its_room() {
+    let (mut draws, mut finished) = (Seed::new(5).stream(), 0);
+    for _ in 0..60 {
+        let mut net = random_net(&mut draws);
+        // Fuel ends the loops that take no time, which are slow to refuse.
+        net.places.insert("fuel".into(), Place { tokens: 40, capacity: None });
+        for (_, own) in net.transitions.iter_mut().filter(|(name, own)| name.len() == 1 && own.delay == fixed(0.0)) {
+            own.from.insert("fuel".into(), 1);
+        }
+        let [none, little, full] = [0, 4000, graph::MAX_BYTES].map(|max_graph_bytes| {
+            let plan = Plan { max_graph_bytes, ..Plan::new(&net, &Laws::new()).unwrap() };
+            let means = Means::of(&plan, 20.0, 40, Seed::new(3), |_| ());
+            // The last edge explored may pass the limit by its own size.
+            assert!(plan.graphs.lock().unwrap().iter().all(|graph| graph.bytes() < max_graph_bytes + 3000));
+            means
+        });
+        assert!(none == little && none == full, "{net:?}");
+        finished += usize::from(none.is_ok());
+    }
+    assert_eq!(finished, 60);
 }
 
 #[test]

@@ -1,0 +1,164 @@
+//! The net engine against loops written for one net each.
+
+use crate::models::maintenance::{Operation, Surrogate, Tally};
+use crate::models::monte_carlo::Moments;
+use crate::models::petri::{Arcs, Delay, Empirical, Laws, Means, Net, Place, Plan, Transition};
+use crate::models::quantity::{NonNegative, Positive};
+use crate::models::random::Seed;
+use crate::{agree, race};
+
+const HORIZON_YEARS: f64 = 50.0;
+/// As in each of the studies that `reproduce` repeats. The engine's time includes laying out the net.
+const HISTORIES: usize = 1000;
+/// For each state, the yearly rate to each worse one.
+const RATES: [[f64; 4]; 4] = [[0.0, 0.14, 0.09, 0.08], [0.0, 0.0, 0.23, 0.27], [0.0, 0.0, 0.0, 0.5], [0.0; 4]];
+const REPAIR_YEARS: [f64; 3] = [0.291, 0.375, 0.458];
+const SEED: Seed = Seed::new(1);
+
+fn arcs(places: &str) -> Arcs {
+    places.split_whitespace().map(|place| (place.to_owned(), 1)).collect()
+}
+
+fn step(from: &str, to: &str, years: f64) -> Transition {
+    Transition { from: arcs(from), to: arcs(to), delay: Delay::Fixed(NonNegative::of(years)), ..Transition::default() }
+}
+
+fn net(marked: &str, transitions: Vec<(String, Transition)>) -> Net {
+    let named = transitions.iter().flat_map(|(_, own)| [&own.from, &own.to, &own.inhibitors]).flat_map(Arcs::keys);
+    let place =
+        |name: &String| (name.clone(), Place { tokens: arcs(marked).contains_key(name).into(), capacity: None });
+    Net { places: named.map(place).collect(), transitions: transitions.into_iter().collect() }
+}
+
+fn changes() -> impl Iterator<Item = (usize, usize)> {
+    (1..4).flat_map(|from| (from + 1..=4).map(move |to| (from, to)))
+}
+
+/// A Markov chain, and an inspector who comes each year and leaves when any repair has started.
+fn exact_net() -> Net {
+    let mut all = vec![
+        ("arrive".to_owned(), step("waiting", "inspecting", 1.0)),
+        ("leave".to_owned(), Transition { priority: -1, ..step("inspecting", "waiting", 0.0) }),
+    ];
+    for (from, to) in changes() {
+        let delay = Delay::Exponential { rate: Positive::of(RATES[from - 1][to - 1]) };
+        let wear = Transition { delay, ..step(&format!("state{from}"), &format!("state{to}"), 0.0) };
+        all.push((format!("T{from}-{to}"), wear));
+    }
+    for (state, years) in (2..).zip(REPAIR_YEARS) {
+        let start = step(&format!("state{state} inspecting"), &format!("work{state} inspecting"), 0.0);
+        all.push((format!("start{state}"), start));
+        all.push((format!("end{state}"), step(&format!("work{state}"), "state1", years)));
+    }
+    net("state1 waiting", all)
+}
+
+/// The time in each state and under repair, and the count of repairs. One draw gives a stay and another the next
+/// state, and the inspections that find nothing cost nothing.
+fn exact_by_hand() -> [Moments; 6] {
+    let mut means = [Moments::default(); 6];
+    for history in 0..HISTORIES {
+        let (mut stream, mut sums) = (SEED.item(history as u64).stream(), [0.0; 6]);
+        let (mut now, mut state) = (0.0_f64, 0);
+        while now < HORIZON_YEARS {
+            let total: f64 = RATES[state].iter().sum();
+            let change = if state < 3 { now + stream.exponential() / total } else { f64::INFINITY };
+            let inspection = if state > 0 { now.floor() + 1.0 } else { f64::INFINITY };
+            sums[state] += change.min(inspection).min(HORIZON_YEARS) - now;
+            now = change.min(inspection);
+            if change < inspection {
+                let mut left = stream.uniform() * total;
+                let passed = RATES[state].iter().take(3).take_while(|&&rate| {
+                    left -= rate;
+                    left > 0.0
+                });
+                state = passed.count();
+            } else if now < HORIZON_YEARS {
+                sums[4] += REPAIR_YEARS[state - 1];
+                sums[5] += 1.0;
+                (now, state) = (now + REPAIR_YEARS[state - 1], 0);
+            }
+        }
+        means.iter_mut().zip(sums).for_each(|(mean, sum)| mean.add(sum));
+    }
+    means
+}
+
+/// The quantiles of a stay in a state, in 100 steps.
+fn stays(from: usize) -> Vec<(f64, f64)> {
+    let total: f64 = RATES[from - 1].iter().sum();
+    (1..=100).map(f64::from).map(|step| (-libm::log(1.005 - step / 100.0) / total, step / 100.0)).collect()
+}
+
+/// pipelines/nets/maintenance.yaml, with empirical laws.
+fn maintenance_net() -> Net {
+    let mut all = vec![("inspect".to_owned(), Transition { resets: vec!["unseen".into()], ..step("", "", 1.0) })];
+    for (from, to) in changes() {
+        let wear = Transition {
+            delay: Delay::Empirical(Empirical::new(&stays(from)).unwrap()),
+            weight: Positive::of(RATES[from - 1][to - 1]),
+            choice: Some(format!("state{from}")),
+            priority: 2,
+            ..step(&format!("state{from}"), &format!("state{to} unseen"), 0.0)
+        };
+        all.push((format!("T{from}-{to}"), wear));
+    }
+    for ((state, years), name) in (2..).zip(REPAIR_YEARS).zip(Operation::ALL.map(Operation::name)) {
+        let mut start = step(&format!("state{state}"), name, 0.0);
+        let mut end = Transition { priority: 1, ..step(name, "state1", years) };
+        start.inhibitors = arcs(&format!("unseen no_{name}"));
+        if state < 4 {
+            start.to.insert(format!("{name}_done"), 1);
+            start.inhibitors.insert(format!("{name}_done"), 1_000_000);
+        } else {
+            end.resets = vec!["minor_done".into(), "major_done".into()];
+        }
+        all.extend([(format!("start_{name}"), start), (format!("end_{name}"), end)]);
+    }
+    net("state1", all)
+}
+
+fn maintenance_by_hand(laws: &[Vec<(f64, f64)>; 3]) -> Tally {
+    let mut tally = Tally::new(HORIZON_YEARS, false);
+    for history in 0..HISTORIES {
+        let (mut stream, mut now, mut state) = (SEED.item(history as u64).stream(), 0.0_f64, 0);
+        while now < HORIZON_YEARS {
+            tally.enter(state, now);
+            let change = laws.get(state).map_or(f64::INFINITY, |law| now + law[stream.index(law.len())].0);
+            let inspection = if state > 0 { now.floor() + 1.0 } else { f64::INFINITY };
+            now = change.min(inspection);
+            if change < inspection {
+                let mut left = stream.uniform() * RATES[state].iter().sum::<f64>();
+                let passed = RATES[state].iter().take(3).take_while(|&&rate| {
+                    left -= rate;
+                    left > 0.0
+                });
+                state = passed.count();
+            } else if now < HORIZON_YEARS {
+                tally.start(Operation::ALL[state - 1], now);
+                (now, state) = (now + REPAIR_YEARS[state - 1], 0);
+            }
+        }
+        tally.finish();
+    }
+    tally
+}
+
+pub fn run() {
+    let net = exact_net();
+    let good = net.places.keys().position(|place| place == "state1").unwrap();
+    let engine = || {
+        let plan = Plan::new(&net, &Laws::new()).unwrap();
+        Means::of(&plan, HORIZON_YEARS, HISTORIES, SEED, |_| ()).unwrap().time_marked[good]
+    };
+    let by_hand = || std::hint::black_box(exact_by_hand())[0];
+    agree(by_hand(), engine());
+    race("Net: the inspected Markov chain", (HISTORIES, "history"), &[("by hand", &by_hand), ("engine", &engine)]);
+
+    let (net, laws) = (maintenance_net(), [1, 2, 3].map(stays));
+    let engine =
+        || Surrogate::new(&net, &Laws::new()).unwrap().simulate(0..HISTORIES, HORIZON_YEARS, false, SEED).unwrap();
+    let by_hand = || maintenance_by_hand(&laws);
+    agree(by_hand().sojourn_years()[3], engine().sojourn_years()[3]);
+    race("Net: maintenance", (HISTORIES, "history"), &[("by hand", &by_hand), ("engine", &engine)]);
+}
