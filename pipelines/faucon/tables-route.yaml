@@ -1,15 +1,7 @@
 # Tables 5 and 6 from the printed Table 3, with no physics. The paper's curves are lost, so each stay is
 # exponential, with a mean that fits/faucon-delays.yaml has fitted on strategy 4.
 stages:
-  printed_counts:
-    uses: sql
-    inputs: {published: published}
-    with:
-      query: >
-        select cast(substr(id, 15, 1) as bigint) as configuration, substr(id, 17, 3) as dam,
-          substr(id, 11, 9) as dam_case, substr(id, 21) as law, cast(published as double) as weight
-        from published where id like 'faucon/t3/%'
-
+  printed_counts: {uses: read, with: {path: ../../data/faucon/table3.csv}}
   delays: {uses: read, with: {path: ../../data/faucon/delays.csv}}
 
   tables_laws:

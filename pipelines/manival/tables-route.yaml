@@ -20,14 +20,7 @@ stages:
     inputs: {laws: tables_laws}
     with: {histories: 20000, batches: 100}
 
-  printed_operations:
-    uses: sql
-    inputs: {published: published}
-    with:
-      query: >
-        select cast(substr(id, 13, 1) as bigint) as strategy, substr(id, 15) as operation,
-          cast(published as double) as mean
-        from published where id like 'manival/t1/%'
+  printed_operations: {uses: read, with: {path: ../../data/manival/table1.csv}}
   printed_costs:
     like: costs
     inputs: {operations: printed_operations}

@@ -12,7 +12,7 @@ use crate::runner::{Scope, Session, export, project};
 use crate::store::{Hash, Store};
 
 /// The shipped pipelines that regenerate a paper.
-const PAPERS: &[&str] = &["claret", "faucon", "manival"];
+const PAPERS: &[&str] = &["claret", "faucon", "manival", "risk"];
 
 /// Regenerate the papers, and set each published value beside the one computed here
 #[derive(clap::Args)]

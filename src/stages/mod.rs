@@ -21,6 +21,7 @@ mod dams;
 mod direct;
 mod reliability;
 mod review;
+mod risk;
 mod tables;
 
 /// Every kind under its family's title, in the order of the reference page.
@@ -30,6 +31,7 @@ pub const FAMILIES: &[(&str, &[StageKind])] = &[
     ("Floods and check dams", dams::KINDS),
     ("Durations, nets and maintenance", reliability::KINDS),
     ("Direct simulation", direct::KINDS),
+    ("Risk, costs and benefits", risk::KINDS),
     ("Comparisons", review::KINDS),
 ];
 

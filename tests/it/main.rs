@@ -6,6 +6,7 @@ mod claret;
 mod command;
 mod dams;
 mod direct;
+mod decision;
 mod errors;
 #[cfg(unix)]
 mod faults;

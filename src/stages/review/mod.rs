@@ -3,7 +3,6 @@
 mod calibrate;
 mod ledger;
 mod rank;
-mod student;
 
 kinds! {
     rank::Rank,

@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::student::{Estimate, Student};
 use crate::error::{Error, Result};
 use crate::models::quantity::Invalid;
+use crate::models::student::{Estimate, Student};
 use crate::stages::{InputHeadings, Port, Run, Setup, Stage};
 use crate::table::{ColumnSpec, Heading, Row, Table, rows};
 

@@ -64,10 +64,16 @@ fn words(row: Row<'_>) -> usize {
     row.filled().flat_map(str::split_whitespace).count()
 }
 
-/// The columns in which most cells are numbers or dates, from the first row that has any.
+/// The columns in which most cells are numbers or dates, from the first row that has any, or from the top of a
+/// table of text that it belongs to.
 fn typed_columns(rows: &[Row<'_>]) -> Vec<bool> {
-    let body: Vec<Row<'_>> =
-        rows.iter().copied().filter(|&row| !is_remark(row)).skip_while(|row| !row.cells().any(is_value)).collect();
+    /// More full rows of words than this are no header.
+    const DEEPEST_HEADER: usize = 3;
+    let plain: Vec<Row<'_>> = rows.iter().copied().filter(|&row| !is_remark(row)).collect();
+    let first = plain.iter().position(|row| row.cells().any(is_value)).unwrap_or(plain.len());
+    let width = plain.get(first).map(|row| row.extent()).filter(|&width| width > 1);
+    let full = plain[..first].iter().rev().take_while(|row| Some(row.filled().count()) == width).count();
+    let body = &plain[if full > DEEPEST_HEADER { first + 1 - full } else { first }..];
     let is_typed = |column: usize| {
         let cells = || body.iter().map(move |row| row.cell(column)).filter(|cell| !is_missing(cell, true));
         let values = cells().filter(|cell| is_value(cell)).count();

@@ -154,3 +154,9 @@ fn any_table_of_numbers_comes_back_from_any_separator() {
         }
     }
 }
+
+#[test]
+fn a_table_of_text_keeps_its_header_when_a_late_cell_is_a_number() {
+    let text = "input,value\nlaw,Pareto\nslope,steep\nbed,gravel\nrate,0\n";
+    assert_eq!(csv(text), text);
+}
