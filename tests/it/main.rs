@@ -5,8 +5,8 @@ mod claret;
 #[cfg(unix)]
 mod command;
 mod dams;
-mod direct;
 mod decision;
+mod direct;
 mod errors;
 #[cfg(unix)]
 mod faults;

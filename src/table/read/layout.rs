@@ -138,15 +138,20 @@ impl Search<'_> {
         above.retain(|index| Some(named(index)) == best);
         let Some(&header) = above.last() else { return self.header_of_any_cells() };
 
-        // With one column of numbers, a word in its first row looks like a header under a title.
-        if let [.., earlier, _] = above[..]
-            && self.typed_cells(header).count() == 1
-            && earlier + 1 == header
-            && !self.follows_a_gap(header)
-            && words(self.rows[earlier]) <= words(self.rows[header])
-            && !self.rows[earlier].cell(0).ends_with(':')
-        {
-            return Ok((earlier, Some(header)));
+        // A first row with words where its numbers should be looks like a header under a title as wide as the table.
+        let adjoins = |&index: &usize| above.contains(&index) && !self.follows_a_gap(index + 1);
+        if let Some(earlier) = (0..header).rev().take_while(adjoins).last() {
+            let is_title = match self.typed[..] {
+                _ if self.rows[header - 1].cell(0).ends_with(':') => true,
+                [_] => {
+                    words(self.rows[header - 1]) > words(self.rows[header])
+                        && !self.rows[earlier].cell(0).ends_with([')', ']'])
+                }
+                _ => !self.typed.contains(&false),
+            };
+            if !is_title {
+                return Ok((earlier, Some(header)));
+            }
         }
         let is_second = |&index: &usize| {
             let row = self.rows[index];

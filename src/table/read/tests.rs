@@ -91,6 +91,7 @@ fn what_is_ambiguous_names_the_cell_and_the_option() {
     refused("a,b\n25/04/20,1\n", &["two digits", "`dates: day_first`"]);
     refused("a;b\n1,5;1\n2.5;1\n", &["t.csv:3", "`2.5` has a decimal point, but `1,5` on line 2"]);
     refused("name,x\nA,unknown\nB,3\n", &["line 1 and line 2", "`header_line: 1`"]);
+    refused("Site,Volume (m3)\nA,lost\nB,lost\nC,3\nD,4\n", &["line 1 and line 3"]);
     refused("a,b\n1,2\n\nc,d\n3,4\n", &["line 1 and line 4", "`last_line`"]);
     let with = |options: Options| csv_with("a;b\n1,250;03/04/2020\n", &options);
     let (dates, decimal) = (Some(DateOrder::MonthFirst), Some(Decimal::Point));
