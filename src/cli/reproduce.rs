@@ -54,7 +54,10 @@ impl Args {
         let (mut ledgers, mut stages) = (Vec::new(), Vec::new());
         for ((&paper, whole), session) in PAPERS.iter().zip(&wholes).zip(&sessions) {
             let report = &whole.report;
-            let ledger = report.needs.iter().find(|(name, ..)| Some(name) == report.spec.ledger.as_ref());
+            let ledger = report
+                .needs
+                .iter()
+                .find(|(_, table, _)| Some(&table.step.name) == report.spec.ledger.as_ref() && table.output == 0);
             ledgers.push((paper, &report.spec.title, ledger.and_then(|(_, table, _)| session.hash(table))));
             let reports = session.stages();
             log(format_args!("{paper}: {}", summary(&reports).to_lowercase()));
