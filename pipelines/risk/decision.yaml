@@ -56,6 +56,9 @@ report:
   labels:
     strategy: {title: Strategy, format: "Strategy {}"}
     baseline: {title: Baseline, values: {no_structure: No structure, no_maintenance: No maintenance}}
+    # For the reports of sweeps.
+    npv_eur: {title: Net present value (€)}
+    risk_eur: {title: Expected loss (€)}
   answer:
     - from: best_value
       option: strategy

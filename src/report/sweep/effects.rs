@@ -28,6 +28,7 @@ impl Draft<'_> {
             panels.push(json!({"facet": (!others.is_empty()).then_some(GROUP), "layers": [layer]}));
         }
         let (caption, columns) = match panels.len() {
+            0 => return Ok(()),
             1 => ("The result against the parameter.", if others.is_empty() { 1 } else { 2 }),
             _ => ("The mean result against each parameter, over all values of the others.", 2),
         };

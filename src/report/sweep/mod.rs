@@ -38,7 +38,7 @@ pub struct SweepReport {
 pub struct Findings {
     pub value: String,
     pub highest: bool,
-    /// The columns that tell a point's rows apart.
+    /// The columns that tell a point's rows apart. The first gives the series of a plot, and the others its panels.
     pub keys: Vec<String>,
     /// For each parameter, the mean value against it.
     pub effects: Vec<Table>,
@@ -108,7 +108,7 @@ impl Draft<'_> {
     }
 
     fn table(&mut self, id: &str, table: Table, caption: &str) -> Value {
-        json!({"table": {"id": id, "from": self.data(id, table), "caption": caption, "limit": 40}})
+        json!({"table": {"id": id, "from": self.data(id, table), "caption": caption, "limit": 20}})
     }
 
     /// With a column that names each row's group in words.

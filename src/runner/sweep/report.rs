@@ -74,10 +74,16 @@ impl<'a> Answer<'a> {
         let ranking =
             (sweep.tables.len() > 1).then(|| Collected::of(sweep.store, sweep.points, self.swept, 1)).transpose()?;
         let effects = (0..sweep.points.names.len()).map(|axis| series.main_effect(sweep.points, axis, &value));
+        let best = ranking.as_ref().map_or_else(|| self.collected.compared(&series, highest), Collected::ranked)?;
+        let mut keys = keys.clone();
+        keys.retain(|key| self.table.groups(&[key]).is_ok_and(|values| values.len() > 1));
+        keys.sort_by_key(|key| best.as_ref().is_none_or(|(option, _)| option != key));
+        // A Morris design has too few points at each level for their mean to say anything.
+        let effects = effects.filter(|_| sweep.points.design != Design::Morris);
         Ok(Some(Findings {
             effects: effects.collect::<Result<_>>()?,
             indices: series.indices(sweep.points, Seed::new(self.question.seed))?,
-            best: ranking.as_ref().map_or_else(|| self.collected.compared(&series, highest), Collected::ranked)?,
+            best,
             ranking: ranking.as_ref().map(Collected::table).transpose()?,
             value,
             highest,
