@@ -1,6 +1,8 @@
 //! Times each kernel against a plain loop, on one thread: `cargo bench --bench kernels [routing|net|bed]`.
 
 // The library's API is closed, so the models are compiled in here. Cargo sets `cfg(test)` but drops the tests.
+#[path = "kernels/bed.rs"]
+mod bed;
 #[allow(dead_code, unused_imports)]
 #[path = "../src/models/mod.rs"]
 mod models;
@@ -43,7 +45,7 @@ fn agree(a: Moments, b: Moments) {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let kernels: [(&str, fn()); _] = [("routing", routing::run), ("net", net::run)];
+    let kernels: [(&str, fn()); _] = [("routing", routing::run), ("net", net::run), ("bed", bed::run)];
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().unwrap();
     for (name, run) in kernels {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {

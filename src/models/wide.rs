@@ -7,6 +7,9 @@ use std::ops::{Add, BitOr, Div, Index, IndexMut, Mul, Sub};
 
 use pulp::{Simd, bytemuck};
 
+/// No CPU has more lanes, and each one's count divides this.
+pub const MOST_LANES: usize = 8;
+
 #[derive(Clone, Copy)]
 pub struct Wide<S: Simd>(S, S::f64s);
 
@@ -20,6 +23,23 @@ impl<S: Simd> Wide<S> {
     #[inline(always)]
     pub fn splat(simd: S, value: f64) -> Self {
         Self(simd, simd.splat_f64s(value))
+    }
+
+    /// The vector that starts at `values[start]`.
+    #[inline(always)]
+    pub fn load(simd: S, values: &[f64], start: usize) -> Self {
+        Self(simd, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[start..][..Self::LANES])))
+    }
+
+    #[inline(always)]
+    pub fn store(self, values: &mut [f64], start: usize) {
+        values[start..][..Self::LANES].copy_from_slice(self.lanes());
+    }
+
+    /// A constant as wide as this.
+    #[inline(always)]
+    pub fn like(self, value: f64) -> Self {
+        Self::splat(self.0, value)
     }
 
     #[inline(always)]

@@ -1,13 +1,16 @@
 //! The state of a bed, advanced flood by flood by explicit finite volumes.
 //!
 //! Face `i` joins node `i` to node `i + 1`. The last node is the base level, and does not move.
+//! Lists are padded to whole vectors with faces that carry nothing and nodes that do not move.
 
+use pulp::{Simd, WithSimd};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::super::quantity::{Invalid, NonNegative, Probability};
+use super::super::wide::{MOST_LANES, Wide};
 use super::survey::Grid;
-use super::transport::{STEEPEST, Transport, Widths, larger};
+use super::transport::{Flow, Roots, Transport, depth_factor};
 
 /// Each limb of a hydrograph is this many steady flows. The volume carried is then right to about 0.1 %.
 pub const SLICES_PER_LIMB: usize = 20;
@@ -72,8 +75,9 @@ pub struct Reach {
     pub grid: Grid,
     transport: Transport,
     supply: Supply,
-    widths: Widths,
     /// Of each face, as surveyed.
+    width_m: Vec<f64>,
+    depth_factor: Vec<f64>,
     fall_m: Vec<f64>,
     per_length: Vec<f64>,
     /// Of each node that moves.
@@ -95,21 +99,26 @@ impl Reach {
         let area_m2: Vec<f64> = (0..lengths_m.len())
             .map(|node| 0.5 * (above_m[node] + lengths_m[node]) * grid.nodes[node].width_m)
             .collect();
+        let padded = |mut values: Vec<f64>| {
+            values.resize(values.len().next_multiple_of(MOST_LANES), 0.0);
+            values
+        };
         Self {
             transport,
             supply,
-            widths: Widths::new(widths_m),
-            fall_m: faces().map(|pair| pair[0].z_m - pair[1].z_m).collect(),
-            per_length: lengths_m.iter().map(|length_m| length_m.recip()).collect(),
-            per_area: area_m2.iter().map(|area_m2| area_m2.recip()).collect(),
-            layer_m: faces().map(|pair| pair[0].z_m - pair[0].floor_m).collect(),
+            depth_factor: padded(widths_m.iter().copied().map(depth_factor).collect()),
+            width_m: padded(widths_m),
+            fall_m: padded(faces().map(|pair| pair[0].z_m - pair[1].z_m).collect()),
+            per_length: padded(lengths_m.iter().map(|length_m| length_m.recip()).collect()),
+            per_area: padded(area_m2.iter().map(|area_m2| area_m2.recip()).collect()),
+            layer_m: padded(faces().map(|pair| pair[0].z_m - pair[0].floor_m).collect()),
             area_m2,
             grid,
         }
     }
 
     fn supply_m3s(&self, flood: &Flood, discharge_m3s: f64) -> f64 {
-        let carried_m3s = |slope: f64| self.transport.capacity_m3s(discharge_m3s, &self.widths, slope);
+        let carried_m3s = |slope: f64| self.transport.flowing(discharge_m3s).capacity_m3s(self.width_m[0], slope);
         match (flood.sediment_m3, self.supply) {
             (Some(volume_m3), _) => volume_m3 * discharge_m3s / (0.5 * flood.peak_m3s * flood.end_s),
             (None, Supply::ClearWater) => 0.0,
@@ -132,8 +141,9 @@ pub struct Bed<'a> {
     rise_m: Vec<f64>,
     /// The sill at the foot of each face, on the scale of `rise_m`; minus infinity where none stands.
     sill_m: Vec<f64>,
-    slopes: Vec<f64>,
-    /// What enters each node; the last entry leaves the reach.
+    /// Where the step under way would leave `rise_m`.
+    next_rise_m: Vec<f64>,
+    /// What enters each node.
     flux_m3s: Vec<f64>,
     /// How fast each flux changes with a level.
     conductance_m2_per_s: Vec<f64>,
@@ -142,12 +152,12 @@ pub struct Bed<'a> {
 impl<'a> Bed<'a> {
     /// As surveyed, with every dam standing.
     pub fn new(reach: &'a Reach) -> Self {
-        let nodes = reach.grid.nodes.len();
+        let nodes = reach.fall_m.len() + 1;
         let mut bed = Self {
             reach,
             rise_m: vec![0.0; nodes],
             sill_m: vec![f64::NEG_INFINITY; nodes - 1],
-            slopes: vec![0.0; nodes - 1],
+            next_rise_m: vec![0.0; nodes],
             flux_m3s: vec![0.0; nodes],
             conductance_m2_per_s: vec![0.0; nodes],
         };
@@ -181,107 +191,70 @@ impl<'a> Bed<'a> {
     }
 
     /// Runs one flood. `observe` sees the bed after each slice, with the number of slices done.
-    pub fn pass(&mut self, flood: &Flood, mut observe: impl FnMut(usize, &Self)) -> Result<Budget, Invalid> {
-        let mut budget = Budget::default();
-        let mut steps_left = MOST_WORK / self.rise_m.len() as f64;
-        let at_peak = self.fluxes(flood.peak_m3s, self.reach.supply_m3s(flood, flood.peak_m3s));
-        if flood.peak_m3s > 0.0 && flood.end_s * at_peak > steps_left {
-            return Err(self.too_slow(at_peak));
-        }
-        let cpu = pulp::Arch::new();
-        for slice in 0..2 * SLICES_PER_LIMB {
-            let length_s = flood.after(slice as f64 + 1.0).0 - flood.after(slice as f64).0;
-            let discharge_m3s = flood.after(slice as f64 + 0.5).1;
-            if discharge_m3s > 0.0 {
-                let supply_m3s = self.reach.supply_m3s(flood, discharge_m3s);
-                cpu.dispatch(
-                    #[inline(always)]
-                    || self.steady_flow(discharge_m3s, supply_m3s, length_s, &mut budget, &mut steps_left),
-                )?;
-            }
-            observe(slice + 1, self);
-        }
-        Ok(budget)
-    }
-
-    #[inline(always)]
-    fn steady_flow(
-        &mut self,
-        discharge_m3s: f64,
-        supply_m3s: f64,
-        mut left_s: f64,
-        budget: &mut Budget,
-        steps_left: &mut f64,
-    ) -> Result<(), Invalid> {
-        while left_s > 0.0 {
-            let steps_per_s = self.fluxes(discharge_m3s, supply_m3s);
-            let steps = (left_s * steps_per_s).ceil();
-            if steps > *steps_left || steps.is_nan() {
-                return Err(self.too_slow(steps_per_s));
-            }
-            let step_s = left_s / larger(steps, 1.0);
-            self.spare_floor(step_s);
-            let passing = self.flux_m3s.iter().zip(&self.flux_m3s[1..]);
-            for ((rise_m, per_area), (into, out)) in self.rise_m.iter_mut().zip(&self.reach.per_area).zip(passing) {
-                *rise_m += (into - out) * step_s * per_area;
-            }
-            budget.supplied_m3 += supply_m3s * step_s;
-            budget.exported_m3 += self.flux_m3s[self.slopes.len()] * step_s;
-            left_s -= step_s;
-            *steps_left -= 1.0;
-        }
-        Ok(())
+    pub fn pass(&mut self, flood: &Flood, observe: impl FnMut(usize, &Self)) -> Result<Budget, Invalid> {
+        pulp::Arch::new().dispatch(Passage { bed: self, flood, observe })
     }
 
     /// Sets each flux to its capacity, and gives the steps needed for each second.
     #[inline(always)]
-    fn fluxes(&mut self, discharge_m3s: f64, supply_m3s: f64) -> f64 {
-        let reach = self.reach;
-        let faces = self.slopes.len();
-        let (upper, lower, sills) = (&self.rise_m[..faces], &self.rise_m[1..=faces], &self.sill_m[..faces]);
-        let (falls, per_length) = (&reach.fall_m[..faces], &reach.per_length[..faces]);
-        for (face, slope) in self.slopes.iter_mut().enumerate() {
-            let found = (falls[face] + upper[face] - larger(lower[face], sills[face])) * per_length[face];
-            *slope = if found < STEEPEST { larger(found, 0.0) } else { STEEPEST };
+    fn fluxes<S: Simd>(&mut self, simd: S, flow: Flow, supply_m3s: f64, roots: &mut [Roots<S>]) -> f64 {
+        let (reach, lanes) = (self.reach, Wide::<S>::LANES);
+        let faces = roots.len() * lanes;
+        let (upper_m, lower_m, sill_m) = (&self.rise_m[..faces], &self.rise_m[1..=faces], &self.sill_m[..faces]);
+        let (fall_m, per_length, per_area) =
+            (&reach.fall_m[..faces], &reach.per_length[..faces], &reach.per_area[..faces]);
+        // Short loops let the CPU work on many faces at once while it waits for their roots.
+        for (at, roots) in (0..).step_by(lanes).zip(&mut *roots) {
+            let foot_m = Wide::load(simd, lower_m, at).max(Wide::load(simd, sill_m, at));
+            let drop_m = Wide::load(simd, fall_m, at) + Wide::load(simd, upper_m, at) - foot_m;
+            *roots = Roots::of(drop_m * Wide::load(simd, per_length, at));
         }
         self.flux_m3s[0] = supply_m3s;
-        let conductances = &mut self.conductance_m2_per_s;
-        conductances[0] = supply_m3s / SUPPLY_STEEPENING * per_length[0];
-        reach.transport.capacities(
-            discharge_m3s,
-            &reach.widths,
-            &self.slopes,
-            &mut self.flux_m3s[1..],
-            &mut conductances[1..],
-        );
-        for (conductance, per_length) in conductances[1..].iter_mut().zip(per_length) {
-            *conductance *= per_length;
+        self.conductance_m2_per_s[0] = supply_m3s / SUPPLY_STEEPENING * per_length[0];
+        let (flux_m3s, conductances) = (&mut self.flux_m3s[1..=faces], &mut self.conductance_m2_per_s[1..=faces]);
+        let (width_m, depth_factor) = (&reach.width_m[..faces], &reach.depth_factor[..faces]);
+        for (at, &roots) in (0..).step_by(lanes).zip(&*roots) {
+            let [capacity_m3s, gain_m3s] =
+                flow.capacities(roots, Wide::load(simd, width_m, at), Wide::load(simd, depth_factor, at));
+            capacity_m3s.store(flux_m3s, at);
+            (gain_m3s * Wide::load(simd, per_length, at)).store(conductances, at);
         }
-        // The bits of positive numbers are in their order, and a maximum of integers runs in vectors.
-        let mut fastest = 0;
-        for ((above, below), per_area) in conductances.iter().zip(&conductances[1..]).zip(&reach.per_area) {
-            fastest = fastest.max(((above + below) * per_area).abs().to_bits() as i64);
+        let (above, below) = (&self.conductance_m2_per_s[..faces], &self.conductance_m2_per_s[1..=faces]);
+        let mut fastest = Wide::splat(simd, 0.0);
+        for at in (0..faces).step_by(lanes) {
+            let both = Wide::load(simd, above, at) + Wide::load(simd, below, at);
+            fastest = fastest.max(both * Wide::load(simd, per_area, at));
         }
-        f64::from_bits(fastest as u64) / SAFETY
+        fastest.largest() / SAFETY
+    }
+
+    /// Sets `next_rise_m`. True if that digs below a floor.
+    #[inline(always)]
+    fn try_step<S: Simd>(&mut self, simd: S, step_s: f64, vectors: usize) -> bool {
+        let nodes = vectors * Wide::<S>::LANES;
+        let (into_m3s, out_m3s) = (&self.flux_m3s[..nodes], &self.flux_m3s[1..=nodes]);
+        let (per_area, layer_m) = (&self.reach.per_area[..nodes], &self.reach.layer_m[..nodes]);
+        let (rise_m, next_rise_m) = (&self.rise_m[..nodes], &mut self.next_rise_m[..nodes]);
+        let (zero, mut deepest_m) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
+        for at in (0..nodes).step_by(Wide::<S>::LANES) {
+            let lost_m3s = Wide::load(simd, out_m3s, at) - Wide::load(simd, into_m3s, at);
+            let lost_m = lost_m3s * step_s * Wide::load(simd, per_area, at);
+            let next_m = Wide::load(simd, rise_m, at) - lost_m;
+            next_m.store(next_rise_m, at);
+            deepest_m = deepest_m.max(lost_m.min(zero - Wide::load(simd, layer_m, at) - next_m));
+        }
+        deepest_m.largest() > 0.0
     }
 
     /// Lets no node give more than it receives and holds above its floor.
     #[inline(always)]
     fn spare_floor(&mut self, step_s: f64) {
-        let faces = self.slopes.len();
-        let (rise_m, layer_m) = (&self.rise_m[..faces], &self.reach.layer_m[..faces]);
-        let (area_m2, flux_m3s) = (&self.reach.area_m2[..faces], &mut self.flux_m3s[..=faces]);
-        let per_step = step_s.recip();
-        let held_m3s = |node: usize| larger(layer_m[node] + rise_m[node], 0.0) * area_m2[node] * per_step;
-        // The cure runs node by node, so first ask, in vectors, whether it is needed.
-        let mut is_short = false;
-        for node in 0..faces {
-            is_short |= flux_m3s[node + 1] > flux_m3s[node] + held_m3s(node);
-        }
-        if is_short {
-            for node in 0..faces {
-                flux_m3s[node + 1] = flux_m3s[node + 1].min(flux_m3s[node] + held_m3s(node));
-            }
+        let (per_step, mut passed_m3s) = (step_s.recip(), self.flux_m3s[0]);
+        let nodes = self.reach.area_m2.iter().zip(&self.reach.layer_m).zip(&self.rise_m);
+        for (flux_m3s, ((area_m2, layer_m), rise_m)) in self.flux_m3s[1..].iter_mut().zip(nodes) {
+            let most_m3s = passed_m3s + (layer_m + rise_m).max(0.0) * area_m2 * per_step;
+            passed_m3s = if most_m3s < *flux_m3s { most_m3s } else { *flux_m3s };
+            *flux_m3s = passed_m3s;
         }
     }
 
@@ -295,5 +268,56 @@ impl<'a> Bed<'a> {
             ),
             "set `spacing_m` to a few metres, and check that the flood is in m3/s and seconds",
         )
+    }
+}
+
+/// One flood, for the vectors of any CPU.
+pub(super) struct Passage<'a, 'b, F> {
+    pub bed: &'b mut Bed<'a>,
+    pub flood: &'b Flood,
+    pub observe: F,
+}
+
+impl<'a, F: FnMut(usize, &Bed<'a>)> WithSimd for Passage<'a, '_, F> {
+    type Output = Result<Budget, Invalid>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let Self { bed, flood, mut observe } = self;
+        let (reach, mut budget) = (bed.reach, Budget::default());
+        let faces = reach.area_m2.len();
+        let mut roots = vec![Roots::of(Wide::splat(simd, 0.0)); faces.div_ceil(Wide::<S>::LANES)];
+        let mut steps_left = MOST_WORK / (faces + 1) as f64;
+        let supply_m3s = reach.supply_m3s(flood, flood.peak_m3s);
+        let at_peak = bed.fluxes(simd, reach.transport.flowing(flood.peak_m3s), supply_m3s, &mut roots);
+        if flood.peak_m3s > 0.0 && flood.end_s * at_peak > steps_left {
+            return Err(bed.too_slow(at_peak));
+        }
+        for slice in 0..2 * SLICES_PER_LIMB {
+            let mut left_s = flood.after(slice as f64 + 1.0).0 - flood.after(slice as f64).0;
+            let discharge_m3s = flood.after(slice as f64 + 0.5).1;
+            let (flow, supply_m3s) = (reach.transport.flowing(discharge_m3s), reach.supply_m3s(flood, discharge_m3s));
+            while left_s > 0.0 && discharge_m3s > 0.0 {
+                let steps_per_s = bed.fluxes(simd, flow, supply_m3s, &mut roots);
+                let steps = (left_s * steps_per_s).ceil();
+                if steps > steps_left || steps.is_nan() {
+                    return Err(bed.too_slow(steps_per_s));
+                }
+                let step_s = left_s / steps.max(1.0);
+                // The cure runs node by node, so it waits until it is needed.
+                if bed.try_step(simd, step_s, roots.len()) {
+                    bed.spare_floor(step_s);
+                    bed.try_step(simd, step_s, roots.len());
+                }
+                std::mem::swap(&mut bed.rise_m, &mut bed.next_rise_m);
+                budget.supplied_m3 += supply_m3s * step_s;
+                budget.exported_m3 += bed.flux_m3s[faces] * step_s;
+                left_s -= step_s;
+                steps_left -= 1.0;
+            }
+            observe(slice + 1, bed);
+        }
+        // The maximum of a vector can hide an overflow, which then shows in the levels.
+        if bed.eroded_m3().is_finite() { Ok(budget) } else { Err(bed.too_slow(f64::INFINITY)) }
     }
 }

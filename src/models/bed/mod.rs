@@ -2,6 +2,8 @@
 //! See docs/models/bed.md.
 
 mod evolution;
+#[cfg(test)]
+pub mod plain;
 mod survey;
 #[cfg(test)]
 mod tests;

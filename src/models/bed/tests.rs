@@ -1,6 +1,5 @@
 use super::super::quantity::{NonNegative, Probability};
 use super::super::random::Seed;
-use super::transport::Widths;
 use super::*;
 
 const FLOOD: Flood = Flood { peak_m3s: 6.0, peak_s: 1800.0, end_s: 3600.0, sediment_m3: None };
@@ -64,15 +63,54 @@ fn plain_capacity_m3s(law: Law, discharge_m3s: f64, width_m: f64, slope: f64) ->
 
 #[test]
 fn split_laws_agree_with_their_published_forms() {
-    let widths = Widths::new(vec![7.0]);
     for law in LAWS {
         for slope in [0.0, 0.001, 0.004, 0.02, 0.08, 0.3, 1.0] {
             for discharge_m3s in [0.3, 6.0, 400.0] {
-                let found = transport(law).capacity_m3s(discharge_m3s, &widths, slope);
+                let found = transport(law).flowing(discharge_m3s).capacity_m3s(7.0, slope);
                 let expected = plain_capacity_m3s(law, discharge_m3s, 7.0, slope);
                 // The series is good to 1e-5, and taking off the threshold magnifies that a little.
                 assert!((found - expected).abs() <= 3e-5 * expected, "{law:?} at {slope}: {found}, not {expected}");
             }
+        }
+    }
+}
+
+#[test]
+fn levels_are_those_of_the_plain_scheme() {
+    // The thin layer is dug to its floor.
+    for (layer_m, standing) in [(5.0, [true, true]), (5.0, [true, false]), (0.4, [false, true])] {
+        let profile = stepped().map(|point| Point { floor_m: point.z_m - layer_m, ..point });
+        let reach = reach(&profile, &[dam(40.0), dam(70.0)], 5.0, Law::Rickenmann, Supply::ClearWater);
+        let (mut bed, mut levels_m) = (Bed::new(&reach), Vec::from_iter(reach.grid.nodes.iter().map(|node| node.z_m)));
+        standing.iter().enumerate().for_each(|(dam, &stands)| bed.set_standing(dam, stands));
+        for _ in 0..3 {
+            bed.pass(&FLOOD, |_, _| {}).unwrap();
+            plain::pass(&reach.grid, &standing, 0.037, &FLOOD, &mut levels_m);
+        }
+        // The series is good to 1e-5, and the bed moves by a few metres.
+        assert!(levels_m.iter().enumerate().all(|(node, level_m)| (bed.level_m(node) - level_m).abs() < 1e-4));
+        assert!(bed.eroded_m3() > 100.0);
+    }
+}
+
+#[test]
+fn any_width_of_vector_gives_the_same_bits() {
+    for (law, spacing_m) in LAWS.into_iter().flat_map(|law| [4.0, 5.0, 7.0, 40.0].map(|spacing_m| (law, spacing_m))) {
+        let profile = stepped().map(|point| Point { floor_m: point.z_m - 0.5, ..point });
+        let reach = reach(&profile, &[dam(40.0), dam(70.0)], spacing_m, law, Supply::Slope(NonNegative::of(0.03)));
+        let (mut wide, mut narrow) = (Bed::new(&reach), Bed::new(&reach));
+        let passage = evolution::Passage { bed: &mut narrow, flood: &FLOOD, observe: |_, _: &Bed<'_>| {} };
+        assert_eq!(wide.pass(&FLOOD, |_, _| {}).unwrap(), pulp::Arch::Scalar.dispatch(passage).unwrap());
+        assert!((0..reach.grid.nodes.len()).all(|node| wide.level_m(node) == narrow.level_m(node)));
+    }
+}
+
+#[test]
+fn flood_that_overflows_the_numbers_is_refused() {
+    for (law, supply) in LAWS.into_iter().flat_map(|law| [(law, Supply::ClearWater), (law, Supply::Capacity)]) {
+        let reach = reach(&stepped(), &[dam(40.0), dam(70.0)], 5.0, law, supply);
+        for flood in [Flood { peak_m3s: f64::MAX, ..FLOOD }, Flood { sediment_m3: Some(f64::MAX), ..FLOOD }] {
+            assert!(Bed::new(&reach).pass(&flood, |_, _| {}).is_err(), "{law:?} {flood:?}");
         }
     }
 }

@@ -4,10 +4,12 @@
 //! depends on the discharge, computed once, and a part in the slope that needs only square roots.
 //! Those round alike on every CPU, in vectors or not.
 
+use pulp::Simd;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::super::quantity::Invalid;
+use super::super::wide::Wide;
 use super::{GRAVITY_M_PER_S2, SUBMERGED_DENSITY};
 
 /// A steeper bed carries what this slope carries. No law was measured near it.
@@ -78,89 +80,87 @@ impl Transport {
         })
     }
 
-    /// The capacity of each face, and a bound on its derivative by the slope, both in m3/s.
+    /// What the law needs to know of a discharge.
+    pub fn flowing(self, discharge_m3s: f64) -> Flow {
+        let drive = match self {
+            Self::MeyerPeterMuller { shields, .. } => shields * libm::pow(discharge_m3s, 0.6),
+            Self::Rickenmann { .. } | Self::Meunier { .. } => discharge_m3s,
+        };
+        Flow { transport: self, drive }
+    }
+}
+
+/// A law at one discharge.
+#[derive(Clone, Copy)]
+pub struct Flow {
+    transport: Transport,
+    drive: f64,
+}
+
+impl Flow {
+    /// The capacity of some faces, and a bound on its derivative by the slope, both in m3/s.
     #[inline(always)]
-    pub fn capacities(self, discharge_m3s: f64, widths: &Widths, slopes: &[f64], flux: &mut [f64], gain: &mut [f64]) {
-        let faces = slopes.iter().zip(flux.iter_mut().zip(gain)).zip(widths.metres.iter().zip(&widths.depth_factors));
-        match self {
-            Self::Rickenmann { factor, threshold_m2_per_s } => {
-                for ((&slope, (flux, gain)), (&width_m, _)) in faces {
-                    let roots = Roots::of(slope);
-                    let power_0_38 = roots.fourth * roots.eighth * roots.eighth_to(&POWER_0_04);
-                    let driving_m3s = discharge_m3s * roots.square;
-                    *flux = factor * larger(driving_m3s * slope - width_m * threshold_m2_per_s * power_0_38, 0.0);
-                    *gain = 1.5 * factor * driving_m3s;
-                }
+    pub fn capacities<S: Simd>(self, roots: Roots<S>, width_m: Wide<S>, depth_factor: Wide<S>) -> [Wide<S>; 2] {
+        let (Roots { slope, square, fourth, eighth }, zero) = (roots, width_m.like(0.0));
+        match self.transport {
+            Transport::Rickenmann { factor, threshold_m2_per_s } => {
+                let power_0_38 = fourth * eighth * roots.eighth_to(&POWER_0_04);
+                let driving_m3s = square * self.drive;
+                let excess_m3s = driving_m3s * slope - width_m * threshold_m2_per_s * power_0_38;
+                [excess_m3s.max(zero) * factor, driving_m3s * (1.5 * factor)]
             }
-            Self::MeyerPeterMuller { rate_m2_per_s, shields } => {
-                let shields = shields * libm::pow(discharge_m3s, 0.6);
-                for ((&slope, (flux, gain)), (&width_m, &depth_factor)) in faces {
-                    let roots = Roots::of(slope);
-                    let stress = shields * depth_factor * roots.square * roots.eighth * roots.eighth_to(&POWER_0_6);
-                    let excess = larger(stress - CRITICAL_SHIELDS, 0.0);
-                    let rate_m3s = width_m * rate_m2_per_s;
-                    *flux = rate_m3s * excess * excess.sqrt();
-                    // Leaving out the threshold keeps the step short enough for a face about to move.
-                    *gain = 1.05 * rate_m3s * stress * stress.sqrt() / larger(slope, f64::MIN_POSITIVE);
-                }
+            Transport::MeyerPeterMuller { rate_m2_per_s, .. } => {
+                let stress = depth_factor * self.drive * square * eighth * roots.eighth_to(&POWER_0_6);
+                let (excess, rate_m3s) = ((stress - CRITICAL_SHIELDS).max(zero), width_m * rate_m2_per_s);
+                // Leaving out the threshold keeps the step short enough for a face about to move.
+                let gain_m3s = rate_m3s * 1.05 * stress * stress.sqrt() / slope.max(slope.like(f64::MIN_POSITIVE));
+                [rate_m3s * excess * excess.sqrt(), gain_m3s]
             }
-            Self::Meunier { factor } => {
-                for ((&slope, (flux, gain)), _) in faces {
-                    *flux = factor * discharge_m3s * slope * slope;
-                    *gain = 2.0 * factor * discharge_m3s * slope;
-                }
+            Transport::Meunier { factor } => {
+                [slope * (factor * self.drive) * slope, slope * (2.0 * factor * self.drive)]
             }
         }
     }
 
-    /// The capacity of the first of `widths`.
-    pub fn capacity_m3s(self, discharge_m3s: f64, widths: &Widths, slope: f64) -> f64 {
-        let mut flux = [0.0];
-        self.capacities(discharge_m3s, widths, &[slope.clamp(0.0, STEEPEST)], &mut flux, &mut [0.0]);
-        flux[0]
+    /// The capacity of one face.
+    pub fn capacity_m3s(self, width_m: f64, slope: f64) -> f64 {
+        let one = |value| Wide::splat(pulp::Scalar::new(), value);
+        self.capacities(Roots::of(one(slope)), one(width_m), one(depth_factor(width_m)))[0][0]
     }
 }
 
-/// The widths of a row of faces.
-#[derive(Clone, Debug)]
-pub struct Widths {
-    metres: Vec<f64>,
-    /// B^-0.6, by which Strickler's depth varies.
-    depth_factors: Vec<f64>,
+/// B^-0.6, by which Strickler's depth varies.
+pub fn depth_factor(width_m: f64) -> f64 {
+    libm::pow(width_m, -0.6)
 }
 
-impl Widths {
-    pub fn new(metres: Vec<f64>) -> Self {
-        Self { depth_factors: metres.iter().map(|&width_m| libm::pow(width_m, -0.6)).collect(), metres }
-    }
+/// Slopes, kept from 0 to `STEEPEST`, and their roots.
+#[derive(Clone, Copy)]
+pub struct Roots<S: Simd> {
+    slope: Wide<S>,
+    square: Wide<S>,
+    fourth: Wide<S>,
+    eighth: Wide<S>,
 }
 
-/// `f64::max` without its care for NaN, which would slow the vectors.
-#[inline(always)]
-pub fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-struct Roots {
-    square: f64,
-    fourth: f64,
-    eighth: f64,
-}
-
-impl Roots {
+impl<S: Simd> Roots<S> {
     #[inline(always)]
-    fn of(slope: f64) -> Self {
+    pub fn of(slope: Wide<S>) -> Self {
+        let slope = slope.min(slope.like(STEEPEST)).max(slope.like(0.0));
         let square = slope.sqrt();
         let fourth = square.sqrt();
-        Self { square, fourth, eighth: fourth.sqrt() }
+        Self { slope, square, fourth, eighth: fourth.sqrt() }
     }
 
     /// A small power of the eighth root, within 1e-5 for slopes from 0.001 to 1.
+    /// The terms are summed in pairs, by Estrin's scheme, so that few wait for each other.
     #[inline(always)]
-    fn eighth_to(&self, series: &Series) -> f64 {
+    fn eighth_to(&self, series: &Series) -> Wide<S> {
         let offset = self.eighth - CENTRE;
-        let step = |sum: f64, index: usize| sum * offset + series[index];
-        step(step(step(step(step(step(step(step(series[8], 7), 6), 5), 4), 3), 2), 1), 0)
+        let squared = offset * offset;
+        let low = (offset * series[1] + series[0]) + (offset * series[3] + series[2]) * squared;
+        let high = (offset * series[5] + series[4]) + (offset * series[7] + series[6] + squared * series[8]) * squared;
+        low + high * (squared * squared)
     }
 }
 
