@@ -24,12 +24,13 @@ stages:
     uses: sql
     with:
       query: >
+        with bounds as (
+          select cast($thresholds_m3.0 as double) as poor_m3, cast($thresholds_m3.1 as double) as very_poor_m3,
+            cast($thresholds_m3.2 as double) as failed_m3, cast($capacity_m3 as double) as full_m3)
         select cast(state as bigint) as state,
-          cast(case state when 1 then 0 when 2 then $thresholds_m3.0 when 3 then $thresholds_m3.1
-            else $thresholds_m3.2 end as double) as from_m3,
-          cast(case state when 1 then $thresholds_m3.0 when 2 then $thresholds_m3.1 when 3 then $thresholds_m3.2
-            else $capacity_m3 end as double) as to_m3
-        from (values (1), (2), (3), (4)) as numbers(state)
+          case state when 1 then 0.0 when 2 then poor_m3 when 3 then very_poor_m3 else failed_m3 end as from_m3,
+          case state when 1 then poor_m3 when 2 then very_poor_m3 when 3 then failed_m3 else full_m3 end as to_m3
+        from (values (1), (2), (3), (4)) as numbers(state) cross join bounds
 
   cleaning:  # Table 4
     uses: sql

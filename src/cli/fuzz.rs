@@ -140,10 +140,7 @@ fn set_and_vary() {
             .and_then(|set| set.apply(&mut params.clone()))
             .is_ok();
         let points = |varied| Points::designed(Design::Lhs, &[varied], Some(3), Seed::new(1))?.table();
-        is_set
-            | Varied::parse(&params, &text)
-                .and_then(points)
-                .is_ok_and(|table| table.first_non_finite().is_none() || panic!("{table:?}"))
+        is_set | Varied::parse(&params, &text).and_then(points).map(|table| table.finite().unwrap()).is_ok()
     });
 }
 

@@ -22,7 +22,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, Result, catching};
 
@@ -95,8 +95,19 @@ impl Command {
     }
 }
 
+/// Every command takes `--store` and `--out`, so that a script can pass the same flags to all.
+fn parse() -> Cli {
+    let with_flag = |command: clap::Command, flag: &'static str| {
+        let has_it = command.get_arguments().any(|argument| argument.get_long() == Some(flag));
+        if has_it { command } else { command.arg(clap::Arg::new(flag).long(flag).hide(true)) }
+    };
+    let matches =
+        Cli::command().mut_subcommands(|command| ["store", "out"].into_iter().fold(command, with_flag)).get_matches();
+    Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+}
+
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = parse();
     // SAFETY: no other thread exists yet, so nothing reads the environment meanwhile.
     unsafe { std::env::set_var(crate::table::sql::THREADS_VARIABLE, "1") };
     // A panic is caught and told as an error, with its stage.

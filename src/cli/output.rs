@@ -49,6 +49,19 @@ impl TableOutput {
         }
     }
 
+    pub fn is_asked(&self) -> bool {
+        self.format.is_some() || self.output.is_some()
+    }
+
+    /// Prints a message, or logs it if standard output holds the table.
+    pub fn tell(&self, message: String) -> Result<()> {
+        if self.format.is_some() && self.output.is_none() {
+            log(message);
+            return Ok(());
+        }
+        print(message + "\n")
+    }
+
     pub fn write(&self, table: &Table) -> Result<()> {
         let bytes = export::render(table, self.format()?)?;
         let Some(path) = &self.output else { return print(bytes) };

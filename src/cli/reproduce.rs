@@ -1,47 +1,47 @@
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexSet;
 use rayon::prelude::*;
 
-use super::options::{Settings, StoreArg};
-use super::output::{log, print, shown};
+use super::options::{Loaded, Settings};
+use super::output::{TableOutput, log, shown};
 use super::progress::Bars;
 use super::run::{Whole, as_json, print_json, summary};
 use crate::error::{Error, Result};
+use crate::pipeline::Overrides;
 use crate::report::{self, IndexEntry};
 use crate::runner::{Scope, Session, export, project};
 use crate::store::{Hash, Store};
+use crate::table::Table;
 
 /// The shipped pipelines that regenerate a paper.
 const PAPERS: &[&str] = &["claret", "faucon", "manival", "risk"];
 
 /// Regenerate the papers, and set each published value beside the one computed here
+///
+/// `--set` changes each paper that has the parameter. `--format` and `--output` give the ledger.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  talweg reproduce\n  talweg reproduce --seed 2 --out other-seed")]
 pub struct Args {
     /// Where to write index.html, ledger.csv and a folder for each paper [default: reports at the project's root]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Use this seed in place of each pipeline's
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
     #[command(flatten)]
-    store: StoreArg,
+    settings: Settings,
     /// Print each stage's status, reason and tables as JSON
-    #[arg(long)]
+    #[arg(long, conflicts_with = "format")]
     json: bool,
+    #[command(flatten)]
+    ledger: TableOutput,
 }
 
 impl Args {
     pub fn call(self) -> Result<()> {
         let root = project::root_above(Path::new("."));
         let folder = self.out.unwrap_or_else(|| root.join("reports"));
-        let store = Store::open(&self.store.folder(&root))?;
-        let settings = Settings { set: Vec::new(), seed: self.seed, store: self.store };
-        let load = |paper: &&str| {
-            let source = project::shipped_or_checked_out(paper);
-            settings.load(&source.ok_or_else(|| Error::internal(format!("`{paper}` is not shipped")))?)
-        };
-        let loaded = each(PAPERS.par_iter().map(load))?;
+        self.ledger.format()?;
+        let loaded = load(&self.settings)?;
+        let store = Store::open(&self.settings.store.folder(&root))?;
         let wholes = each(loaded.par_iter().map(Whole::of))?;
         let mut sessions = each(wholes.par_iter().map(|whole| whole.check(&store)))?;
         Session::run_together(&mut sessions, Scope::Whole, &Bars::new("papers", "stages"));
@@ -71,12 +71,44 @@ impl Args {
             let ledger = ledger.map(|hash| store.table(hash)).transpose()?;
             Ok(IndexEntry { title: title.clone(), folder: paper.to_owned(), ledger })
         };
-        export(&store, &folder, &ledgers, || report::index(&ledgers.iter().map(entry).collect::<Result<Vec<_>>>()?))?;
+        let entries = || ledgers.iter().map(entry).collect::<Result<Vec<_>>>();
+        export(&store, &folder, &ledgers, || report::index(&entries()?))?;
+        if self.ledger.is_asked() {
+            self.ledger
+                .write(&Table::stack(&entries()?.into_iter().filter_map(|entry| entry.ledger).collect::<Vec<_>>())?)?;
+        }
         if self.json {
             return print_json(stages);
         }
-        print(format!("Report: {}\nLedger: {}\n", shown(&folder.join("index.html")), shown(&folder.join("ledger.csv"))))
+        self.ledger.tell(format!(
+            "Report: {}\nLedger: {}",
+            shown(&folder.join("index.html")),
+            shown(&folder.join("ledger.csv"))
+        ))
     }
+}
+
+/// Each paper, with those of the `--set` that name one of its parameters.
+fn load(settings: &Settings) -> Result<Vec<Loaded>> {
+    let unset = Settings { set: Vec::new(), ..settings.clone() };
+    let load = |paper: &&str| {
+        let source = project::shipped_or_checked_out(paper);
+        unset.load(&source.ok_or_else(|| Error::internal(format!("`{paper}` is not shipped")))?)
+    };
+    let mut papers = each(PAPERS.par_iter().map(load))?;
+    let name = |assignment: &str| assignment.split(['=', '.']).next().unwrap_or_default().trim().to_owned();
+    let known: IndexSet<&str> =
+        papers.iter().flat_map(|paper| paper.study.params().iter().map(|(name, _)| name)).collect();
+    if let Some(assignment) = settings.set.iter().find(|assignment| !known.contains(&*name(assignment))) {
+        return Err(Error::unknown("parameter", &name(assignment), known).at(format!("--set {assignment}")));
+    }
+    for paper in &mut papers {
+        let params = paper.study.params();
+        let own: Vec<String> =
+            settings.set.iter().filter(|assignment| params.get(&name(assignment)).is_some()).cloned().collect();
+        paper.overrides = Overrides::parse(params, &own, settings.seed)?;
+    }
+    Ok(papers)
 }
 
 /// The error is that of the first paper, whichever thread fails first.

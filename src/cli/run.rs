@@ -3,14 +3,17 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value, json};
 
 use super::options::{Loaded, StudyArgs};
-use super::output::{log, print, shown};
+use super::output::{TableOutput, log, print, shown};
 use super::progress::Bars;
 use crate::error::{Error, Result};
 use crate::pipeline::{Pipeline, Report};
 use crate::runner::{Scope, Session, StageReport, Status};
 use crate::store::Store;
+use crate::table::{Column, Table};
 
 /// Run what is out of date, and write the report with its tables and figures
+///
+/// `--format` and `--output` give a table of the stages, with the status of each and its reason.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -27,12 +30,15 @@ pub struct Args {
     #[arg(long)]
     dry_run: bool,
     /// Print each stage's status, reason and tables as JSON
-    #[arg(long)]
+    #[arg(long, conflicts_with = "format")]
     json: bool,
+    #[command(flatten)]
+    statuses: TableOutput,
 }
 
 impl Args {
     pub fn call(self) -> Result<()> {
+        self.statuses.format()?;
         let loaded = self.study.load()?;
         let whole = Whole::of(&loaded)?;
         let store = if self.dry_run { Store::look(&loaded.store) } else { Store::open(&loaded.store) }?;
@@ -44,14 +50,19 @@ impl Args {
             result = whole.report(&session, &folder);
         }
         let stages = session.stages();
+        let described: Vec<Value> = stages.iter().map(|stage| as_json(stage, &store)).collect();
+        if self.statuses.is_asked() {
+            let column = |key| (key, Column::from_json(described.iter().map(|stage| &stage[key])));
+            self.statuses.write(&Table::new(["name", "uses", "status", "reason"].map(column))?)?;
+        }
         if self.json {
-            print_json(stages.iter().map(|stage| as_json(stage, &store)).collect())?;
+            print_json(described)?;
         } else if self.dry_run {
             let due = stages.iter().filter(|stage| stage.status == Status::WouldRun);
             let lines: String = due.map(|stage| format!("would run {}: {}\n", stage.step.name, stage.reason)).collect();
-            print(lines + &summary(&stages) + "\n")?;
+            self.statuses.tell(lines + &summary(&stages))?;
         } else if result.is_ok() {
-            print(format!("{}\nReport: {}\n", summary(&stages), shown(&folder.join("report.html"))))?;
+            self.statuses.tell(format!("{}\nReport: {}", summary(&stages), shown(&folder.join("report.html"))))?;
         }
         result
     }

@@ -3,6 +3,7 @@ use super::output::TableOutput;
 use super::show::compute;
 use crate::error::{Error, Result};
 use crate::pipeline::Step;
+use crate::table::Table;
 use crate::table::sql::Query;
 
 /// Query the pipeline's tables, after running what they need
@@ -40,6 +41,6 @@ impl Args {
         let tables = compute(&loaded, &wanted.iter().map(|&index| named[index].1.clone()).collect::<Vec<_>>())?;
         let tables: Vec<_> = wanted.iter().map(|&index| named[index].0.as_str()).zip(&tables).collect();
 
-        self.output.write(&query.run(&tables).map_err(in_query)?)
+        self.output.write(&query.run(&tables).and_then(Table::finite).map_err(in_query)?)
     }
 }

@@ -1,5 +1,6 @@
 //! A pipeline as written: its files merged, and its parameters not yet filled in.
 
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
@@ -52,7 +53,10 @@ pub struct Trail {
 impl Definition {
     pub fn load(file: &File, files: &Files, trail: &mut Trail) -> Result<Self> {
         let source = Source::clone(&file.source);
-        let name = source.path().file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let path = files::resolved(source.path());
+        // Every study that `init` writes has this one file name.
+        let folder = path.parent().and_then(Path::file_name).filter(|_| path.ends_with("pipeline.yaml"));
+        let name = folder.or(source.path().file_stem()).unwrap_or_default().to_string_lossy().into_owned();
         let (stages, used) = (IndexMap::new(), IndexMap::new());
         let mut definition = Self { source, name, seed: None, params: Scope::default(), stages, used, report: None };
         let root = files.yaml(file)?;

@@ -279,7 +279,12 @@ pub fn import(folder: &Path) -> Result<Imported> {
     let folder = [folder.to_owned(), folder.join("1Data")]
         .into_iter()
         .find(|folder| folder.join("StructureList.txt").is_file())
-        .unwrap_or(folder.to_owned());
+        .ok_or_else(|| {
+            Error::input("this is not an MCB3 input folder")
+                .at(folder.display())
+                .cause("it has no `StructureList.txt`")
+                .hint("name the folder that holds that file, such as `1Data`")
+        })?;
     let conditions = Input::read(folder.join("InitialConditions.txt"), &["Name"])?;
     let all = Structures::read(&folder, &conditions.values("Name")?)?;
     let initial = conditions.estimates(&[("deposit_m", "DepositHeight"), ("jam_m", "JammingHeight")])?;

@@ -122,7 +122,8 @@ impl Ranking {
     fn sentences(&self, entries: &[Entry], decimals: usize) -> (String, String) {
         let amount = |value| format!("{}\u{a0}{}", self.shown(value, decimals), self.unit).trim_end().to_owned();
         let best = &entries[0];
-        let mut detail = format!("Its {} is {}.", self.measure, amount(best.row.mean));
+        let whose = if entries.get(1).is_some_and(|next| next.row.mean == best.row.mean) { "Their" } else { "Its" };
+        let mut detail = format!("{whose} {} is {}.", self.measure, amount(best.row.mean));
         let Some(next) = entries.get(1) else { return (format!("{} is the only option.", best.name), detail) };
         let tied: Vec<&str> =
             entries[1..].iter().filter(|entry| entry.row.distinct != Some(true)).map(|entry| &*entry.name).collect();

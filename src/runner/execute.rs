@@ -41,7 +41,9 @@ fn compute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result<Vec
             step.inputs.iter().enumerate().map(|(input, wire)| (wire.name.as_str(), grouping.table(input, group)));
         let seed = seed(step, &labels, part)?;
         let run = Run { tables: tables.collect(), seed, progress: if counts_parts { &() } else { progress } };
-        let outputs = recipe.repeats[repeats_of[part]].run(&run).and_then(all_finite);
+        let outputs = recipe.repeats[repeats_of[part]]
+            .run(&run)
+            .and_then(|tables| tables.into_iter().map(Table::finite).collect());
         progress.advance(usize::from(counts_parts));
         outputs.map_err(|error| in_part(error, step, &grouping, group, &labels.take(&[part])))
     };
@@ -63,15 +65,6 @@ fn seed(step: &Step, labels: &Table, part: usize) -> Result<Seed> {
         let value = Key::from(labels.column(name)?.cell(part)).cell().to_string();
         Ok(seed.item(Hash::of(value.as_bytes()).first_bits()))
     })
-}
-
-fn all_finite(tables: Vec<Table>) -> Result<Vec<Table>> {
-    match tables.iter().find_map(Table::first_non_finite) {
-        Some((column, row)) => Err(Error::failure(format!("`{column}` is not a finite number in row {}", row + 1))
-            .cause("a division by zero, or an overflow, gave infinity or NaN")
-            .hint("check the sizes of the inputs; in SQL, `x / nullif(y, 0)` leaves such a cell empty")),
-        None => Ok(tables),
-    }
 }
 
 /// Names the part in which an error arose, and counts its row in the whole input.

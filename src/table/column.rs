@@ -166,6 +166,7 @@ impl Column {
 
     /// Any Arrow array whose values one of the four types can hold. Dates become ISO text.
     pub fn from_array(array: &dyn Array) -> Result<Self> {
+        const UTC: &str = "+00:00";
         let found = array.data_type();
         let cast = |to: &DataType| {
             let options = arrow_cast::CastOptions { safe: false, ..Default::default() };
@@ -179,6 +180,10 @@ impl Column {
             DataType::Boolean => Self::Boolean(array.as_boolean().clone()),
             _ if found.is_integer() => Self::Integer(cast(&DataType::Int64)?.as_primitive().clone()),
             _ if found.is_numeric() || found.is_null() => Self::Real(cast(&DataType::Float64)?.as_primitive().clone()),
+            // Named zones need a database. The instant is the same in UTC.
+            DataType::Timestamp(unit, Some(zone)) if **zone != *UTC => {
+                Self::from_array(&cast(&DataType::Timestamp(*unit, Some(UTC.into())))?)?
+            }
             _ => Self::Text(cast(&DataType::Utf8)?.as_string().clone()),
         })
     }
@@ -242,13 +247,7 @@ impl Column {
         // A part with no value has no say in the type.
         let mut kinds = parts.iter().filter(|part| part.as_array().null_count() < part.len()).map(|part| part.kind());
         let first = kinds.next().or(parts.first().map(|part| part.kind())).unwrap_or(Kind::Real);
-        let kind = kinds.try_fold(first, |kind, other| {
-            kind.common(other).ok_or_else(|| {
-                Error::input("the results cannot be stacked")
-                    .cause(format!("one is {kind}, and another {other}"))
-                    .hint("give the column one type in every result")
-            })
-        })?;
+        let kind = kinds.fold(first, |kind, other| kind.common(other).unwrap_or(Kind::Text));
         let same_kind =
             |part: &&Self| if part.kind() == kind { (*part).clone() } else { Self::of_kind(kind, part.cells()) };
         let parts: Vec<Self> = parts.iter().map(same_kind).collect();

@@ -166,14 +166,18 @@ impl Table {
         labels.without(&stacked.names().collect::<Vec<_>>()).take(&rows.collect::<Vec<_>>()).beside(&stacked)
     }
 
-    /// The column and row of the first NaN or infinity.
-    pub fn first_non_finite(&self) -> Option<(&str, usize)> {
-        self.columns().find_map(|(name, column)| match column {
+    /// The table, unless it holds a NaN or an infinity.
+    pub fn finite(self) -> Result<Self> {
+        let first = self.columns().find_map(|(name, column)| match column {
             Column::Real(values) => {
                 values.iter().position(|value| value.is_some_and(|value| !value.is_finite())).map(|row| (name, row))
             }
             _ => None,
-        })
+        });
+        let Some((column, row)) = first else { return Ok(self) };
+        Err(Error::failure(format!("`{column}` is not a finite number in row {}", row + 1))
+            .cause("a division by zero, or an overflow, gave infinity or NaN")
+            .hint("check the sizes of the inputs; in SQL, `x / nullif(y, 0)` leaves such a cell empty"))
     }
 
     pub fn memory_bytes(&self) -> usize {

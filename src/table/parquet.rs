@@ -2,7 +2,7 @@
 
 use bytes::Bytes;
 use parquet::arrow::ArrowWriter;
-use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use parquet::arrow::arrow_reader::{ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
 use parquet::basic::Compression;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
@@ -43,6 +43,31 @@ pub fn cells(bytes: Bytes) -> Result<usize> {
     let builder = ParquetRecordBatchReaderBuilder::try_new(bytes).map_err(|error| damaged(&error))?;
     let chunks = builder.metadata().row_groups().iter().flat_map(|group| group.columns());
     Ok(chunks.fold(0, |cells: usize, chunk| cells.saturating_add(chunk.num_values() as usize)))
+}
+
+/// Whether a file holds more than so many bytes. A text is stored once and can stand in a million rows, so the
+/// rows are counted a few at a time.
+pub fn unpacks_past(bytes: Bytes, most_bytes: usize) -> Result<bool> {
+    let plain = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
+    let builder =
+        ParquetRecordBatchReaderBuilder::try_new_with_options(bytes, plain).map_err(|error| damaged(&error))?;
+    let chunks = builder.metadata().row_groups().iter().flat_map(|group| group.columns());
+    let stored = chunks.fold(1, |sum: usize, chunk| sum.saturating_add(chunk.uncompressed_size() as usize));
+    if stored > most_bytes {
+        return Ok(true);
+    }
+    // No row is longer than all that is stored.
+    let rows = (most_bytes / stored).clamp(8, 1 << 16);
+    let mut total = 0;
+    for batch in builder.with_batch_size(rows).build().map_err(|error| damaged(&error))? {
+        let batch = batch.map_err(|error| damaged(&error))?;
+        total +=
+            batch.columns().iter().map(|array| array.to_data().get_slice_memory_size().unwrap_or(0)).sum::<usize>();
+        if total > most_bytes {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 pub fn decode(bytes: Bytes) -> Result<Table> {

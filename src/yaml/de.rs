@@ -75,7 +75,13 @@ impl de::Error for Mismatch {
     }
 
     fn unknown_field(found: &str, known: &'static [&'static str]) -> Self {
-        Self::new(Error::unknown("key", found, known))
+        let error = Error::unknown("key", found, known);
+        // Between braces, a comma ends a text, and its rest becomes a key.
+        Self::new(if found.contains(' ') {
+            error.hint("if this is part of a text, put the text in quotes")
+        } else {
+            error
+        })
     }
 
     fn missing_field(key: &'static str) -> Self {

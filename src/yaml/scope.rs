@@ -122,7 +122,11 @@ impl Scope {
             if before.ends_with('$') {
                 filled += "{";
             } else if let Some(tail) = tail.strip_prefix('}').filter(|_| is_path(path)) {
-                write_out(self.lookup(path)?, &mut filled);
+                let escaped = |mut error: Error| {
+                    error.details_mut().hint.iter_mut().for_each(|hint| *hint += " (`$${` stands for `${` itself)");
+                    error
+                };
+                write_out(self.lookup(path).map_err(escaped)?, &mut filled);
                 rest = tail;
             } else {
                 filled += "${";

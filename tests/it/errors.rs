@@ -25,6 +25,7 @@ fn a_misspelt_name_gets_the_nearest() {
     refused("stages:\n  a:\n    uses: kaplan_meyer", &["p.yaml:3", "did you mean `kaplan_meier`?"]);
     refused(&format!("{READ}  a: {{uses: kaplan_meier, inputs: {{durations: dta}}}}"), &["p.yaml:3", "`data`?"]);
     Project::empty().refuses("run claret --set histores=5", &["did you mean `histories`?"]);
+    Project::empty().refuses("reproduce --set histores=5", &["did you mean `histories`?"]);
 }
 
 #[test]
@@ -60,6 +61,17 @@ fn a_query_that_would_overflow_the_stack_is_refused() {
         &format!("stages:\n  a: {{uses: sql, with: {{query: select 1{}}}}}", "+1".repeat(5000)),
         &["p.yaml:2", "too long"],
     );
+}
+
+#[test]
+fn a_query_cannot_print_infinity() {
+    let output = Project::new("stages: {a: {uses: sql, with: {query: select 0.0 as x}}}")
+        .command("sql p.yaml")
+        .arg("select 1.0 / x as y from a")
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(crate::project::text(&output.stderr).contains("`y` is not a finite number"));
 }
 
 #[test]

@@ -40,7 +40,7 @@ impl Draft<'_> {
             (None, _) => "No ranking with paired intervals was collected, so a small lead may be noise.".to_owned(),
             (_, 0) => "At every point the lead of the best exceeds the sampling noise.".to_owned(),
             _ => format!(
-                "At {} points the lead of the best is within the sampling noise (paired 95\u{a0}% intervals).",
+                "At {} of the points the lead of the best is within the sampling noise (paired 95\u{a0}% intervals).",
                 count(unclear)
             ),
         };

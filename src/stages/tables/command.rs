@@ -15,7 +15,8 @@ use crate::files::{File, Files, Source};
 use crate::models::quantity::Invalid;
 use crate::stages::{InputHeadings, Port, Run, Setup, Stage};
 use crate::table::export::{self, Format};
-use crate::table::{Heading, Table, read, sql};
+use crate::table::{Cell, Heading, Table, read, sql};
+use crate::yaml::{Node, Scalar};
 
 /// An argument with one of these endings is hashed even if `files` forgets it.
 const SCRIPTS: [&str; 8] = [".py", ".r", ".sh", ".jl", ".m", ".js", ".pl", ".rb"];
@@ -62,12 +63,14 @@ impl Stage for Command {
     const INPUTS: &'static [Port] = &[];
     const OUTPUTS: &'static [Port] = &[Port::open("table", "What the program wrote to `{output}`.")];
     const OPEN_INPUTS: bool = true;
+    const VERBATIM: &'static [&'static str] = &["run"];
     const BLAMED_KEY: Option<&'static str> = Some("run");
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
         let refuse = |cause: &str, hint: &str| Err(setup.invalid("run", Invalid::new(cause, hint)));
-        match &params.run[..] {
+        let run = arguments(&params.run, setup)?;
+        match &run[..] {
             [line] if line.contains(' ') => {
                 return refuse(
                     "it is one text, and no shell splits it",
@@ -84,11 +87,11 @@ impl Stage for Command {
             SCRIPTS.iter().any(|end| name.to_lowercase().ends_with(end)) && folder.join(name).is_file()
         };
         let mut names: Vec<(&str, &String)> = params.files.iter().map(|name| ("files", name)).collect();
-        names.extend(params.run.iter().filter(is_script).map(|name| ("run", name)));
+        names.extend(run.iter().filter(is_script).map(|name| ("run", name)));
         let files = names.iter().map(|(key, name)| setup.file(key, name)).collect::<Result<Vec<_>>>()?;
         let contents =
             names.iter().zip(&files).map(|((_, name), file)| (name.to_string(), file.hash.clone())).collect();
-        Ok(Self { run: params.run.clone(), contents, format: params.format, files, folder })
+        Ok(Self { run, contents, format: params.format, files, folder })
     }
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
@@ -128,6 +131,21 @@ impl Stage for Command {
         }
         Ok(vec![self.result(&output, &said)?])
     }
+}
+
+/// A parameter's number is spelt in one way, so that `2.0` for `2` reruns nothing. A list gives several arguments.
+fn arguments(written: &[String], setup: &Setup<'_>) -> Result<Vec<String>> {
+    let mut arguments = Vec::new();
+    for (index, text) in written.iter().enumerate() {
+        let filled = setup.scope.fill(&Node::text(text, setup.location(&format!("run.{index}"))))?;
+        for item in if filled.is_null() { std::slice::from_ref(&filled) } else { filled.items() } {
+            arguments.push(match item.scalar() {
+                Some(Scalar::Real(value)) => Cell::Real(value).to_string(),
+                _ => item.as_text()?.to_owned(),
+            });
+        }
+    }
+    Ok(arguments)
 }
 
 impl Command {

@@ -4,7 +4,7 @@
 use super::date::{self, Stamp};
 use super::grid::Row;
 use super::number::{self, Number};
-use super::options::{DateOrder, Decimal, Options};
+use super::options::{DateOrder, Decimal, Options, Separator};
 use super::{Fault, at_line};
 use crate::error::Error;
 use crate::table::{Cell, Column, Kind};
@@ -188,14 +188,21 @@ fn agreed(evidence: impl Iterator<Item = Evidence> + Clone) -> Option<usize> {
     (one != other).then_some(usize::from(other))
 }
 
-/// In a file with semicolons a point may group thousands. Elsewhere, with no sign of a decimal comma, it does not.
-pub fn typed(columns: &[Cells<'_>], has_semicolons: bool) -> Result<Vec<Column>, Fault> {
+/// A point may group thousands only in a file with a sign of decimal commas, such as semicolons or dates with points.
+pub fn typed(columns: &[Cells<'_>], separator: Option<Separator>) -> Result<Vec<Column>, Fault> {
     let contents = columns.iter().map(Cells::content).collect::<Result<Vec<_>, _>>()?;
     let numbers =
         contents.iter().filter_map(|content| if let Content::Numbers(found) = content { Some(*found) } else { None });
     let dates =
         contents.iter().filter_map(|content| if let Content::Dates(found) = content { Some(*found) } else { None });
-    let has_commas = has_semicolons || numbers.clone().any(|evidence| evidence.only[1].is_some());
+    let has_dotted_dates = columns.iter().zip(&contents).any(|(cells, content)| {
+        matches!(content, Content::Dates(_)) && cells.values().take(1).any(|(_, cell)| cell.matches('.').count() == 2)
+    });
+    let has_commas = match separator {
+        Some(Separator::Semicolon) => true,
+        Some(Separator::Comma) | None => false,
+        Some(_) => has_dotted_dates,
+    } || numbers.clone().any(|evidence| evidence.only[1].is_some());
     let (usual_mark, usual_order) = (agreed(numbers), agreed(dates));
     let column = |(cells, content): (&Cells<'_>, Content)| match content {
         Content::Numbers(own) => {

@@ -4,12 +4,13 @@ use crate::error::{Error, Result};
 
 pub const MOST_CELLS: usize = 20_000_000;
 pub const MOST_COLUMNS: usize = 16_384;
+pub const MOST_UNPACKED_BYTES: usize = 256 << 20;
 
 /// Rows of trimmed cells in one buffer. Rows with nothing in them are left out.
 #[derive(Default)]
 pub struct Grid {
     text: String,
-    ends: Vec<usize>,
+    ends: Vec<u32>,
     /// Whether a cell is a workbook's number, whose point is a decimal point for certain.
     exact: Vec<bool>,
     /// Each row's line, and the end of its cells.
@@ -27,18 +28,24 @@ pub struct Row<'a> {
 
 pub fn too_large() -> Error {
     Error::input("the table is too large")
-        .cause(format!("the limits are {MOST_CELLS} cells and {MOST_COLUMNS} columns"))
+        .cause(format!(
+            "the limits are {MOST_CELLS} cells, {MOST_COLUMNS} columns and {} MB unpacked",
+            MOST_UNPACKED_BYTES >> 20
+        ))
         .hint("keep only the rows and columns that the study needs")
 }
 
 impl Grid {
     pub fn push(&mut self, cell: &str, exact: bool) -> Result<()> {
-        if self.ends.len() >= MOST_CELLS || self.open_cells() >= MOST_COLUMNS {
+        if self.ends.len() >= MOST_CELLS
+            || self.open_cells() >= MOST_COLUMNS
+            || self.text.len() + cell.len() > MOST_UNPACKED_BYTES
+        {
             return Err(too_large());
         }
         let trimmed = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
         self.text.extend(trimmed.chars().map(|c| if c == '\u{a0}' { ' ' } else { c }));
-        self.ends.push(self.text.len());
+        self.ends.push(self.text.len() as u32);
         self.exact.push(exact);
         Ok(())
     }
@@ -58,8 +65,13 @@ impl Grid {
         }
     }
 
+    /// For a row that is empty on purpose.
+    pub fn keep_row(&mut self, line: usize) {
+        self.rows.push((line, self.ends.len()));
+    }
+
     fn start_of(&self, cell: usize) -> usize {
-        cell.checked_sub(1).map_or(0, |before| self.ends[before])
+        cell.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
     }
 
     pub fn len(&self) -> usize {
@@ -80,7 +92,7 @@ impl<'a> Row<'a> {
     /// Empty beyond the row's end.
     pub fn cell(self, column: usize) -> &'a str {
         let (grid, cell) = (self.grid, self.first + column);
-        if column < self.width { &grid.text[grid.start_of(cell)..grid.ends[cell]] } else { "" }
+        if column < self.width { &grid.text[grid.start_of(cell)..grid.ends[cell] as usize] } else { "" }
     }
 
     pub fn is_exact(self, column: usize) -> bool {

@@ -106,7 +106,7 @@ impl Search<'_> {
         let row = self.rows[index];
         let is_index = self.typed.first() == Some(&true) && row.cell(0).is_empty() && row.extent() > 1;
         let mut cells = self.typed_cells(index).skip(usize::from(is_index));
-        !is_rule(row) && cells.all(|cell| !is_value(cell) && !is_missing(cell, false))
+        !is_rule(row) && cells.all(|cell| !is_value(cell) && !is_missing(cell, true))
     }
 
     fn follows_a_gap(&self, index: usize) -> bool {
@@ -147,7 +147,7 @@ impl Search<'_> {
                     words(self.rows[header - 1]) > words(self.rows[header])
                         && !self.rows[earlier].cell(0).ends_with([')', ']'])
                 }
-                _ => !self.typed.contains(&false),
+                _ => !self.typed.contains(&false) && words(self.rows[header - 1]) > words(self.rows[header]),
             };
             if !is_title {
                 return Ok((earlier, Some(header)));
@@ -270,7 +270,10 @@ impl Layout {
         let notes = rows.len() - rows.iter().rev().take_while(is_lone_text).count();
         if notes > 0 && notes < rows.len() && self.typed.contains(&true) {
             let follows_a_gap = rows[notes].line > rows[notes - 1].line + 1;
-            if follows_a_gap || self.typed[0] && rows[notes].cell(0).contains(' ') {
+            // A word or two may be a row that lacks its numbers.
+            let is_prose =
+                words(rows[notes]) > 2 || rows[notes].width == 1 || rows[notes].filled().any(|cell| cell.contains(':'));
+            if is_prose && (follows_a_gap || self.typed[0] && rows[notes].cell(0).contains(' ')) {
                 rows.truncate(notes);
             }
         }

@@ -105,7 +105,7 @@ fn of_grid(grid: &Grid, separator: Option<Separator>, options: &Options) -> std:
         .zip(places)
         .map(|(name, column)| column::Cells { name, rows: &rows, column, kind: options.kind_of(name), options })
         .collect();
-    let columns = column::typed(&cells, separator == Some(Separator::Semicolon))?;
+    let columns = column::typed(&cells, separator)?;
     let table = Table::new(names.iter().zip(columns)).map_err(in_header)?;
     Ok(Sheet { table, header_line: layout.header_line, lines: rows.iter().map(|row| row.line).collect() })
 }
@@ -113,6 +113,7 @@ fn of_grid(grid: &Grid, separator: Option<Separator>, options: &Options) -> std:
 fn of_parquet(file: &File, options: &Options) -> std::result::Result<Sheet, Fault> {
     let decode = || match parquet::cells(file.bytes.clone())? {
         cells if cells > grid::MOST_CELLS => Err(grid::too_large()),
+        _ if parquet::unpacks_past(file.bytes.clone(), grid::MOST_UNPACKED_BYTES)? => Err(grid::too_large()),
         _ => parquet::decode(file.bytes.clone()),
     };
     let table = catching(decode).map_err(|cause| parquet::damaged(&cause))??;

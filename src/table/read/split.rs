@@ -46,6 +46,8 @@ pub fn grid(text: &str, options: &Options) -> Result<(Grid, Separator), Fault> {
     let lines = |count: usize| text.split_inclusive('\n').take(count).map(str::len).sum::<usize>();
     let end = options.last_line.map_or(text.len(), |line| lines(line.get()));
     let text = &text[lines(skipped).min(end)..end];
+    let labelled = (options.names.is_empty() && has_row_labels(text)).then(|| format!("\"\" {text}"));
+    let text = labelled.as_deref().unwrap_or(text);
 
     let separator = options.separator.or(declared).unwrap_or_else(|| guess(text, skipped + 1, options));
     let mark = separator.mark().map_or(b'\n', |mark| mark as u8);
@@ -69,6 +71,8 @@ fn guess(text: &str, first_line: usize, options: &Options) -> Separator {
         let fitting = body().filter(|row| row.width >= layout.names.len() && row.extent() <= layout.width).count();
         let is_weak = match separator {
             Separator::None => !layout.typed.contains(&true) || layout.names[0].contains([',', ';', '\t', '|', ' ']),
+            // A unit belongs to the name before it.
+            Separator::Spaces if layout.names.iter().any(|name| name.starts_with(['(', '['])) => true,
             // Words are no evidence of columns.
             _ => layout.names.len() < 2 || separator.is_aligned() && (!layout.typed.contains(&true) || fitting == 0),
         };
@@ -87,10 +91,22 @@ fn guess(text: &str, first_line: usize, options: &Options) -> Separator {
     best.map(|(_, separator)| separator).or(in_last_line.map(|(separator, _)| *separator)).unwrap_or(Separator::None)
 }
 
+/// R's `write.table` starts each row with a quoted label, for which the header has no cell.
+fn has_row_labels(text: &str) -> bool {
+    let mut grid = Grid::default();
+    text.lines().take(2).all(|line| line.starts_with('"'))
+        && text.lines().next().is_some_and(|header| header.contains("\" \""))
+        && split(text, 1, Separator::Spaces, 2, &mut grid).is_ok()
+        && grid.len() == 2
+        && grid.row(1).width == grid.row(0).width + 1
+}
+
 fn split(text: &str, mut line: usize, separator: Separator, most_rows: usize, grid: &mut Grid) -> Result<(), Fault> {
     let mut rest = text;
     while !rest.is_empty() && grid.len() < most_rows {
         let first_line = line;
+        // In a table of one column, pandas and R write a missing value so.
+        let is_missing = separator == Separator::None && grid.len() > 0 && rest.starts_with("\"\"\n");
         loop {
             rest = rest.trim_start_matches(|c| c == ' ' || c == '\t' && separator != Separator::Tab);
             let end_of = |text: &str| {
@@ -125,7 +141,11 @@ fn split(text: &str, mut line: usize, separator: Separator, most_rows: usize, gr
                 break;
             }
         }
-        grid.end_row(first_line);
+        if is_missing {
+            grid.keep_row(first_line)
+        } else {
+            grid.end_row(first_line)
+        }
         rest = rest.strip_prefix('\n').unwrap_or(rest);
         line += 1;
     }

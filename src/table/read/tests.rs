@@ -78,6 +78,10 @@ fn odd_but_clear_tables_keep_their_meaning() {
         ("a;b\n1,250;0,5\n", "a,b\n1.25,0.5\n"),
         ("a,b\n1.250,2\n", "a,b\n1.25,2\n"),
         ("a,b\n", "a,b\n"),
+        ("\"a\" \"b\"\n\"1\" 1.5 1\n\"2\" 2.5 0\n", "column_1,a,b\n1,1.5,1\n2,2.5,0\n"),
+        ("Volume (m3)\n1 200\n3 400\n", "Volume (m3)\n1200\n3400\n"),
+        ("v\n1.5\n\"\"\n3\n", "v\n1.5\n\"\"\n3\n"),
+        ("dam,x\nA,1\nB,2\n\nC,\n", "dam,x\nA,1\nB,2\nC,\n"),
         ("at\n2020-01-02 03:04\n2020-01-03\n", "at\n2020-01-02T03:04:00\n2020-01-03T00:00:00\n"),
     ] {
         assert_eq!(csv(text), expected, "for:\n{text}");
@@ -93,6 +97,8 @@ fn what_is_ambiguous_names_the_cell_and_the_option() {
     refused("name,x\nA,unknown\nB,3\n", &["line 1 and line 2", "`header_line: 1`"]);
     refused("Site,Volume (m3)\nA,lost\nB,lost\nC,3\nD,4\n", &["line 1 and line 3"]);
     refused("a,b\n1,2\n\nc,d\n3,4\n", &["line 1 and line 4", "`last_line`"]);
+    refused("time,event\nunknown,lost\n1,1\n2,0\n", &["line 1 and line 2"]);
+    refused("date\tvolume\n13.04.2020\t1.250\n", &["`1.250`", "`decimal: comma`"]);
     let with = |options: Options| csv_with("a;b\n1,250;03/04/2020\n", &options);
     let (dates, decimal) = (Some(DateOrder::MonthFirst), Some(Decimal::Point));
     assert_eq!(with(Options { dates, decimal, ..Options::default() }), "a,b\n1250,2020-03-04\n");
@@ -116,6 +122,27 @@ fn what_is_broken_names_the_line() {
     refused("PK\x03\x04 and no more", &["cannot read the workbook"]);
     refused("PAR1 and no more", &["cannot read the Parquet file"]);
     refused(&"a,".repeat(20_000), &["too large"]);
+}
+
+#[test]
+fn a_workbook_keeps_old_dates_and_the_values_of_formulas() {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let sheet = workbook.add_worksheet().write_row(0, 0, ["date", "note"]).unwrap();
+    // 1 January 1900 is day 2, so a common year earlier is day -363.
+    sheet.write_with_format(1, 0, -363, &rust_xlsxwriter::Format::new().set_num_format("yyyy-mm-dd")).unwrap();
+    sheet.write_formula(1, 1, rust_xlsxwriter::Formula::new("=1+1").set_result("2")).unwrap();
+    assert_eq!(csv(workbook.save_to_buffer().unwrap()), "date,note\n1899-01-01,2\n");
+}
+
+#[test]
+fn a_small_parquet_file_that_unpacks_past_the_limit_is_told() {
+    let batch = Table::new([("a", Column::of(&vec!["x".repeat(1000); 1000]))]).unwrap().to_batch().unwrap();
+    let mut writer = ::parquet::arrow::ArrowWriter::try_new(Vec::new(), batch.schema(), None).unwrap();
+    writer.write(&batch).unwrap();
+    let bytes = bytes::Bytes::from(writer.into_inner().unwrap());
+    assert!(bytes.len() < 10_000);
+    assert!(parquet::unpacks_past(bytes.clone(), 900_000).unwrap());
+    assert!(!parquet::unpacks_past(bytes, 1_100_000).unwrap());
 }
 
 #[test]

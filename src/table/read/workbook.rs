@@ -6,10 +6,8 @@ use bytes::Bytes;
 use calamine::{Data, Reader, SheetVisible, Sheets};
 use quick_xml::events::{BytesStart, Event};
 
-use super::grid::{Grid, MOST_CELLS, too_large};
+use super::grid::{Grid, MOST_CELLS, MOST_UNPACKED_BYTES, too_large};
 use crate::error::{Error, Result, quoted};
-
-const MOST_UNPACKED_BYTES: u64 = 256 << 20;
 
 type Workbook = Sheets<Cursor<Bytes>>;
 
@@ -77,9 +75,18 @@ fn cells(workbook: &mut Workbook, name: &str) -> Result<Grid> {
     if let Sheets::Xlsx(workbook) = workbook {
         // Cell by cell, since one stray cell far away would make a range of billions.
         let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-        while let Some(cell) = reader.next_cell().map_err(damaged)? {
-            let (row, column) = cell.get_position();
-            add((row as usize, column as usize), &cell.get_value().clone().into())?;
+        while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
+            let (row, column, value) = (cell.pos.0 as usize, cell.pos.1 as usize, Data::from(cell.value));
+            if cell.formula.is_some() && value == Data::Empty {
+                return Err(Error::input("a formula has no value")
+                    .cause(format!(
+                        "that of row {}, column {} on the sheet `{name}` was never computed",
+                        row + 1,
+                        column + 1
+                    ))
+                    .hint("open the workbook in a spreadsheet program, and save it"));
+            }
+            add((row, column), &value)?;
         }
     } else {
         let range = workbook.worksheet_range(name).map_err(damaged)?;
@@ -95,8 +102,14 @@ fn cells(workbook: &mut Workbook, name: &str) -> Result<Grid> {
 fn text(data: &Data) -> String {
     let Data::DateTime(stamp) = data else { return data.to_string() };
     let (year, month, day, hour, minute, second, _) = stamp.to_ymd_hms_milli();
+    let seconds = (stamp.as_f64() * 86_400.0).round() as i64;
+    if !stamp.is_duration() && seconds < 0 {
+        // Old floods matter, but calamine stops at 1900.
+        let moment =
+            jiff::civil::date(1899, 12, 30).at(0, 0, 0, 0).checked_add(jiff::SignedDuration::from_secs(seconds));
+        return moment.map_or_else(|_| data.to_string(), |moment| moment.to_string());
+    }
     if stamp.is_duration() || stamp.as_f64() < 1.0 {
-        let seconds = (stamp.as_f64() * 86_400.0).round() as i64;
         return format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
     }
     format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
@@ -105,7 +118,7 @@ fn text(data: &Data) -> String {
 /// A small archive can unpack to gigabytes, and an ods sheet can repeat one cell a billion times.
 fn refuse_bombs(bytes: &Bytes) -> Result<()> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes.clone())).map_err(damaged)?;
-    let mut left = MOST_UNPACKED_BYTES;
+    let mut left = MOST_UNPACKED_BYTES as u64;
     for index in 0..archive.len() {
         let file = archive.by_index(index).map_err(damaged)?;
         // The stated size can lie, so the bytes are counted too.

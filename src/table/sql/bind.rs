@@ -7,6 +7,7 @@ use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Token, Tokenizer};
 
 use crate::error::{Error, Result};
+use crate::table::Cell;
 
 const MAX_TOKENS: usize = 20_000;
 /// The engine recurses on a chain of operators, and its time grows with the square of their number.
@@ -38,9 +39,14 @@ impl Query {
                 Token::Whitespace(_) => text.push(' '),
                 Token::Placeholder(name) if name.starts_with('$') => {
                     let path = path(&name[1..], &mut rest);
-                    let next = rest.iter().find(|token| !matches!(token, Token::Whitespace(_)));
-                    let in_brackets = text.trim_end().ends_with('(') && next == Some(&Token::RParen);
-                    let literal = literal(&param(&path)?, in_brackets);
+                    let mut next = rest.iter().filter(|token| !matches!(token, Token::Whitespace(_)));
+                    let next = [(); 2].map(|()| next.next().unwrap_or(&Token::EOF));
+                    let in_brackets = text.trim_end().ends_with('(') && *next[0] == Token::RParen;
+                    let mut value = param(&path)?;
+                    if type_is_moot(text.trim_end(), next) {
+                        value = value.as_f64().and_then(|real| Cell::Real(real).whole()).map_or(value, Value::from);
+                    }
+                    let literal = literal(&value, in_brackets);
                     text += &literal.map_err(|error| error.within(format!("`${path}`")))?;
                 }
                 Token::Number(digits, _) => text += &number(digits),
@@ -74,6 +80,14 @@ fn is_operator(token: &Token) -> bool {
         Token::Whitespace(_) | Token::Number(..) | Token::SingleQuotedString(_) | Token::Placeholder(_) => false,
         _ => !matches!(token, Token::Comma | Token::LParen | Token::RParen | Token::Period),
     }
+}
+
+/// A value that is only compared, or cast to a real number, means the same as 2 and as 2.0, so both get one key.
+fn type_is_moot(before: &str, next: [&Token; 2]) -> bool {
+    let is = |token: &Token, keyword| matches!(token, Token::Word(word) if word.keyword == keyword);
+    let is_operand = !matches!(next[0], Token::Word(_) | Token::EOF | Token::RParen | Token::Comma);
+    before.ends_with(['<', '>', '=']) && !is_operand
+        || before.ends_with('(') && is(next[0], Keyword::AS) && is(next[1], Keyword::DOUBLE)
 }
 
 /// Takes the `.0` and `.key` that follow a parameter's name.
@@ -124,7 +138,8 @@ mod tests {
     use super::*;
 
     fn bound(query: &str) -> String {
-        let params = json!({"text": "x'; drop \\", "low": -2, "tiny": 1e-9, "list": [1, 2.5], "map": {"key": [7]}});
+        let params =
+            json!({"text": "x'; drop \\", "low": -2, "two": 2.0, "tiny": 1e-9, "list": [1, 2.5], "map": {"key": [7]}});
         let param = |path: &str| Ok(params.pointer(&format!("/{}", path.replace('.', "/"))).unwrap().clone());
         Query::bind(query, param).unwrap().0
     }
@@ -134,6 +149,12 @@ mod tests {
         assert_eq!(bound("select $text, 1-$low, $tiny, 1e6"), r"select 'x''; drop \', 1-(-2), 1.0e-9, 1.0e6");
         assert_eq!(bound("x in $list or x in ($list)"), "x in (1, 2.5) or x in (1, 2.5)");
         assert_eq!(bound("$list.1 + $map.key.0"), "2.5 + 7");
+    }
+
+    #[test]
+    fn a_whole_real_keeps_its_point_only_where_it_matters() {
+        assert_eq!(bound("x < $two and cast($two as double) = $two"), "x < 2 and cast(2 as double) = 2");
+        assert_eq!(bound("select $two where x < $two / 4"), "select 2.0 where x < 2.0 / 4");
     }
 
     #[test]

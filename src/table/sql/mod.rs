@@ -2,6 +2,7 @@
 
 mod bind;
 mod frame;
+mod mend;
 mod order;
 mod relations;
 
@@ -22,8 +23,7 @@ impl Query {
         let tables: Vec<(&str, Table)> = tables.into_iter().map(|(name, found)| (name, Table::empty(&found))).collect();
         let tables: Vec<(&str, &Table)> = tables.iter().map(|(name, table)| (*name, table)).collect();
         let plan = || {
-            let schema = self.plan(&tables).and_then(|mut plan| plan.collect_schema());
-            let schema = schema.map_err(|error| invalid(&error, &tables))?;
+            let schema = self.plan(&tables)?.collect_schema().map_err(|error| invalid(&error, &tables))?;
             schema.iter().map(|(name, found)| Ok(Heading::new(name.as_str(), frame::kind(name, found)?))).collect()
         };
         catching(plan).unwrap_or_else(|cause| Err(unsupported(cause)))
@@ -31,7 +31,7 @@ impl Query {
 
     pub fn run(&self, tables: &[(&str, &Table)]) -> Result<Table> {
         let run = || {
-            let plan = self.plan(tables).map_err(|error| invalid(&error, tables))?;
+            let plan = self.plan(tables)?;
             let result = LazyFrame::from(order::fixed(plan.logical_plan)).collect().map_err(|error| {
                 let whatever_the_rows =
                     self.headings(tables.iter().map(|(name, table)| (*name, table.headings()))).err();
@@ -53,13 +53,16 @@ impl Query {
         apart.unwrap_or_else(|| catching(run)).unwrap_or_else(|cause| Err(unsupported(cause)))
     }
 
-    fn plan(&self, tables: &[(&str, &Table)]) -> std::result::Result<LazyFrame, PolarsError> {
+    fn plan(&self, tables: &[(&str, &Table)]) -> Result<LazyFrame> {
+        // Its warnings are advice to Python programmers.
+        polars::error::set_warning_function(|_, _| {});
         let mut context = SQLContext::new();
         let words = self.words();
         for (name, table) in tables {
-            context.register(name, frame::from_table(&spelt_as(&words, table))?.lazy());
+            let frame = frame::from_table(&spelt_as(&words, table)).map_err(|error| invalid(&error, tables))?;
+            context.register(name, frame.lazy());
         }
-        context.execute(&self.0)
+        context.execute(&self.mended()?).map_err(|error| invalid(&error, tables))
     }
 }
 
@@ -74,9 +77,17 @@ fn unsupported(cause: String) -> Error {
     Error::input("the SQL engine cannot run this query").cause(cause).hint("write it another way, in simpler steps")
 }
 
-/// polars appends its whole plan to a message.
+/// polars appends its whole plan, or syntax tree, to a message.
 fn summary(error: &PolarsError) -> String {
-    error.to_string().split("\n\n").next().unwrap_or_default().trim().to_owned()
+    const SHOWN_BYTES: usize = 300;
+    let message = error.to_string();
+    let ends = ["\n\n", "; found:\n", " It's possible"].into_iter().filter_map(|mark| message.find(mark));
+    let first = message[..ends.min().unwrap_or(message.len())].trim();
+    if first.len() > SHOWN_BYTES {
+        format!("{}…", &first[..first.floor_char_boundary(SHOWN_BYTES)])
+    } else {
+        first.to_owned()
+    }
 }
 
 fn invalid(error: &PolarsError, tables: &[(&str, &Table)]) -> Error {
@@ -93,7 +104,10 @@ fn invalid(error: &PolarsError, tables: &[(&str, &Table)]) -> Error {
     if let Some(table) = named("relation '", '\'').filter(|_| message.contains("was not found")) {
         return Error::unknown("table", &table, tables.iter().map(|(name, _)| name));
     }
-    Error::input("the query is not valid")
-        .cause(message)
-        .hint("correct it; the dialect is that of polars, with text in single quotes and names in double quotes")
+    let hint = if message.contains("duplicate") {
+        "give each column its own name, with `as`"
+    } else {
+        "correct it; the dialect is that of polars, with text in single quotes and names in double quotes"
+    };
+    Error::input("the query is not valid").cause(message).hint(hint)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use sqlparser::ast::{Ident, ObjectName, VisitMut, VisitorMut};
+use sqlparser::ast::{Ident, ObjectName, Statement, VisitMut, VisitorMut};
 use sqlparser::dialect::GenericDialect;
 use sqlparser::parser::{Parser, ParserOptions};
 
@@ -41,15 +41,18 @@ impl VisitorMut for Relations {
 }
 
 impl Query {
+    pub(super) fn statements(&self) -> Result<Vec<Statement>> {
+        let parser = Parser::new(&GenericDialect).with_options(ParserOptions::new().with_trailing_commas(true));
+        parser.try_with_sql(&self.0).and_then(|mut parser| parser.parse_statements()).map_err(|error| {
+            Error::input("the query is not valid")
+                .cause(error.to_string())
+                .hint("correct it; text goes in single quotes, and names in double quotes")
+        })
+    }
+
     /// The query ready to run, and the places in `known` of the tables that it reads.
     pub fn resolve<'a>(self, known: impl Iterator<Item = &'a str> + Clone) -> Result<(Self, Vec<usize>)> {
-        let parser = Parser::new(&GenericDialect).with_options(ParserOptions::new().with_trailing_commas(true));
-        let mut statements =
-            parser.try_with_sql(&self.0).and_then(|mut parser| parser.parse_statements()).map_err(|error| {
-                Error::input("the query is not valid")
-                    .cause(error.to_string())
-                    .hint("correct it, and quote it whole for the shell")
-            })?;
+        let mut statements = self.statements()?;
         let mut relations = Relations::default();
         let _ = statements.visit(&mut relations);
         let mut wanted = Vec::new();
