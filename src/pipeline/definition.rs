@@ -1,7 +1,7 @@
 //! A pipeline as written: its files merged, and its parameters not yet filled in.
 
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, RwLock};
 
 use indexmap::IndexMap;
 
@@ -32,8 +32,8 @@ pub struct Written {
     pub node: Node,
     /// The name from which its random numbers derive.
     pub stream: Arc<str>,
-    /// The first recipe built, to be shared while the parameters that it reads are the same.
-    pub first: OnceLock<Arc<Recipe>>,
+    /// The first recipes built. Each is shared wherever the parameters that it reads are the same.
+    pub recipes: RwLock<Vec<Arc<Recipe>>>,
 }
 
 /// Another pipeline, whose stages this one may read.
@@ -127,7 +127,7 @@ impl Definition {
                 .at(&entry.at));
         }
         entry.value.only_keys(STAGE_KEYS).map_err(|error| error.within(format!("stage `{name}`")))?;
-        let written = Written { node: entry.value.clone(), stream: name.clone(), first: OnceLock::new() };
+        let written = Written { node: entry.value.clone(), stream: name.clone(), recipes: RwLock::default() };
         match self.stages.insert(name.clone(), written) {
             Some(first) => Err(Error::input(format!("the stage `{name}` is written twice"))
                 .cause(format!("it is also at {}", first.node.at))

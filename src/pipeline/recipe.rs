@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use serde_json::{Value, json};
 
@@ -38,11 +38,18 @@ pub struct Recipe {
 
 impl Recipe {
     pub(super) fn of(written: &Written, params: &Scope, seed: u64, study: &Study) -> Result<Arc<Self>> {
-        if let Some(first) = written.first.get().filter(|first| first.holds_for(params, seed)) {
-            return Ok(first.clone());
+        /// Enough for the values of one axis of a sweep's grid.
+        const KEPT: usize = 16;
+        let kept = written.recipes.read().unwrap_or_else(PoisonError::into_inner);
+        if let Some(found) = kept.iter().find(|recipe| recipe.holds_for(params, seed)) {
+            return Ok(found.clone());
         }
+        drop(kept);
         let recipe = Arc::new(Self::build(written, params, seed, study)?);
-        let _ = written.first.set(recipe.clone());
+        let mut kept = written.recipes.write().unwrap_or_else(PoisonError::into_inner);
+        if kept.len() < KEPT && kept.iter().all(|other| other.params != recipe.params || other.hash != recipe.hash) {
+            kept.push(recipe.clone());
+        }
         Ok(recipe)
     }
 

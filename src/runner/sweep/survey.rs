@@ -26,6 +26,24 @@ struct Surveyed {
     users: usize,
 }
 
+/// A step without its recipe, which is slow to free, and so is freed by the thread that built it.
+struct Outline {
+    identity: Hash,
+    name: String,
+    inputs: Vec<Hash>,
+}
+
+impl Outline {
+    fn above(tables: &[TableRef]) -> Vec<Self> {
+        let steps = Step::in_order(tables.iter().map(|table| &table.step), |step| step.identity);
+        let inputs = |step: &Step| step.inputs.iter().map(|wire| wire.table.step.identity).collect();
+        steps
+            .iter()
+            .map(|step| Self { identity: step.identity, name: step.name.clone(), inputs: inputs(step) })
+            .collect()
+    }
+}
+
 /// Steps of one point that are computed together, by identity.
 pub struct Shared {
     pub point: usize,
@@ -37,13 +55,13 @@ impl Survey {
         let mut survey = Self { found: Vec::new(), steps: IndexMap::new(), names: IndexSet::new() };
         let stored = |table: &TableRef| sweep.store.output_of(table.step.identity, table.output);
         let look = |point: usize| match sweep.targets(point) {
-            Ok(tables) => (tables.iter().map(stored).collect::<Option<_>>().map(Ok), tables),
+            Ok(tables) => (tables.iter().map(stored).collect::<Option<_>>().map(Ok), Outline::above(&tables)),
             Err(error) => (Some(Err(error)), Vec::new()),
         };
         for start in (0..sweep.points.len()).step_by(BATCH) {
             let batch: Vec<_> = (start..sweep.points.len().min(start + BATCH)).into_par_iter().map(look).collect();
-            for (found, tables) in batch {
-                for step in Step::in_order(tables.iter().map(|table| &table.step), |step| step.identity) {
+            for (found, steps) in batch {
+                for step in steps {
                     survey.add(step, found.is_none());
                 }
                 survey.found.push(found);
@@ -52,11 +70,10 @@ impl Survey {
         survey
     }
 
-    fn add(&mut self, step: &Step, is_missing: bool) {
+    fn add(&mut self, step: Outline, is_missing: bool) {
         if !self.steps.contains_key(&step.identity) {
-            let inputs =
-                step.inputs.iter().filter_map(|wire| self.steps.get_index_of(&wire.table.step.identity)).collect();
-            let name = self.names.insert_full(step.name.clone()).0;
+            let inputs = step.inputs.iter().filter_map(|input| self.steps.get_index_of(input)).collect();
+            let name = self.names.insert_full(step.name).0;
             self.steps.insert(step.identity, Surveyed { name, inputs, first: 0, users: 0 });
         }
         let surveyed = &mut self.steps[&step.identity];

@@ -125,7 +125,13 @@ impl NetFile {
             }
             Flaw::UnknownLaw { transition, law } if laws.is_empty() => {
                 let error = Error::input(format!("unknown law `{law}`")).cause("the stage was given no laws");
-                within(error.hint(format!("add `{LAWS}: STAGE` under the stage's `inputs`")), &transition, "delay")
+                within(
+                    error.hint(format!(
+                        "add `{LAWS}: STAGE` under the stage's `inputs`, and check that its table has rows"
+                    )),
+                    &transition,
+                    "delay",
+                )
             }
             Flaw::UnknownLaw { transition, law } => {
                 within(Error::unknown("law", &law, laws.keys()), &transition, "delay")
