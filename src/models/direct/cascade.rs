@@ -7,8 +7,9 @@ use super::super::maintenance::{Operation, Policy, STATES, Tally};
 use super::super::monte_carlo::Moments;
 use super::super::quantity::Invalid;
 use super::super::random::Seed;
-use super::super::stability::{Dam, Loading, LocalPit, Overfall, Scour, Weights};
+use super::super::stability::{Dam, Loading, Overfall, Scour, Weights};
 use super::super::stays::Scale;
+use super::condition::Condition;
 use super::keeper::{Budget, Change, Keeper, Practice, Works};
 
 const FAILED: usize = STATES - 1;
@@ -101,17 +102,6 @@ impl CascadeTally {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-struct Condition {
-    pit: LocalPit,
-    /// The lowest S_g since the last repair.
-    lowest: f64,
-    /// The blocks that repairs have laid on the bed at the toe.
-    fill_m: f64,
-    /// On the sill, in the last flood.
-    depth_m: f64,
-}
-
 /// The reach in one history, under one policy.
 #[derive(Clone)]
 struct Site<'a> {
@@ -153,15 +143,9 @@ impl Works for Site<'_> {
         let (dam, condition) = (&cascade.dams[unit], &mut self.dams[unit]);
         let sill = cascade.reach.grid.sills[dam.sill];
         let toe_m = cascade.reach.grid.nodes[sill.node].z_m;
-        condition.fill_m += share * ((toe_m - self.bed.level_m(sill.node)).max(0.0) - condition.fill_m);
-        if share == 1.0 || condition.pit == LocalPit::NONE {
-            (condition.pit, condition.lowest) = (LocalPit::NONE, 1.0);
-        } else {
-            let cover_m = toe_m - (sill.level_m - dam.section.height_m);
-            condition.pit.cover_m += share * (cover_m - condition.pit.cover_m);
-            condition.pit.width_m *= 1.0 - share;
-            condition.lowest = condition.lowest.max(cascade.indicator(dam, condition));
-        }
+        let (lowering_m, cover_m) =
+            (toe_m - self.bed.level_m(sill.node), toe_m - (sill.level_m - dam.section.height_m));
+        condition.mend(share, lowering_m, cover_m, |mended| cascade.indicator(dam, mended));
     }
 }
 
@@ -240,7 +224,7 @@ impl<'a> Cascade<'a> {
     ) -> Result<Vec<(Keeper<'a>, Site<'a>)>, Invalid> {
         let mut bed = Bed::new(self.reach);
         (0..self.reach.grid.sills.len()).for_each(|sill| bed.set_standing(sill, false));
-        let dams = vec![Condition { pit: LocalPit::NONE, lowest: 1.0, fill_m: 0.0, depth_m: 0.0 }; self.dams.len()];
+        let dams = vec![Condition::NEW; self.dams.len()];
         let site = Site {
             cascade: self,
             bed: Rc::new(bed),

@@ -3,6 +3,7 @@
 
 mod basin;
 mod cascade;
+mod condition;
 mod keeper;
 #[cfg(test)]
 mod tests;
