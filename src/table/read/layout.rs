@@ -271,8 +271,10 @@ impl Layout {
         if notes > 0 && notes < rows.len() && self.typed.contains(&true) {
             let follows_a_gap = rows[notes].line > rows[notes - 1].line + 1;
             // A word or two may be a row that lacks its numbers.
-            let is_prose =
-                words(rows[notes]) > 2 || rows[notes].width == 1 || rows[notes].filled().any(|cell| cell.contains(':'));
+            let is_prose = words(rows[notes]) > 2
+                || rows[notes].width == 1
+                || rows[notes].extent() > self.names.len()
+                || rows[notes].filled().any(|cell| cell.contains(':'));
             if is_prose && (follows_a_gap || self.typed[0] && rows[notes].cell(0).contains(' ')) {
                 rows.truncate(notes);
             }
