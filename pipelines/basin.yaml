@@ -47,6 +47,7 @@ stages:
 
 report:
   title: Maintaining the basin
+  intro: The example's site is made up. Describe your own here, in the pipeline's `intro`.
   sections:
     - title: Debris flows
       blocks:

@@ -115,7 +115,8 @@ report:
     operation: {values: {minor: Minor, major: Major, corrective: Corrective}}
   answer:
     - {from: cheapest, option: strategy, best: is the cheapest, measure: "mean cost over ${horizon_years} years", unit: k€, scale: 0.001}
-    - {from: least_released, option: strategy, best: protects best, measure: mean volume released, unit: 1000 m³, scale: 0.001}
+    - {from: least_released, option: strategy, best: protects best, measure: mean volume released, unit: thousand m³, scale: 0.001}
+  inputs: net/inputs
   sections:
     - title: Costs and volumes
       blocks:

@@ -57,6 +57,7 @@ stages:
 
 report:
   title: Maintaining the dam "${dam}"
+  intro: The example's site is made up. Describe your own here, in the pipeline's `intro`.
   sections:
     - title: Bed and stability
       blocks:

@@ -9,7 +9,11 @@ params:
 
 include: [faucon/site.yaml, parts/cascade.yaml]
 
+stages:
+  inputs: {uses: read, with: {path: ../data/faucon/inputs.csv}}
+
 report:
+  inputs: inputs
   title: The three Faucon dams as one system
   intro: >
     ${histories} histories of ${horizon_years} years, with inspections and repairs on the physical state. The reach is

@@ -8,7 +8,11 @@ params:
 
 include: [manival/site.yaml, parts/cascade.yaml]
 
+stages:
+  inputs: {uses: read, with: {path: ../data/manival/inputs.csv}}
+
 report:
+  inputs: inputs
   title: The 39 Manival dams as one system
   intro: >
     ${histories} histories of ${horizon_years} years, with inspections and repairs on the physical state. The reach is

@@ -26,13 +26,16 @@ report:
     costs_eur.2: {title: Corrective price (€)}
   answer:
     - from: cheapest
+      noise: the noise of the histories
       option: strategy
       best: is the cheapest
       measure: mean cost over ${horizon_years} years
       unit: k€
       scale: 0.001
       studies: study_cheapest
+      studies_name: Studies of the paper's size
     - from: best_protection
+      noise: the noise of the histories
       option: strategy
       best: protects best
       measure: mean release in a ${design_period_years}-year event

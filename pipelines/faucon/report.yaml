@@ -20,7 +20,9 @@ report:
     role: {title: Role}
   answer:
     - from: cheapest
+      noise: the noise of the histories
       studies: study_cheapest
+      studies_name: Studies of the paper's size
       option: strategy
       best: is the cheapest with all three dams standing
       measure: mean cost for the three dams
@@ -28,6 +30,7 @@ report:
       scale: 0.001
       decimals: 0
     - from: safest
+      noise: the noise of the histories
       option: strategy
       best: protects best
       measure: mean number of dams to rebuild

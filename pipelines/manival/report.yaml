@@ -19,7 +19,9 @@ report:
     role: {title: Role}
   answer:
     - from: cheapest
+      noise: the noise of the histories
       studies: study_cheapest
+      studies_name: Studies of the paper's size
       option: strategy
       best: is the cheapest
       measure: mean cost

@@ -4,6 +4,7 @@ params:
   lognormal_below: 0  # a transition seen fewer times than this gets a lognormal law
   max_minor: null  # operations allowed between two corrective ones; null for no limit
   max_major: null
+  studies: 40  # repeats of the study, for the noise of the scenarios
 
 stages:
   laws:
@@ -41,6 +42,23 @@ stages:
     inputs: {samples: batch_failed}
     with: {option: strategy, value: years, sample: batch, best: lowest}
 
+  # All batches share one set of laws. Drawing the scenarios again shows the noise of those too.
+  study_stays: {uses: resample, inputs: {pool: stays}, with: {studies: $studies, size: $scenarios}}
+  study_laws: {like: laws, inputs: {stays: study_stays}, by: study}
+  study_maintenance: {like: maintenance, inputs: {laws: study_laws}, by: study, streams: study, with: {histories: 2000, batches: 1}}
+  study_costs: {like: costs, inputs: {operations: study_maintenance.operations}, by: study}
+  study_cheapest: {like: cheapest, inputs: {samples: study_costs}, with: {sample: study}}
+  study_failed: {like: batch_failed, inputs: {sojourn: study_maintenance.sojourn}}
+  study_soundest: {like: soundest, inputs: {samples: study_failed}, with: {sample: study}}
+  spread:
+    uses: sql
+    inputs: {costs: costs, studies: study_costs}
+    with:
+      query: >
+        with noise as (select strategy, 1.96 * stddev(cost_eur) as reach from studies group by strategy)
+        select strategy, cost_eur, cost_eur - reach as cost_eur_low, cost_eur + reach as cost_eur_high
+        from costs join noise using (strategy)
+
 report:
   title: Maintenance strategies
   labels:
@@ -49,20 +67,33 @@ report:
     operation: {values: {minor: Minor, major: Major, corrective: Corrective}}
     cost_eur: {title: Mean cost}
   answer:
-    - {from: cheapest, option: strategy, best: is the cheapest, measure: "mean cost over ${horizon_years} years", unit: k€, scale: 0.001}
-    - {from: soundest, option: strategy, best: protects best, measure: mean time in the failed state, unit: years, decimals: 2}
+    - {from: cheapest, option: strategy, best: is the cheapest, measure: "mean cost over ${horizon_years} years", unit: k€, scale: 0.001,
+       noise: the noise of the histories, studies: study_cheapest, studies_name: Studies with the scenarios drawn again}
+    - {from: soundest, option: strategy, best: protects best, measure: mean time in the failed state, unit: years, decimals: 2,
+       noise: the noise of the histories, studies: study_soundest, studies_name: Studies with the scenarios drawn again}
   sections:
     - title: Maintenance
       blocks:
         - text: Strategy 1 allows every operation, strategy 2 no minor one, strategy 3 no major one, and strategy 4 only corrective ones.
         - figure:
             id: strategies
-            caption: The time that each strategy spends in each state, and its mean cost with the 95 % interval.
+            caption: The time that each strategy spends in each state, and its mean cost with the 95 % interval of the table below.
             panels:
               - y: {label: Time, max: $horizon_years}
-                layers: [{mark: bars, from: maintenance.sojourn, x: strategy, y: years, series: state, stacked: true}]
+                layers: [{mark: bars, from: maintenance.sojourn, x: strategy, y: years, series: state, stacked: true, colours: {1: sky, 2: yellow, 3: orange, 4: black}}]
               - y: {label: Mean cost, unit: k€, scale: 0.001}
-                layers: [{mark: bars, from: cheapest, x: strategy, y: mean, low: low, high: high, colour: grey}]
+                layers: [{mark: bars, from: spread, x: strategy, y: cost_eur, low: cost_eur_low, high: cost_eur_high, colour: grey}]
+        - table:
+            id: costs
+            caption: >
+              Mean cost, with a 95 % interval for the noise of both scenarios and histories, from ${studies} studies that each
+              draw the ${scenarios} scenarios again. It leaves out all doubt about the inputs.
+            from: spread
+            rows: strategy
+            columns:
+              - {column: cost_eur, label: Cost (k€), scale: 0.001, decimals: 0}
+              - {column: cost_eur_low, label: Low (k€), scale: 0.001, decimals: 0}
+              - {column: cost_eur_high, label: High (k€), scale: 0.001, decimals: 0}
         - table:
             id: sojourn
             caption: Mean time in each state, in years.

@@ -61,14 +61,17 @@ report:
     risk_eur: {title: Expected loss (€)}
   answer:
     - from: best_value
+      noise: the noise of the histories
       option: strategy
       best: is worth the most, for this exposure
       measure: net present value
       unit: M€
       scale: 0.000001
       decimals: 2
-    - {from: cheapest, option: strategy, best: is the cheapest, measure: discounted cost, unit: k€, scale: 0.001, decimals: 1}
-    - {from: safest, option: strategy, best: protects best, measure: discounted loss, unit: M€, scale: 0.000001, decimals: 2}
+    - {from: cheapest, option: strategy, best: is the cheapest, measure: discounted cost, unit: k€, scale: 0.001, decimals: 1,
+       noise: the noise of the histories}
+    - {from: safest, option: strategy, best: protects best, measure: discounted loss, unit: M€, scale: 0.000001, decimals: 2,
+       noise: the noise of the histories}
   inputs: inputs
   sections:
     - title: Costs and benefits

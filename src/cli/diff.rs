@@ -39,6 +39,9 @@ pub struct Args {
     output: TableOutput,
 }
 
+/// A table's name, and its content on each side that has it.
+type Changed = (String, [Option<Table>; 2]);
+
 struct Side {
     provenance: Provenance,
     store: Store,
@@ -116,7 +119,9 @@ impl Args {
             Side::open(self.after.as_ref().unwrap_or(&self.before), &self.settings)?,
         ];
         let mut differences = diff::settings(sides.each_ref().map(|side| &side.provenance));
-        for (name, tables) in self.changed_tables(&sides)? {
+        let (changed, unread) = self.changed_tables(&sides)?;
+        differences.extend(unread);
+        for (name, tables) in changed {
             let most = if self.table.is_empty() { MOST_LISTED } else { usize::MAX };
             differences.extend(diff::values(&name, tables.each_ref().map(Option::as_ref), most)?);
         }
@@ -126,8 +131,8 @@ impl Args {
         self.output.write(&Difference::table(&differences))
     }
 
-    /// From the stores or, if they lack one of them, from the two reports.
-    fn changed_tables(&self, sides: &[Side; 2]) -> Result<Vec<(String, [Option<Table>; 2])>> {
+    /// From the stores or, if they lack one of them, from the two reports. Then come those known only by their hashes.
+    fn changed_tables(&self, sides: &[Side; 2]) -> Result<(Vec<Changed>, Vec<Difference>)> {
         let stored = sides.each_ref().map(Side::stored);
         let fetch = |hash: &Option<String>| match hash {
             Some(hash) => sides.iter().find_map(|side| side.table(hash)).map(Some),
@@ -138,7 +143,7 @@ impl Args {
                 .wanted(diff::unequal(&stored))
                 .map(|(name, [old, new])| Some((name, [fetch(&old)?, fetch(&new)?])));
             if let Some(tables) = changed.collect() {
-                return Ok(tables);
+                return Ok((tables, Vec::new()));
             }
             log(
                 "The store lacks some of these runs' tables, so those of the reports are compared. `--store` names another.",
@@ -146,7 +151,8 @@ impl Args {
         }
         let exported = [sides[0].exported()?, sides[1].exported()?];
         self.check(&exported).or_else(|error| self.check(&stored).and(Err(error)))?;
-        Ok(self.wanted(diff::unequal(&exported)).collect())
+        let unread = self.wanted(diff::unequal(&stored)).map(|(name, hashes)| diff::of_hashes(&name, hashes));
+        Ok((self.wanted(diff::unequal(&exported)).collect(), unread.collect()))
     }
 
     fn wanted<T>(&self, tables: Vec<(String, T)>) -> impl Iterator<Item = (String, T)> {

@@ -135,3 +135,15 @@ impl<const MAX: usize> JsonSchema for Count<MAX> {
         json_schema!({"type": "integer", "minimum": 1, "maximum": MAX})
     }
 }
+
+/// Dates count from the start of a study. Calendar years would all fall past its horizon, and be dropped.
+pub fn check_elapsed(dates_years: impl Iterator<Item = f64>, horizon_years: f64) -> Result<(), Invalid> {
+    const CALENDAR_YEARS: f64 = 1000.0;
+    match dates_years.filter(|&years| years > 0.0).reduce(f64::min) {
+        Some(first) if first >= horizon_years.max(CALENDAR_YEARS) => Err(Invalid::new(
+            format!("the earliest date is {first} years, and the horizon {horizon_years}"),
+            "count `time_years` from the start of the study, and not as calendar years",
+        )),
+        _ => Ok(()),
+    }
+}

@@ -3,10 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Source;
 use super::page::{CellView, Part, TableView, numbers, words};
 use super::select::{Filter, Labels};
 use super::spec::Need;
+use super::tables::saved;
+use super::{Files, Source};
 use crate::error::Result;
 use crate::models::quantity::Positive;
 use crate::table::export::number;
@@ -34,8 +35,12 @@ pub struct Ranking {
     /// Multiplies the values.
     pub scale: Option<Positive>,
     pub decimals: Option<u8>,
-    /// The same ranking over repeated studies of the paper's size.
+    /// What the intervals cover, such as "the noise of the histories". Default: "the sampling noise".
+    pub noise: Option<String>,
+    /// The same ranking over repeated studies.
     pub studies: Option<String>,
+    /// What to call those. Default: "Repeated studies".
+    pub studies_name: Option<String>,
 }
 
 rows! {
@@ -66,7 +71,8 @@ impl Ranking {
         [(self.from.clone(), ranked)].into_iter().chain(studies).collect()
     }
 
-    pub fn render(&self, source: Source<'_>, labels: &Labels) -> Result<Vec<Part>> {
+    /// Its tables join `files`, as `answer-1` and so on through the report.
+    pub fn render(&self, source: Source<'_>, labels: &Labels, files: &mut Files) -> Result<Vec<Part>> {
         let table = self.filter.apply(&source(&self.from)?)?;
         let studies = self.studies.as_ref().map(|name| self.filter.apply(&source(name)?)).transpose()?;
         let options = table.column(&self.option)?;
@@ -87,12 +93,15 @@ impl Ranking {
             if let Some(studies) = &studies
                 && let Some(share) = self.share(studies, &by, &group, &entries[0].key)?
             {
-                detail += &format!(" Studies of the paper's size make the same choice {} of the time.", percent(share));
+                let name = self.studies_name.as_deref().unwrap_or("Repeated studies");
+                detail += &format!(" {name} make the same choice {} of the time.", percent(share));
             }
             let context: String =
                 by.iter().zip(&group).map(|(name, key)| labels.long(name, key.cell()) + ": ").collect();
             parts.push(Part::Finding { lead: capitalised(&(context + &lead)), detail });
-            parts.push(self.table(&entries, labels, decimals));
+            let number = 1 + files.iter().filter(|(path, _)| path.ends_with(".csv")).count();
+            let view = self.table(&entries, labels, decimals);
+            parts.push(saved(view, &format!("answer-{number}"), &table.take(&rows), files)?);
         }
         if parts.is_empty() {
             parts.push(Part::Text(format!("There is nothing to rank by {}.", self.measure)));
@@ -127,8 +136,11 @@ impl Ranking {
         let Some(next) = entries.get(1) else { return (format!("{} is the only option.", best.name), detail) };
         let tied: Vec<&str> =
             entries[1..].iter().filter(|entry| entry.row.distinct != Some(true)).map(|entry| &*entry.name).collect();
+        let equal = entries.iter().filter(|entry| entry.row.mean == best.row.mean).count();
+        let noise = self.noise.as_deref().unwrap_or("the sampling noise");
         let lead = match tied[..] {
-            _ if next.row.mean == best.row.mean => format!("{} and {} tie for first place.", best.name, next.name),
+            _ if equal > 2 => format!("{} and {} others tie for first place.", best.name, equal - 1),
+            _ if equal == 2 => format!("{} and {} tie for first place.", best.name, next.name),
             [] => format!("{} {}.", best.name, self.best),
             _ => format!("{} {}, but not clearly.", best.name, self.best),
         };
@@ -144,17 +156,17 @@ impl Ranking {
             detail += ".";
         }
         detail += &match tied[..] {
-            [] => " The lead exceeds the sampling noise.".to_owned(),
-            [one] => format!(" The difference from {one} is within the sampling noise."),
+            [] => format!(" The lead exceeds {noise}."),
+            [one] => format!(" The difference from {one} is within {noise}."),
             [ref first @ .., last] if first.len() < 4 => {
-                format!(" The differences from {} and {last} are within the sampling noise.", first.join(", "))
+                format!(" The differences from {} and {last} are within {noise}.", first.join(", "))
             }
-            _ => format!(" The differences from {} other options are within the sampling noise.", tied.len()),
+            _ => format!(" The differences from {} other options are within {noise}.", tied.len()),
         };
         (lead, detail)
     }
 
-    fn table(&self, entries: &[Entry], labels: &Labels, decimals: usize) -> Part {
+    fn table(&self, entries: &[Entry], labels: &Labels, decimals: usize) -> TableView {
         let unit = if self.unit.is_empty() { String::new() } else { format!(" ({})", self.unit) };
         let headers = vec![
             words(labels.title(&self.option)),
@@ -181,7 +193,7 @@ impl Ranking {
         if entries.len() > MOST_LISTED {
             view.caption.note = format!("The best {MOST_LISTED} of {}.", entries.len());
         }
-        Part::Table(view)
+        view
     }
 }
 

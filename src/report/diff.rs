@@ -51,8 +51,17 @@ fn flatten(name: String, value: &Value, flat: &mut IndexMap<String, String>) {
     }
 }
 
+fn short(hash: &str) -> String {
+    hash.chars().take(12).collect()
+}
+
+/// A table whose content is not at hand.
+pub fn of_hashes(name: &str, hashes: [Option<String>; 2]) -> Difference {
+    let [before, after] = hashes.map(|hash| hash.as_deref().map(short));
+    Difference::of("hash", name, before, after)
+}
+
 pub fn settings(runs: [&Provenance; 2]) -> Vec<Difference> {
-    let short = |hash: &str| hash.chars().take(12).collect::<String>();
     let run = runs.map(|run| {
         let entries = [("version", run.version.clone()), ("code", short(&run.code)), ("seed", run.seed.to_string())];
         entries.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()

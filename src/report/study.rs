@@ -21,7 +21,7 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
     let mut answer = Vec::new();
     for ranking in &spec.answer {
         let context = |error: Error| error.within(format!("the ranking of `{}`", ranking.from));
-        answer.extend(ranking.render(source, &spec.labels).map_err(context)?);
+        answer.extend(ranking.render(source, &spec.labels, &mut files).map_err(context)?);
     }
     page.add("The answer", answer);
 
@@ -48,7 +48,8 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
         files.push(("ledger.csv".to_owned(), export::guarded_csv(ledger.table())?));
     }
     if let Some(from) = &spec.inputs {
-        let caption = "The study's inputs, and where each comes from.".to_owned();
+        let caption =
+            "The default inputs, and where each comes from. Provenance gives this run's parameters.".to_owned();
         let block = TableBlock { id: Id::like("inputs"), from: from.clone(), caption, ..TableBlock::default() };
         page.add("Inputs", vec![table(&block, &mut files)?]);
     }

@@ -113,22 +113,9 @@ impl TableBlock {
         let note = notes.join(" ");
 
         let mut view = TableView::new(strips.iter().map(|strip| strip.header.clone()).collect(), rows);
-        let (title, text) = (self.title.clone(), self.caption.trim().to_owned());
-        let caption =
-            if title.is_empty() || text.is_empty() { format!("{title}{text}") } else { format!("{title}. {text}") };
-        let grid = view.grid();
-        let mut links = Vec::new();
-        for (name, extension, bytes) in [
-            ("CSV", "csv", export::guarded_csv(&unrounded(&strips)?)?),
-            ("Markdown", "md", grid.captioned_markdown(&caption, &note).into_bytes()),
-            ("LaTeX", "tex", grid.latex().into_bytes()),
-        ] {
-            let path = format!("tables/{}.{extension}", self.id.as_str());
-            links.push((name.to_owned(), path.clone()));
-            files.push((path, bytes));
-        }
-        view.caption = Caption { anchor: format!("table-{}", self.id.as_str()), title, text, note, files: links };
-        Ok(Part::Table(view))
+        view.caption =
+            Caption { title: self.title.clone(), text: self.caption.trim().to_owned(), note, ..Caption::default() };
+        saved(view, self.id.as_str(), &unrounded(&strips)?, files)
     }
 
     /// The source rows of the row keys, and of each heading across the page.
@@ -197,6 +184,25 @@ impl TableBlock {
         }
         Ok(strips)
     }
+}
+
+/// The view, with links to its files, which join `files`. The CSV holds `values`.
+pub(super) fn saved(mut view: TableView, id: &str, values: &Table, files: &mut Files) -> Result<Part> {
+    let (grid, Caption { title, text, note, .. }) = (view.grid(), &view.caption);
+    let caption =
+        if title.is_empty() || text.is_empty() { format!("{title}{text}") } else { format!("{title}. {text}") };
+    let formats = [
+        ("CSV", "csv", export::guarded_csv(values)?),
+        ("Markdown", "md", grid.captioned_markdown(&caption, note).into_bytes()),
+        ("LaTeX", "tex", grid.latex().into_bytes()),
+    ];
+    for (name, extension, bytes) in formats {
+        let path = format!("tables/{id}.{extension}");
+        view.caption.files.push((name.to_owned(), path.clone()));
+        files.push((path, bytes));
+    }
+    view.caption.anchor = format!("table-{id}");
+    Ok(Part::Table(view))
 }
 
 type Picks = Vec<Option<usize>>;

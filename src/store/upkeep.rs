@@ -70,7 +70,7 @@ impl Store {
         Err(Error::input("there is no store here")
             .at(self.root.display())
             .cause("the folder has no file named `format`")
-            .hint("name the store with `--store`, or run a pipeline first"))
+            .hint("go to the study's folder, or name the store with `--store`"))
     }
 
     /// Hashes every file again.

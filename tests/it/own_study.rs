@@ -54,9 +54,48 @@ fn diff_names_the_parameters_and_values_that_differ() {
     let expected = [json!(["b.1", null, null, "5", "6"]), json!(["costs", "kind=2", "cost", "5", "6"])];
     assert_eq!(brief("diff old new --table costs"), expected);
     assert_eq!(brief("diff p.yaml --set b.1=6 --table costs"), expected);
-    assert_eq!(brief("diff old/provenance.json new --table costs --store elsewhere"), expected);
+    let mut from_reports = brief("diff old/provenance.json new --table costs --store elsewhere");
+    assert_eq!(from_reports.remove(1)[0], "costs", "the stage's hashes differ");
+    assert_eq!(from_reports, expected);
     assert!(brief("diff old p.yaml").is_empty());
     project.refuses("diff old new --table cost", &["did you mean `costs`?"]);
+}
+
+#[test]
+fn slips_of_unit_or_datum_are_refused() {
+    let project = Project::empty();
+    let small = "--set scenarios=5 --set histories=20";
+    project.refuses("run basin --set thresholds_m3=[1500,6000]", &["basin.yaml:", "it lists 2, for 4 states"]);
+    project.refuses(&format!("run dams --set thresholds=[70,50,20] {small}"), &["no scenario starts in state 1"]);
+    project.ok("init basin");
+    project.write("basin/data/basin/openings.csv", "shape,width_m,base_m\nslit,2,0\n");
+    project.refuses(&format!("run basin {small}"), &["openings.csv:2", "one datum"]);
+    project.ok("init dams --from dams");
+    project.edit("dams/data/dams/dams.csv", "Middle,85,5,7.5", "Middle,85,5,2");
+    project.refuses(&format!("run dams {small}"), &["dams.csv:3", "underside of the foundation"]);
+    project.write("t.csv", "scenario,time_years,x\n1,1995,5\n").write(
+        "p.yaml",
+        "stages:\n  t: {uses: read, with: {path: t.csv}}\n  \
+         s: {uses: stays, inputs: {trajectories: t}, with: {column: x, thresholds: [1, 2, 3], horizon_years: 50}}",
+    );
+    project.refuses("run p.yaml", &["calendar years"]);
+}
+
+#[test]
+fn a_dam_that_meets_no_flood_costs_nothing() {
+    let costs = Project::empty().table("show dams costs --set floods_per_year=1e-9 --set histories=20");
+    assert_eq!(numbers(&costs, "cost_eur"), [0.0; 4]);
+}
+
+#[test]
+fn the_spread_of_the_cost_holds_the_noise_of_the_scenarios() {
+    let project = Project::empty();
+    let width = |scenarios: usize| {
+        let spread = project.table(&format!("show basin spread --set scenarios={scenarios}"));
+        numbers(&spread, "cost_eur_high")[3] - numbers(&spread, "cost_eur_low")[3]
+    };
+    // Sixteen times the scenarios divide their noise by four, and leave that of the histories.
+    assert!(width(30) > 2.0 * width(480));
 }
 
 #[test]

@@ -149,6 +149,14 @@ pub struct Bed<'a> {
     conductance_m2_per_s: Vec<f64>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Station {
+    pub x_m: f64,
+    pub z_m: f64,
+    /// Below the survey.
+    pub lowering_m: f64,
+}
+
 impl<'a> Bed<'a> {
     /// As surveyed, with every dam standing.
     pub fn new(reach: &'a Reach) -> Self {
@@ -183,6 +191,15 @@ impl<'a> Bed<'a> {
         let sill_m = self.sill_m[node.checked_sub(1)?];
         let sill_m = sill_m.is_finite().then(|| self.reach.grid.nodes[node].z_m + sill_m)?;
         Some(sill_m.min(self.level_m(node - 1)).max(self.level_m(node)))
+    }
+
+    /// Each node, after the bed behind any dam that stands there. `start` is the bed as surveyed.
+    pub fn profile(&self, start: &Self) -> impl Iterator<Item = Station> {
+        self.reach.grid.nodes.iter().enumerate().flat_map(|(node, point)| {
+            let behind = self.level_behind_m(node).zip(start.level_behind_m(node));
+            let station = |(z_m, surveyed_m): (f64, f64)| Station { x_m: point.x_m, z_m, lowering_m: surveyed_m - z_m };
+            behind.into_iter().chain([(self.level_m(node), point.z_m)]).map(station)
+        })
     }
 
     /// The net loss since the survey, from the levels.

@@ -9,7 +9,7 @@ mod survey;
 mod tests;
 mod transport;
 
-pub use evolution::{Bed, Flood, Reach, SLICES_PER_LIMB, Supply};
+pub use evolution::{Bed, Flood, Reach, SLICES_PER_LIMB, Station, Supply};
 pub use survey::{Fault, Grid, Point, Site};
 pub use transport::{Law, Sediment, Transport};
 

@@ -6,6 +6,10 @@ use super::transport::STEEPEST;
 const MOST_NODES: usize = 100_000;
 /// A surveyed point nearer to a dam than this share of the usual spacing would only shorten the step.
 const CROWDED: f64 = 0.25;
+const ROUNDING_M: f64 = 1e-6;
+/// A dam this near to a face of `FACE_M` or more, but not on it, is misplaced.
+const BESIDE_M: f64 = 2.0;
+const FACE_M: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
@@ -64,6 +68,7 @@ impl Grid {
         let mut sills = vec![Sill { node: 0, level_m: 0.0 }; dams.len()];
         for (index, stretch) in stretches.iter().enumerate() {
             let (start, end) = (stretch[0], stretch[stretch.len() - 1]);
+            let first_node = nodes.len();
             nodes.push(start);
             if let Some(spacing_m) = spacing_m {
                 let steps = ((end.x_m - start.x_m) / spacing_m - 1e-9).ceil();
@@ -74,12 +79,44 @@ impl Grid {
                 let to_m = end.x_m - if index < order.len() { margin_m } else { 0.0 };
                 nodes.extend(stretch.iter().filter(|point| from_m < point.x_m && point.x_m < to_m));
             }
+            keep_outcrops(stretch, &mut nodes[first_node..]);
             match order.get(index) {
                 Some(&dam) => sills[dam] = Sill { node: nodes.len(), level_m: dams[dam].sill_m.unwrap_or(end.z_m) },
                 None => nodes.push(end),
             }
         }
+        if let Some(row) = sills.iter().position(|sill| sill.level_m < nodes[sill.node].floor_m) {
+            let cause = format!(
+                "the sill, at {} m, is under the bedrock, at {} m",
+                sills[row].level_m, nodes[sills[row].node].floor_m
+            );
+            return Err(Fault::Dams(Invalid::new(cause, "give `sill_m` as a level, and not as a height").at_row(row)));
+        }
         Ok(Self { nodes, sills })
+    }
+
+    /// A dam's height runs from its foundation, so it is at least the drop at its face.
+    pub fn check_founded(&self, dam: usize, height_m: f64) -> Result<(), Invalid> {
+        let drop_m = self.sills[dam].level_m - self.nodes[self.sills[dam].node].z_m;
+        if height_m + ROUNDING_M >= drop_m {
+            return Ok(());
+        }
+        let cause = format!("the dam is {height_m} m high, but the bed at its toe is {drop_m:.2} m below its sill");
+        Err(Invalid::new(cause, "measure `height_m` from the underside of the foundation"))
+    }
+}
+
+/// Bedrock that comes near the surface between two nodes holds the bed, so the nearer one takes its thin cover.
+fn keep_outcrops(stretch: &[Point], nodes: &mut [Point]) {
+    let cover_m = |point: &Point| point.z_m - point.floor_m;
+    for three in stretch.windows(3) {
+        let ([before_m, own_m, after_m], x_m) = ([0, 1, 2].map(|index| cover_m(&three[index])), three[1].x_m);
+        if own_m <= before_m.min(after_m) + ROUNDING_M && own_m + ROUNDING_M < before_m.max(after_m) {
+            let above = nodes.partition_point(|node| node.x_m <= x_m) - 1;
+            let is_nearer = nodes.get(above + 1).is_some_and(|below| below.x_m - x_m < x_m - nodes[above].x_m);
+            let node = &mut nodes[above + usize::from(is_nearer)];
+            node.floor_m = node.floor_m.max(node.z_m - own_m);
+        }
     }
 }
 
@@ -150,9 +187,24 @@ fn split(profile: &[Point], dams: &[Site], order: &[usize]) -> Result<Vec<Vec<Po
         while first < after && after < profile.len() && is_face(after) {
             after += 1;
         }
+        let near = profile.partition_point(|point| point.x_m < x_m - BESIDE_M).max(1);
+        let mut near = (near..profile.len()).take_while(|&below| profile[below - 1].x_m <= x_m + BESIDE_M);
+        let is_missed = |&below: &usize| {
+            let (top, foot) = (profile[below - 1], profile[below]);
+            is_face(below)
+                && top.z_m - foot.z_m >= FACE_M
+                && dams.iter().all(|dam| !(top.x_m..=foot.x_m).contains(&dam.x_m))
+        };
+        if let Some(below) = near.find(is_missed).filter(|_| after - first < 2) {
+            let cause =
+                format!("the dam is at {x_m} m, beside a steep fall that starts at {} m", profile[below - 1].x_m);
+            return Err(Fault::Dams(Invalid::new(cause, "give the dam the `x_m` of its face").at_row(dam)));
+        }
         let is_taken = first < next || (index > 0 && dams[order[index - 1]].x_m == x_m);
         if is_taken || first == 0 || after == profile.len() {
-            let cause = format!("the dam at {x_m} m has no bed between it and the next dam or the end of the reach");
+            let cause = format!(
+                "the dam at {x_m:.1} m is listed twice, or has no bed between it and the next dam or the end of the reach"
+            );
             let hint = "list each dam once, and survey the bed on both sides of it";
             return Err(Fault::Dams(Invalid::new(cause, hint).at_row(dam)));
         }

@@ -266,3 +266,22 @@ fn flood_that_would_never_finish_is_refused() {
     let reach = Reach::new(grid, transport(Law::Rickenmann), Supply::ClearWater);
     assert!(Bed::new(&reach).pass(&FLOOD, |_, _| {}).unwrap_err().hint.contains("spacing_m"));
 }
+
+#[test]
+fn an_outcrop_between_two_nodes_still_holds_the_bed() {
+    let mut profile = [0.0, 101.0, 102.0, 103.0, 300.0].map(|x_m| point(x_m, 1024.0 - 0.08 * x_m));
+    profile[2].floor_m = profile[2].z_m;
+    let reach = reach(&profile, &[], 5.0, Law::Rickenmann, Supply::default());
+    let bed = flooded(&reach, 30);
+    // Node 20 is at 100 m.
+    let lowering_m = |node: usize| reach.grid.nodes[node].z_m - bed.level_m(node);
+    assert!(lowering_m(20) < 1e-9 && lowering_m(22) > 0.5, "{} and {}", lowering_m(20), lowering_m(22));
+}
+
+#[test]
+fn a_dam_beside_its_face_or_under_the_bedrock_is_refused() {
+    let sloping = [(0.0, 100.0), (40.0, 96.8), (41.0, 93.8), (80.0, 90.0)].map(|(x, z)| point(x, z));
+    let is_refused = |site: Site| matches!(Grid::new(&sloping, &[site], None), Err(Fault::Dams(_)));
+    assert!(is_refused(dam(39.5)) && !is_refused(dam(40.5)) && !is_refused(dam(20.0)));
+    assert!(is_refused(Site { x_m: 40.0, sill_m: Some(3.0) }));
+}

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::super::bed::{Bed, Flood, Reach};
+use super::super::bed::{Bed, Flood, Reach, Station};
 use super::super::maintenance::{Operation, Policy, STATES, Tally};
 use super::super::monte_carlo::Moments;
 use super::super::quantity::Invalid;
@@ -77,8 +77,8 @@ pub struct CascadeTally {
 pub struct Picture {
     /// For each dam and year, the worst state, from zero.
     pub states: Vec<Vec<usize>>,
-    /// After each flood: its date, and each node's level.
-    pub levels_m: Vec<(f64, Vec<f64>)>,
+    /// After each flood: its date, and the bed.
+    pub profiles: Vec<(f64, Vec<Station>)>,
 }
 
 fn merge_all(own: &mut [Moments], other: &[Moments]) {
@@ -220,7 +220,7 @@ impl<'a> Cascade<'a> {
         &'a self,
         seed: Seed,
         floods: &[(f64, Flood)],
-        mut observe: impl FnMut(usize, f64, &Bed<'_>),
+        mut observe: impl FnMut(usize, f64, &Bed<'a>),
     ) -> Result<Vec<(Keeper<'a>, Site<'a>)>, Invalid> {
         let mut bed = Bed::new(self.reach);
         (0..self.reach.grid.sills.len()).for_each(|sill| bed.set_standing(sill, false));
@@ -308,9 +308,12 @@ impl<'a> Cascade<'a> {
     /// One history under each policy.
     pub fn pictures(&'a self, seed: Seed, floods: &[(f64, Flood)]) -> Result<Vec<Picture>, Invalid> {
         let mut pictures: Vec<Picture> = self.policies.iter().map(|_| Picture::default()).collect();
-        let levels_m = |bed: &Bed<'_>| (0..self.reach.grid.nodes.len()).map(|node| bed.level_m(node)).collect();
+        let start = Bed::new(self.reach);
         let worlds = self.history(seed, floods, |index, time_years, bed| {
-            pictures.get_mut(index).into_iter().for_each(|picture| picture.levels_m.push((time_years, levels_m(bed))));
+            pictures
+                .get_mut(index)
+                .into_iter()
+                .for_each(|picture| picture.profiles.push((time_years, bed.profile(&start).collect())));
         })?;
         for (picture, (keeper, _)) in pictures.iter_mut().zip(&worlds) {
             picture.states = vec![vec![0; self.horizon_years.ceil() as usize]; self.dams.len()];

@@ -15,7 +15,7 @@ const TIE_YEARS: f64 = 1e-9;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Practice {
-    /// Inspections are counted from the first day of this month, in place of 1 January.
+    /// Brings each inspection forward, from 1 January to the first day of this month in the year before.
     pub inspection_month: Count<12>,
     /// Also inspects after each event.
     pub inspect_after_events: bool,
@@ -91,7 +91,8 @@ pub(super) struct Keeper<'a> {
     units: Vec<Unit>,
     /// A unit that is never repaired.
     neglected: Option<usize>,
-    first_years: f64,
+    /// From which the periodic inspections are counted.
+    origin_years: f64,
     /// The next periodic inspection's number.
     round: u64,
     events: u64,
@@ -103,7 +104,8 @@ pub(super) struct Keeper<'a> {
 
 impl<'a> Keeper<'a> {
     pub fn new(policy: &'a Policy, practice: &'a Practice, units: usize, seed: Seed) -> Self {
-        let first_years = Season::start_of_month(practice.inspection_month.get());
+        // Another month brings each inspection forward, from 1 January to that month of the year before.
+        let origin_years = -(1.0 - Season::start_of_month(practice.inspection_month.get())).fract();
         Self {
             policy,
             practice,
@@ -111,9 +113,9 @@ impl<'a> Keeper<'a> {
             seed,
             units: vec![Unit::default(); units],
             neglected: None,
-            first_years,
+            origin_years,
             // Nothing is inspected at time 0.
-            round: u64::from(first_years == 0.0),
+            round: ((TIE_YEARS - origin_years) / policy.inspection_years) as u64 + 1,
             events: 0,
             spent_eur: 0.0,
             inspections: 0,
@@ -133,7 +135,7 @@ impl<'a> Keeper<'a> {
     /// Runs the inspections before a time, and ends the repairs up to it.
     pub fn advance(&mut self, until_years: f64, works: &mut impl Works) {
         loop {
-            let due_years = self.first_years + self.round as f64 * self.policy.inspection_years;
+            let due_years = self.origin_years + self.round as f64 * self.policy.inspection_years;
             self.end_repairs(due_years.min(until_years), works);
             if due_years >= until_years - TIE_YEARS {
                 return;

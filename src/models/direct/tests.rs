@@ -75,6 +75,13 @@ fn the_month_and_the_events_move_the_inspections() {
         times(Practice { inspection_month: Count::of(10), ..Practice::default() }, 2),
         [(273.0 / 365.0, Operation::Major)]
     );
+    // Every other year, the first inspection is in the October before year 2.
+    let (seldom, october) = (
+        Policy { inspection_years: 2.0, ..POLICY },
+        Practice { inspection_month: Count::of(10), ..Practice::default() },
+    );
+    let found = operations(Keeper::new(&seldom, &october, 1, Seed::new(0)), &[(0.5, &[2])], 3.0);
+    assert!((found[0].0 - 1.0 - 273.0 / 365.0).abs() < 1e-12);
     assert_eq!(times(Practice { inspect_after_events: true, ..Practice::default() }, 2), [(0.5, Operation::Major)]);
     assert_eq!(times(Practice { inspect_after_events: true, ..Practice::default() }, 0), []);
     assert_eq!(times(Practice { repair_after_events: true, ..Practice::default() }, 0), [(0.5, Operation::Minor)]);

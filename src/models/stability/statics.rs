@@ -30,6 +30,7 @@ pub struct Dam {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Soil {
+    /// From 5 to 60.
     pub friction_deg: Positive,
     #[serde(default = "zero")]
     pub cohesion_kpa: NonNegative,

@@ -44,6 +44,9 @@ impl Draft<'_> {
                 count(unclear)
             ),
         };
+        if findings.ranking.is_some() {
+            text += " That noise is the spread of the ranked samples, such as batches of histories. Scenarios that they share add more.";
+        }
         let shares = |is_counted: &dyn Fn(usize) -> bool| {
             let share = |rows: &Vec<usize>| percent(rows.iter().filter(|&&row| is_counted(row)).count(), best.len());
             Column::of(&wins.iter().map(share).collect::<Vec<_>>())
@@ -64,6 +67,7 @@ impl Draft<'_> {
             vec![json!({"text": text}), self.table("wins", Table::new(columns)?, "How often each option is the best.")];
 
         let parameters = &self.report.parameters;
+        let unit = crate::table::Unit::of(&findings.value).map(|unit| number::typeset_unit(unit.symbol()));
         if let [x, y] = &parameters[..] {
             let is_tiled = self.report.is_grid && map.len() <= MOST_TILES;
             let from = self.data("map", if is_tiled { map } else { thinned(&map) });
@@ -79,7 +83,7 @@ impl Draft<'_> {
         if let ([x], Some(ranking)) = (&parameters[..], &findings.ranking) {
             let layer = json!({"mark": curve(ranking, x), "from": self.data("ranking", thinned(ranking)), "x": x, "y": "difference",
                 "low": "difference_low", "high": "difference_high", "series": option});
-            let unit = crate::table::Unit::of(&findings.value).map(|unit| number::typeset_unit(unit.symbol()));
+
             let caption = "Each option less the best, with the paired 95\u{a0}% interval. Where that reaches zero, the ranking may be noise.";
             let panel = json!({"y": {"label": "Difference from the best", "unit": unit}, "layers": [layer]});
             blocks.push(json!({"figure": {"id": "differences", "caption": caption, "columns": 1, "panels": [panel]}}));
@@ -90,6 +94,13 @@ impl Draft<'_> {
             "The best option at each point, the next best, and the lead with its 95\u{a0}% interval.",
         );
         block["table"]["limit"] = 10.into();
+        let unit = unit.map(|unit| format!(" ({unit})")).unwrap_or_default();
+        block["table"]["labels"] = json!({
+            "lead": {"title": format!("Lead{unit}")},
+            "lead_low": {"title": format!("Low{unit}")},
+            "lead_high": {"title": format!("High{unit}")},
+            "clear": {"title": "Beyond the noise", "values": {"true": "yes", "false": "no"}},
+        });
         blocks.push(block);
         self.section("The answer", blocks);
         Ok(())

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::{Draft, Findings, GROUP, MOST_TILES, curve, thinned};
 use crate::error::Result;
+use crate::report::answer::capitalised;
 use crate::table::{Column, Table};
 
 impl Draft<'_> {
@@ -16,8 +17,8 @@ impl Draft<'_> {
         {
             let layer = json!({"mark": "tiles", "from": self.data("tiles", self.grouped(&report.table, &findings.keys)?), "x": x, "y": y, "value": value});
             let panel = json!({"facet": (!findings.keys.is_empty()).then_some(GROUP), "layers": [layer]});
-            blocks
-                .push(json!({"figure": {"id": "heat-map", "caption": "The result at each point.", "panels": [panel]}}));
+            let caption = format!("{} at each point of the grid.", capitalised(&self.labels.in_words(value)));
+            blocks.push(json!({"figure": {"id": "heat-map", "caption": caption, "panels": [panel]}}));
         }
         let (series, others) =
             findings.keys.split_first().map_or((None, &[][..]), |(first, others)| (Some(first), others));

@@ -11,6 +11,8 @@ pub const OPENINGS: Port = Port::of::<OpeningRow>("openings", "One row for each 
 pub const BOULDERS: Port =
     Port::of::<Class>("boulders", "One row a class of sizes. Without it, nothing jams.").optional();
 
+/// An opening so far outside the storage's levels is not measured as they are.
+const OTHER_DATUM_M: f64 = 20.0;
 const SHAPES: [(&str, Shape); 3] = [("slot", Shape::Slot), ("slit", Shape::Slit), ("weir", Shape::Weir)];
 
 rows! {
@@ -56,6 +58,19 @@ pub fn basin(run: &Run<'_>, settings: Settings) -> Result<Basin> {
             "the dam has no opening",
             "give its crest as a weir at least",
         )));
+    }
+    let (lowest_m, highest_m) = (points[0].0, points[points.len() - 1].0);
+    let reach_m = (highest_m - lowest_m).max(OTHER_DATUM_M);
+    if let Some(row) =
+        openings.iter().position(|opening| !(lowest_m - reach_m..=highest_m + reach_m).contains(&opening.base_m()))
+    {
+        let cause = format!(
+            "its base is at {} m, and the storage runs from {lowest_m} to {highest_m} m",
+            openings[row].base_m()
+        );
+        return Err(refused(OPENINGS.name)(
+            Invalid::new(cause, "give both tables their levels above one datum").at_row(row),
+        ));
     }
     Ok(Basin::new(storage, openings, classes(run)?, settings))
 }

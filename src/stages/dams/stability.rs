@@ -133,7 +133,10 @@ impl Stage for Stability {
             sections.iter().enumerate().map(|(row, section)| section.dam().map_err(|invalid| invalid.at_row(row)));
         let dams = dams.collect::<std::result::Result<Vec<_>, _>>().map_err(refused(DAMS))?;
 
-        let scoured: IndexSet<&str> = floods.iter().map(|flood| flood.dam.as_str()).collect();
+        let mut scoured: IndexSet<&str> = floods.iter().map(|flood| flood.dam.as_str()).collect();
+        if floods.is_empty() {
+            scoured.extend((0..dams.len()).map(|row| names.name(row)));
+        }
         let mut series: IndexMap<(i64, &str), Vec<&Scoured>> = IndexMap::new();
         for Listed { scenario } in run.optional_rows(SCENARIOS)? {
             series.extend(scoured.iter().map(|&name| ((scenario, name), Vec::new())));

@@ -3,7 +3,7 @@ use serde::Serialize;
 use crate::error::Result;
 use crate::models::direct::{BasinStudy, BasinTally, Occurrence, Practice};
 use crate::models::maintenance::in_batches;
-use crate::models::quantity::{Finite, Invalid};
+use crate::models::quantity::{Finite, Invalid, check_elapsed};
 use crate::models::stays::{Direction, Scale};
 use crate::stages::basin::{Arrival, Routing};
 use crate::stages::reliability::outcomes::{self, Outcomes};
@@ -16,7 +16,7 @@ params_with_policy! {
     pub struct Params {
         /// The stored volumes at which states 2, 3 and 4 start.
         thresholds_m3: [Finite; 3],
-        /// As for the `routing` stage. The basin starts clean, and nothing is traced.
+        /// As for the `routing` stage. Without `initial_m3`, `initial_jams` and `traced`: the basin starts clean.
         #[serde(default)]
         routing: Routing,
         #[serde(default)]
@@ -89,13 +89,16 @@ impl Stage for DirectBasin {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let (basin, Schedule { policies, horizon_years, batches, yearly }) = (self.routing.basin(run)?, &self.schedule);
+        let scenarios = self.routing.scenarios(run, &basin)?;
+        let dates = scenarios.iter().flat_map(|(_, arrivals)| arrivals).map(|arrival| arrival.time_years);
+        check_elapsed(dates, *horizon_years).map_err(refused("events"))?;
         let history = |(scenario, arrivals): (i64, Vec<Arrival>)| {
             let within = arrivals.iter().take_while(|arrival| arrival.time_years < *horizon_years);
             let events = within
                 .filter_map(|arrival| Some(Occurrence { time_years: arrival.time_years, inflow: arrival.inflow? }));
             (run.seed.item(scenario as u64), events.collect())
         };
-        let histories: Vec<_> = self.routing.scenarios(run, &basin)?.into_iter().map(history).collect();
+        let histories: Vec<_> = scenarios.into_iter().map(history).collect();
         if histories.is_empty() {
             return Err(refused("events")(Invalid::new("there is no scenario", "give at least one row")));
         }

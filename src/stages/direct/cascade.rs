@@ -3,10 +3,10 @@ use serde::Serialize;
 
 use super::cascade_tables as tables;
 use crate::error::Result;
-use crate::models::bed::Flood;
+use crate::models::bed::{Flood, Grid};
 use crate::models::direct::{Budget, Cascade, CascadeTally, CheckDam, Practice, Priority};
 use crate::models::maintenance::in_batches;
-use crate::models::quantity::{Finite, Invalid, NonNegative, Positive};
+use crate::models::quantity::{Finite, Invalid, NonNegative, Positive, check_elapsed};
 use crate::models::stays::{Direction, Scale};
 use crate::stages::dams::{BedEvolution, DAMS, DamRow, Event, Names, Scour, Section, Stability};
 use crate::stages::reliability::{Schedule, outcomes, params_with_policy};
@@ -68,7 +68,7 @@ impl Stage for DamCascade {
     const KIND: &'static str = "dam_cascade";
     const INPUTS: &'static [Port] = &[
         BedEvolution::INPUTS[0],
-        Port::of::<Event>(FLOODS, "One row a flood, with its date."),
+        Port::of::<Event>(FLOODS, "One row a flood. `time_years` is required here."),
         Port::of::<DamRow>(DAMS, "Where the dams stand."),
         Port::of::<Section>(SECTIONS, "Their dimensions."),
         Scour::INPUTS[2],
@@ -114,7 +114,7 @@ impl Stage for DamCascade {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let (rows, Schedule { policies, horizon_years, batches, yearly }) = (run.rows::<DamRow>(DAMS)?, &self.schedule);
         let reach = self.bed.reach(run, &rows)?;
-        let (names, dams) = dams(run, &rows)?;
+        let (names, dams) = dams(run, &rows, &reach.grid)?;
         let cascade = Cascade {
             reach: &reach,
             dams,
@@ -151,13 +151,13 @@ impl Stage for DamCascade {
         });
         let mut outputs = tables::by_dam(&names, &batches)?;
         outputs.extend(tables::of_system(&names, &batches));
-        outputs.extend(tables::of_pictures(&names, &reach.grid, &pictures.collect::<Result<Vec<_>>>()?));
+        outputs.extend(tables::of_pictures(&names, &pictures.collect::<Result<Vec<_>>>()?));
         Ok(outputs)
     }
 }
 
 /// The dams that stand, from upstream down, and their names.
-fn dams(run: &Run<'_>, rows: &[DamRow]) -> Result<(Vec<String>, Vec<CheckDam>)> {
+fn dams(run: &Run<'_>, rows: &[DamRow], grid: &Grid) -> Result<(Vec<String>, Vec<CheckDam>)> {
     let (names, sections) = (Names::new(rows.iter().map(|row| &row.dam))?, run.rows::<Section>(SECTIONS)?);
     let section_names = Names::new(sections.iter().map(|section| &section.dam))?;
     let mut order: Vec<usize> = (0..rows.len()).filter(|&row| rows[row].standing != Some(false)).collect();
@@ -167,7 +167,10 @@ fn dams(run: &Run<'_>, rows: &[DamRow]) -> Result<(Vec<String>, Vec<CheckDam>)> 
     }
     let dam = |sill: usize| {
         let row = section_names.row(names.name(sill)).map_err(|error| error.in_input(SECTIONS, None))?;
-        let section = sections[row].dam().map_err(|invalid| refused(SECTIONS)(invalid.at_row(row)))?;
+        let section = grid
+            .check_founded(sill, sections[row].height_m.get())
+            .and_then(|()| sections[row].dam())
+            .map_err(|invalid| refused(SECTIONS)(invalid.at_row(row)))?;
         Ok((
             names.name(sill).to_owned(),
             CheckDam { sill, section, spillway_m: rows[sill].spillway_m.map(Positive::get) },
@@ -180,6 +183,7 @@ impl DamCascade {
     /// Each scenario's floods before the horizon, with their dates.
     fn floods(&self, run: &Run<'_>) -> Result<IndexMap<i64, Vec<(f64, Flood)>>> {
         let (events, dates) = (run.rows::<Event>(FLOODS)?, run.table(FLOODS)?.values::<f64>("time_years", FLOODS)?);
+        check_elapsed(dates.iter().copied(), self.schedule.horizon_years).map_err(refused(FLOODS))?;
         let listed = run.tables.get(SCENARIOS).map(|table| table.values::<i64>("scenario", SCENARIOS)).transpose()?;
         let mut all: IndexMap<i64, Vec<(f64, Flood)>> =
             listed.into_iter().flatten().map(|scenario| (scenario, Vec::new())).collect();

@@ -1,7 +1,7 @@
 //! The tables of the `dam_cascade` stage.
 
 use crate::error::Result;
-use crate::models::bed::{Grid, Point};
+use crate::models::bed::Station;
 use crate::models::direct::{CascadeTally, Picture};
 use crate::stages::Port;
 use crate::stages::reliability::outcomes::{self, Outcomes};
@@ -85,7 +85,7 @@ rows! {
         flood: usize,
         /// Its date.
         time_years: f64,
-        /// At a dam, the level is that of its toe.
+        /// A dam that stood in the flood has two rows: behind it, then at its toe.
         x_m: f64,
         /// The bed level.
         z_m: f64,
@@ -155,7 +155,7 @@ pub fn of_system(names: &[String], batches: &[CascadeTally]) -> [Table; 3] {
 }
 
 /// From each scenario's picture under each strategy.
-pub fn of_pictures(names: &[String], grid: &Grid, pictures: &[(i64, Vec<Picture>)]) -> [Table; 2] {
+pub fn of_pictures(names: &[String], pictures: &[(i64, Vec<Picture>)]) -> [Table; 2] {
     let (mut states, mut levels) = (Vec::new(), Vec::new());
     for &(scenario, ref pictures) in pictures {
         for (strategy, picture) in (1..).zip(pictures) {
@@ -168,17 +168,17 @@ pub fn of_pictures(names: &[String], grid: &Grid, pictures: &[(i64, Vec<Picture>
                     state: state + 1,
                 }));
             }
-            for (flood, &(time_years, ref levels_m)) in (1..).zip(&picture.levels_m) {
-                let level = |(node, &z_m): (&Point, &f64)| Level {
+            for (flood, &(time_years, ref profile)) in (1..).zip(&picture.profiles) {
+                let level = |&Station { x_m, z_m, lowering_m }| Level {
                     scenario,
                     strategy,
                     flood,
                     time_years,
-                    x_m: node.x_m,
+                    x_m,
                     z_m,
-                    lowering_m: node.z_m - z_m,
+                    lowering_m,
                 };
-                levels.extend(grid.nodes.iter().zip(levels_m).map(level));
+                levels.extend(profile.iter().map(level));
             }
         }
     }

@@ -17,7 +17,7 @@ rows! {
         law: String,
         /// `empirical`, `lognormal`, `exponential`, `weibull`, `fixed` or `never`.
         family: String,
-        /// The law's weight when a destination is picked. Default: 1. Zero drops the transition.
+        /// The law's weight when a destination is picked. Zero drops the transition. Default: 1, or 0 for `never`.
         weight: Option<NonNegative>,
         /// A fixed delay, or the time of an empirical step.
         time: Option<NonNegative>,
@@ -49,7 +49,13 @@ pub fn read(run: &Run<'_>) -> Result<Laws> {
             let hint = "give each law its own name, and name in `by` any column that tells sets of laws apart";
             return Err(refused(LAWS)(Invalid::new(format!("`{}` is defined twice", first.law), hint).at_row(row)));
         }
-        Ok((first.law.clone(), Law { delay: delay(&all, rows)?, weight: first.weight.map_or(1.0, NonNegative::get) }))
+        Ok((
+            first.law.clone(),
+            Law {
+                delay: delay(&all, rows)?,
+                weight: first.weight.map_or(f64::from(first.family != "never"), NonNegative::get),
+            },
+        ))
     };
     table.groups(&["law"])?.values().map(law).collect()
 }

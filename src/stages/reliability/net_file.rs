@@ -134,7 +134,8 @@ impl NetFile {
                 )
             }
             Flaw::UnknownLaw { transition, law } => {
-                within(Error::unknown("law", &law, laws.keys()), &transition, "delay")
+                let hint = "correct the name, or add the law; one of the family `never` drops the transition";
+                within(Error::unknown("law", &law, laws.keys()).hint(hint), &transition, "delay")
             }
             Flaw::Transition { transition, key, invalid: why } => within(invalid(key, why), &transition, key),
             Flaw::Place { place, invalid: why } => invalid(&place, why).at(self.node.locate(["places", &place])),

@@ -1,8 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
-use crate::models::quantity::{Finite, Invalid, NonNegative, Positive};
+use crate::error::{Error, Result};
+use crate::models::maintenance::STATES;
+use crate::models::quantity::{Count, Finite, Invalid, NonNegative, Positive, check_elapsed};
 use crate::models::stays::{Direction, Scale};
 use crate::stages::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
 use crate::table::{Heading, Row, Table, rows};
@@ -17,6 +18,8 @@ pub struct Params {
     column: String,
     /// Where states 2, 3 and so on start.
     thresholds: Vec<Finite>,
+    /// One more than the thresholds. It guards against a missing one. Default: 4, as maintenance needs.
+    states: Option<Count<100>>,
     #[serde(default)]
     direction: Direction,
     /// A stay that is still going on then is censored.
@@ -63,9 +66,12 @@ impl Stage for Stays {
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
-        let Params { column, thresholds, direction, horizon_years, every_state } = params;
-        if thresholds.is_empty() {
-            return Err(setup.invalid("thresholds", Invalid::new("the list is empty", "give at least one threshold")));
+        let Params { column, thresholds, states, direction, horizon_years, every_state } = params;
+        let (given, states) = (thresholds.len(), states.map_or(STATES, Count::get));
+        if given + 1 != states || given == 0 {
+            let cause = format!("it lists {given}, for {states} states");
+            let hint = "give a threshold for each state but the first, or set `states` to one more than the thresholds";
+            return Err(setup.invalid("thresholds", Invalid::new(cause, hint)));
         }
         let scale = Scale::new(thresholds.into_iter().map(Finite::get).collect(), direction);
         let scale = scale.map_err(|invalid| setup.invalid("thresholds", invalid))?;
@@ -81,6 +87,8 @@ impl Stage for Stays {
         let (table, points) = (run.table(TRAJECTORIES)?, run.rows::<Point>(TRAJECTORIES)?);
         let values: Vec<f64> = table.values(&self.column, TRAJECTORIES)?;
         let time_years = |row: usize| points[row].time_years.get();
+        let dates = (0..points.len()).map(time_years);
+        check_elapsed(dates, self.horizon_years.get()).map_err(refused(TRAJECTORIES))?;
         let mut stays = Vec::new();
         for rows in table.groups(&["scenario"])?.values() {
             if let Some(pair) = rows.windows(2).find(|pair| time_years(pair[1]) < time_years(pair[0])) {
@@ -98,6 +106,12 @@ impl Stage for Stays {
                     next_state: stay.next_state.unwrap_or(0),
                 }
             }));
+        }
+        let is_lasting = |stay: &Stay| stay.state == 1 && stay.length_years > 0.0;
+        if !stays.is_empty() && !stays.iter().any(is_lasting) {
+            let cause = format!("no scenario starts in state 1: the first has {} at time 0", values[0]);
+            let hint = format!("give the thresholds in the unit of `{}`, clear of its value as new", self.column);
+            return Err(Error::input("the thresholds do not fit the trajectories").cause(cause).hint(hint));
         }
         Ok(vec![Stay::table(&stays)])
     }

@@ -92,6 +92,8 @@ rows! {
         max: f64,
         /// Whether the value is within a thousandth of the range from either.
         at_bound: bool,
+        /// False if either bound gives the same results as the value, which then means nothing.
+        has_effect: bool,
     }
 
     struct Residual {
@@ -187,7 +189,9 @@ impl Stage for Calibrate {
         let wanted: Vec<f64> = target.values(&self.value, TARGET)?;
         let weights = self.weights(target)?;
         // A pipeline that fails at the start is wrong. One that fails later has met a point to avoid.
-        self.computed(target, &self.start())?;
+        let start = self.vary.iter().map(|(name, range)| format!("`{name}` = {}", range.value(range.first_share())));
+        let at_start = |error: Error| error.within(format!("at the start, {}", start.collect::<Vec<_>>().join(", ")));
+        self.computed(target, &self.start()).map_err(at_start)?;
         run.progress.expect(self.evaluations);
         let loss = |point: &[f64]| {
             run.progress.advance(1);
@@ -199,14 +203,24 @@ impl Stage for Calibrate {
         let best =
             minimise(&loss, &self.start(), &Budget { search: self.search.into(), evaluations: self.evaluations });
 
-        let fitted = self.vary.iter().zip(&best.point).map(|((name, range), &share)| Fitted {
+        let at_best = self.computed(target, &best.point)?;
+        let has_effect = |index: usize| {
+            let moved = |share: f64| {
+                let mut point = best.point.clone();
+                point[index] = share;
+                self.computed(target, &point).ok()
+            };
+            [0.0, 1.0].into_iter().any(|end| moved(end).as_ref() != Some(&at_best))
+        };
+        let fitted = self.vary.iter().zip(&best.point).enumerate().map(|(index, ((name, range), &share))| Fitted {
+            has_effect: has_effect(index),
             parameter: name.clone(),
             value: range.value(share),
             min: range.min.get(),
             max: range.max.get(),
             at_bound: !(0.001..0.999).contains(&share),
         });
-        let pairs = wanted.iter().zip(self.computed(target, &best.point)?);
+        let pairs = wanted.iter().zip(at_best.iter().copied());
         let residuals: Vec<Residual> = pairs.map(|(&target, computed)| Residual { target, computed }).collect();
 
         Ok(vec![
@@ -258,7 +272,11 @@ impl Calibrate {
             let value = if let [row] = found { values.cell(*row).number() } else { None };
             let value = value.ok_or_else(|| {
                 Error::input("a row of the target has no single computed number")
-                    .cause(format!("the fitted table has {} rows with the same {}", found.len(), quoted(&self.keys)))
+                    .cause(format!(
+                        "{} rows of the fitted table agree with it in the keys [{}]",
+                        found.len(),
+                        quoted(&self.keys)
+                    ))
                     .hint("list in `keys` the columns that pick one row, and check that its value is a number")
                     .in_input(TARGET, Some(rows[0]))
             })?;

@@ -32,7 +32,7 @@ pub struct Params {
     d50_m: Option<Positive>,
     /// The size that 90 % of the bed is finer than.
     d90_m: Option<Positive>,
-    /// The share of the bed that is pores. Default: 0.25, or Meunier's own 0.23.
+    /// The share of the bed that is pores, at most 0.6. Default: 0.25, or Meunier's own 0.23.
     porosity: Option<Probability>,
     /// Strickler's coefficient, for Meyer-Peter and Müller. Default: that of the grains, 26 / d90^(1/6).
     strickler: Option<Positive>,
@@ -162,9 +162,14 @@ impl BedEvolution {
             |row: &Surveyed| Point { x_m: row.x_m, z_m: row.z_m, width_m: row.width_m.get(), floor_m: row.floor_m };
         let points: Vec<Point> = profile.iter().map(point).collect();
         let sites: Vec<Site> = dams.iter().map(|dam| Site { x_m: dam.x_m, sill_m: dam.sill_m }).collect();
-        Grid::new(&points, &sites, self.spacing_m.map(Positive::get)).map_err(|fault| match fault {
+        let grid = Grid::new(&points, &sites, self.spacing_m.map(Positive::get)).map_err(|fault| match fault {
             Fault::Profile(invalid) => refused(PROFILE)(invalid),
             Fault::Dams(invalid) => refused(DAMS)(invalid),
-        })
+        })?;
+        for (row, dam) in dams.iter().enumerate() {
+            let founded = dam.height_m.map_or(Ok(()), |height_m| grid.check_founded(row, height_m.get()));
+            founded.map_err(|invalid| refused(DAMS)(invalid.at_row(row)))?;
+        }
+        Ok(grid)
     }
 }

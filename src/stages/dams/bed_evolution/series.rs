@@ -2,7 +2,7 @@
 
 use super::super::named::Names;
 use super::tables::{Balance, Dam, Event, Flow, Level, Snapshot};
-use crate::models::bed::{Bed, Flood, Reach};
+use crate::models::bed::{Bed, Flood, Reach, Station};
 use crate::models::quantity::{Invalid, NonNegative, Positive};
 use crate::models::stability::Overfall;
 
@@ -89,13 +89,8 @@ impl Series<'_> {
     }
 
     fn levels(&self, bed: &Bed<'_>, scenario: i64) -> Vec<Level> {
-        let mut levels = Vec::new();
-        for (node, point) in self.reach.grid.nodes.iter().enumerate() {
-            let behind = bed.level_behind_m(node).zip(self.start.level_behind_m(node));
-            for (z_m, surveyed_m) in behind.into_iter().chain([(bed.level_m(node), point.z_m)]) {
-                levels.push(Level { scenario, x_m: point.x_m, z_m, lowering_m: surveyed_m - z_m });
-            }
-        }
-        levels
+        bed.profile(&self.start)
+            .map(|Station { x_m, z_m, lowering_m }| Level { scenario, x_m, z_m, lowering_m })
+            .collect()
     }
 }

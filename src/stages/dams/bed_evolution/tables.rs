@@ -42,6 +42,8 @@ rows! {
         sill_m: Option<f64>,
         /// The width of its spillway. Default: that of the bed.
         spillway_m: Option<Positive>,
+        /// From the foundation to the sill. If it is given, the foundation must be under the bed.
+        height_m: Option<Positive>,
         /// False for a dam that is gone, and whose step is free to erode. Default: true.
         standing: Option<bool>,
     }
