@@ -47,7 +47,7 @@ stages:
 
 report:
   title: Maintaining the basin
-  intro: The example's site is made up. Describe your own here, in the pipeline's `intro`.
+  intro: The example's site is made up. Replace this line of the pipeline with a description of your own.
   sections:
     - title: Debris flows
       blocks:

@@ -57,7 +57,7 @@ stages:
 
 report:
   title: Maintaining the dam "${dam}"
-  intro: The example's site is made up. Describe your own here, in the pipeline's `intro`.
+  intro: The example's site is made up. Replace this line of the pipeline with a description of your own.
   sections:
     - title: Bed and stability
       blocks:

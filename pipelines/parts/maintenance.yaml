@@ -1,5 +1,5 @@
 # From the stays in each state to the cheapest strategy, with its part of the report.
-# The file that includes this one has a stage `stays` and the parameters that are used here.
+# The file that includes this one has a stage `stays`, and the parameters that are used here.
 params:
   lognormal_below: 0  # a transition seen fewer times than this gets a lognormal law
   max_minor: null  # operations allowed between two corrective ones; null for no limit

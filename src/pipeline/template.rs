@@ -26,8 +26,11 @@ pub fn relocated(bytes: &[u8]) -> String {
 impl Study {
     /// The main file becomes `pipeline.yaml`, and `data/` moves in beside it.
     pub fn as_template(&self) -> Result<Folder> {
-        // Building the stages opens the files that they read.
-        self.pipeline(&Overrides::default())?.stages()?;
+        // Building the stages opens the files that they read. The report may need more, from a `use`.
+        let overrides = Overrides::default();
+        let mut pipeline = self.pipeline(&overrides)?;
+        pipeline.stages()?;
+        pipeline.report()?;
         let mut folder = vec![schema_file()];
         for file in self.files().opened() {
             let path = file.source.to_string().replace('\\', "/");

@@ -194,7 +194,9 @@ impl Frame<'_> {
         let decimals = if largest > 0.0 { (2.0 - libm::log10(largest).floor()) as usize } else { 0 };
         for datum in trace.data().filter(|datum| datum.value.is_some() == trace.layer.value.is_some()) {
             let (Some(x), Some(y)) = (datum.x, datum.y) else { continue };
-            let area = Rect::between(self.at(x - 0.5, y - 0.5), self.at(x + 0.5, y + 0.5));
+            let tile = |half: f64| Rect::between(self.at(x - 0.5, y - half), self.at(x + 0.5, y + half));
+            // Rows of thin tiles are strips, as in a timeline, and a gap tells them apart.
+            let area = tile(if tile(0.5).height() > 5.0 * tile(0.5).width() { 0.45 } else { 0.5 });
             let level = |(value, scale): (f64, &Scale)| ((scale.share(value) * SHADES as f64) as usize).min(SHADES - 1);
             let level = datum.value.zip(self.plot.value.as_ref().map(|value| &value.scale)).map(level);
             paths.entry(level).or_default().rect(area);

@@ -79,7 +79,15 @@ impl Scale {
         let ticks: Vec<(f64, String)> = match *self {
             Self::Discrete(ref names) => {
                 let stride = one_two_five(coarseness) as usize;
-                names.iter().enumerate().step_by(stride).map(|(index, name)| (index as f64, name.clone())).collect()
+                let is_round = |name: &String| name.parse::<usize>().is_ok_and(|number| number % stride == 0);
+                let first = names.iter().take(stride).position(is_round).unwrap_or(0);
+                names
+                    .iter()
+                    .enumerate()
+                    .skip(first)
+                    .step_by(stride)
+                    .map(|(index, name)| (index as f64, name.clone()))
+                    .collect()
             }
             Self::Linear { min, max } => even(min, max, coarseness, length_px),
             Self::Log { min, max } if max - min < 1.0 => {
