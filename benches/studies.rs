@@ -9,10 +9,11 @@ use std::time::{Duration, Instant};
 /// A group of timings, made in an empty folder.
 type Group = fn(&Path);
 
-const GROUPS: [(&str, Group); 6] = [
+const GROUPS: [(&str, Group); 7] = [
     ("studies", studies),
     ("threads", threads),
     ("tenfold", tenfold),
+    ("direct", direct),
     ("sweeps", sweeps),
     ("snakemake", snakemake),
     ("reader", reader),
@@ -111,6 +112,14 @@ fn tenfold(folder: &Path) {
             talweg(&format!("{study}, {scenarios} scenarios and {histories} histories"), folder, &arguments)
         });
         ratio("Ten times the size against the default", larger / usual);
+    }
+}
+
+fn direct(folder: &Path) {
+    for (study, histories) in [("claret-direct", 10_000), ("manival-cascade", 1_000)] {
+        empty_store(folder);
+        let arguments = format!("show {study} costs --set histories={histories}");
+        talweg(&format!("`{arguments}`"), folder, &arguments);
     }
 }
 
