@@ -10,6 +10,7 @@ Examples:
   talweg completions bash > ~/.local/share/bash-completion/completions/talweg
   talweg completions fish > ~/.config/fish/completions/talweg.fish")]
 pub struct Args {
+    /// The shell that will read the script
     shell: clap_complete::Shell,
 }
 

@@ -27,7 +27,9 @@ Examples:
   talweg diff reports/claret other-seed
   talweg diff claret --set inspection_years=2 --table costs")]
 pub struct Args {
+    /// The first run
     before: PathBuf,
+    /// The second run, if it is not the first with `--set` or `--seed`
     #[arg(required_unless_present_any = ["set", "seed"])]
     after: Option<PathBuf>,
     /// Compare only this table, and list every value that differs

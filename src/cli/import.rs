@@ -17,7 +17,9 @@ enum Program {
     after_help = "Example:\n  talweg import mcb3 MCB3/1Data --to my-torrent\n  talweg show my-torrent summary --set event=rare"
 )]
 pub struct Args {
+    /// The program that the files were written for
     program: Program,
+    /// Its input folder
     folder: PathBuf,
     /// The folder to write. No file in it is replaced
     #[arg(long, value_name = "DIR")]

@@ -128,3 +128,12 @@ pub fn main() -> ExitCode {
         |()| ExitCode::SUCCESS,
     )
 }
+
+#[test]
+fn every_argument_has_help() {
+    for command in Cli::command().get_subcommands().filter(|command| !command.is_hide_set()) {
+        for argument in command.get_arguments().filter(|argument| !argument.is_hide_set()) {
+            assert!(argument.get_help().is_some(), "`{}` of `{}`", argument.get_id(), command.get_name());
+        }
+    }
+}
