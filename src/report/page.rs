@@ -127,6 +127,26 @@ impl Page {
         }
     }
 
+    /// Numbers the captions so far. Any title stops it, since a paper's own numbers would clash with ours.
+    pub fn number_captions(&mut self) {
+        let (mut tables, mut figures) = (Vec::new(), Vec::new());
+        for part in self.chapters.iter_mut().flat_map(|chapter| &mut chapter.parts) {
+            match part {
+                Part::Table(view) => tables.push(&mut view.caption),
+                Part::Figure { caption, .. } => figures.push(caption),
+                _ => {}
+            }
+        }
+        if tables.iter().chain(&figures).any(|caption| !caption.title.is_empty()) {
+            return;
+        }
+        for (kind, captions) in [("Table", tables), ("Figure", figures)] {
+            for (caption, number) in captions.into_iter().filter(|caption| !caption.text.is_empty()).zip(1..) {
+                caption.title = format!("{kind} {number}");
+            }
+        }
+    }
+
     pub fn html(&self) -> Result<Vec<u8>> {
         let render = || {
             let mut environment = Environment::new();

@@ -43,6 +43,7 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
         }
         page.add(&section.title, parts);
     }
+    page.number_captions();
     if let Some(ledger) = &ledger {
         page.add("Ledger", ledger.parts());
         files.push(("ledger.csv".to_owned(), export::guarded_csv(ledger.table())?));

@@ -52,6 +52,24 @@ fn names_stay_text_in_every_file() {
 }
 
 #[test]
+fn captions_are_numbered_unless_one_has_a_title() {
+    let table = Table::new([("v", Column::of(&[2.0, 3.0]))]).unwrap();
+    let titles = |last_title: &str| {
+        let panel = json!({"layers": [{"mark": "points", "from": "t", "x": "v", "y": "v"}]});
+        let spec = blocks(json!([
+            {"table": {"id": "a", "from": "t", "caption": "A"}},
+            {"figure": {"id": "b", "caption": "B", "panels": [panel]}},
+            {"table": {"id": "c", "from": "t", "caption": "C", "title": last_title}},
+        ]));
+        let files = report(spec, &table).unwrap();
+        let captions = text(&files, "report.html").split("<figcaption><b>").skip(1);
+        captions.map(|caption| caption.split_once("</b>").unwrap().0.to_owned()).take(3).collect::<Vec<_>>()
+    };
+    assert_eq!(titles(""), ["Table 1.", "Figure 1.", "Table 2."]);
+    assert_eq!(titles("Table 5"), ["", "", "Table 5."]);
+}
+
+#[test]
 fn a_pivot_spreads_a_column_and_refuses_two_rows_in_a_cell() {
     let columns = [("strategy", [1_i64, 1, 2]), ("state", [1, 2, 2]), ("cost_eur", [1500, 2500, 4260])];
     let table = Table::new(columns.map(|(name, values)| (name, Column::of(&values)))).unwrap();
