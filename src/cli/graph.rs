@@ -20,6 +20,7 @@ pub struct Args {
     /// Draw only what these stages need
     #[arg(value_name = "STAGE")]
     stages: Vec<String>,
+    /// The language to write the graph in
     #[arg(long, value_enum, default_value = "mermaid")]
     format: Language,
 }

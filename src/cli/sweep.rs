@@ -47,7 +47,7 @@ pub struct Args {
     /// The table to gather
     #[arg(long, value_name = "STAGE[.OUTPUT]")]
     collect: String,
-    /// [default: grid, or sobol with --indices]
+    /// How the points are chosen [default: grid, or sobol with --indices]
     #[arg(long, value_enum)]
     design: Option<Design>,
     /// The design's N [default: 100 for lhs, 20 for morris, 1024 for sobol]
