@@ -1,0 +1,15 @@
+//! The contract between a stage kind and the runner.
+
+mod contract;
+mod kind;
+mod port;
+mod run;
+mod setup;
+mod trial;
+
+pub use contract::{Stage, declared};
+pub use kind::{Family, Prepared, StageKind};
+pub use port::{InputHeadings, Port};
+pub use run::{Progress, Run, refused};
+pub use setup::Setup;
+pub use trial::{OpenTrial, Trial};

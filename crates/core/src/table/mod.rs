@@ -1,0 +1,20 @@
+//! The table type, and the ways in and out of it.
+
+mod column;
+pub mod csv;
+mod frame;
+mod group;
+mod heading;
+pub mod parquet;
+pub mod read;
+mod row;
+mod unit;
+
+pub use column::{Cell, Column, Kind};
+pub use frame::Table;
+pub use group::{Groups, Key};
+pub use heading::{Heading, position};
+pub use row::{ColumnSpec, Row, Value, field};
+pub use unit::Unit;
+
+pub use crate::rows;

@@ -1,0 +1,1 @@
+//! talweg-engine.
