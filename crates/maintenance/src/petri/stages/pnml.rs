@@ -1,0 +1,240 @@
+//! PNML, as ISO/IEC 15909-2 has it for place/transition nets and as PIPE extends it with timing.
+//! It becomes the tree of a YAML net, with the lines of the XML. What cannot be kept is refused by name.
+
+use std::collections::HashMap;
+
+use indexmap::IndexMap;
+use serde_json::{Value, json};
+use talweg_core::error::{Error, Result};
+use talweg_core::files::xml::Element;
+use talweg_core::yaml::{Entry, Location, Node};
+
+/// Children and attributes that change nothing in how a net behaves.
+const DRAWING: &str = "id name graphics toolspecific orientation arcpath tagged labels stateGroup description displayName angle \
+    positionX positionY nameOffsetX nameOffsetY markingOffsetX markingOffsetY";
+
+struct Transition<'a> {
+    element: &'a Element,
+    /// `from`, `to` and `inhibitors`: tokens by place.
+    arcs: [IndexMap<String, u32>; 3],
+    resets: Vec<String>,
+}
+
+#[derive(Default)]
+struct Reading<'a> {
+    places: IndexMap<&'a str, &'a Element>,
+    transitions: IndexMap<&'a str, Transition<'a>>,
+    arcs: Vec<&'a Element>,
+    /// A page's stand-ins for the nodes of another.
+    references: HashMap<&'a str, &'a str>,
+    /// PIPE's named rates.
+    rates: HashMap<&'a str, &'a str>,
+}
+
+fn refuse(element: &Element, cause: impl Into<String>, hint: &str) -> Error {
+    let name =
+        element.attribute("id").map_or(format!("this `{}`", element.name), |id| format!("{} `{id}`", element.name));
+    Error::input(format!("cannot read {name}")).cause(cause).hint(hint).at(&element.at)
+}
+
+/// A label, whichever way it is written: `<key><text>`, `<key><value>`, `<key value=…>` or `key=…`.
+fn label<'a>(element: &'a Element, key: &str) -> Option<&'a str> {
+    let inner = |child: &'a Element| {
+        let text = child.child("text").or(child.child("value")).map(|inner| inner.text.as_str());
+        text.or(child.attribute("value")).unwrap_or(&child.text)
+    };
+    element.child(key).map(inner).or(element.attribute(key)).map(str::trim).filter(|text| !text.is_empty())
+}
+
+fn only(element: &Element, known: &[&str]) -> Result<()> {
+    let children = element.children.iter().map(|child| child.name.as_str());
+    let mut names = children.chain(element.attributes.iter().map(|(name, _)| name.as_str()));
+    match names.find(|name| !known.contains(name) && !DRAWING.split_whitespace().any(|drawn| drawn == *name)) {
+        Some(name) => Err(refuse(element, format!("`{name}` is not supported"), "remove it, or write the net in YAML")),
+        None => Ok(()),
+    }
+}
+
+/// `3`, or PIPE's `Default,3`, with any other colour at zero.
+fn tokens(element: &Element, key: &str, default: u32) -> Result<u32> {
+    let Some(text) = label(element, key) else { return Ok(default) };
+    let parts: Vec<&str> = text.split(',').map(str::trim).collect();
+    let counts = if parts.len() == 1 { parts } else { parts.into_iter().skip(1).step_by(2).collect() };
+    let counts = counts.iter().map(|count| count.parse::<u32>()).collect::<std::result::Result<Vec<_>, _>>();
+    match counts.as_deref() {
+        Ok([count, others @ ..]) if others.iter().all(|&other| other == 0) => Ok(*count),
+        Ok(_) => Err(refuse(
+            element,
+            format!("`{key}` is `{text}`, but coloured tokens are not supported"),
+            "use one colour",
+        )),
+        Err(_) => Err(refuse(
+            element,
+            format!("`{key}` is `{text}`, but only a whole number is supported"),
+            "write a number of tokens",
+        )),
+    }
+}
+
+fn flag(element: &Element, key: &str) -> Result<Option<bool>> {
+    let parse = |text: &str| {
+        text.to_lowercase().parse().map_err(|_| refuse(element, format!("`{key}` is `{text}`"), "write true or false"))
+    };
+    label(element, key).map(parse).transpose()
+}
+
+fn entry(key: &str, value: Node) -> Entry {
+    Entry { key: key.into(), at: value.at.clone(), value }
+}
+
+/// The net as a YAML file would have it. `delays` holds those that the stage gives, by transition.
+pub fn net(root: &Element, delays: Option<&Node>) -> Result<Node> {
+    let nets: Vec<&Element> = root.children.iter().filter(|child| child.name == "net").collect();
+    let [net] = nets[..] else {
+        return Err(refuse(root, format!("it holds {} `net` elements", nets.len()), "give a PNML file with one net"));
+    };
+    let mut reading = Reading::default();
+    reading.gather(net)?;
+    std::mem::take(&mut reading.arcs).into_iter().try_for_each(|arc| reading.connect(arc))?;
+    let given = delays.map_or(Ok(&[][..]), Node::entries)?;
+    if let Some(odd) = given.iter().find(|given| !reading.transitions.contains_key(&*given.key)) {
+        return Err(Error::unknown("transition", &odd.key, reading.transitions.keys()).at(&odd.at));
+    }
+    let has_timing =
+        |transition: &Transition<'_>| ["rate", "timed"].iter().any(|key| label(transition.element, key).is_some());
+    if delays.is_none() && !reading.transitions.values().any(has_timing) {
+        let hint = "give them in the stage, as in `delays: {T1: {exponential: {rate: 2}}}`; transitions left out are immediate";
+        return Err(refuse(net, "no transition has a `rate`, so the delays are missing", hint));
+    }
+
+    let (mut places, mut capacities, mut transitions) = (Vec::new(), Vec::new(), Vec::new());
+    for (id, place) in &reading.places {
+        let count = |count: u32| entry(id, Node::from_json(&count.into(), &place.at));
+        places.push(count(tokens(place, "initialMarking", 0)?));
+        // To PIPE, a capacity of zero is no limit.
+        capacities.extend(Some(tokens(place, "capacity", 0)?).filter(|&capacity| capacity > 0).map(count));
+    }
+    for (id, transition) in &reading.transitions {
+        let own = Node::from_json(&reading.transition(transition)?, &transition.element.at);
+        let delay = delays.and_then(|delays| delays.get(id)).map(|delay| entry("delay", delay.clone()));
+        transitions.push(entry(id, own.overlaid(delay.as_slice(), &own.at)?));
+    }
+    let map = |entries, at: &Location| Node::map(entries, at);
+    let parts = [("places", places), ("capacities", capacities), ("transitions", transitions)];
+    Ok(map(parts.map(|(key, entries)| entry(key, map(entries, &net.at))).into(), &net.at))
+}
+
+impl<'a> Reading<'a> {
+    fn gather(&mut self, page: &'a Element) -> Result<()> {
+        for element in &page.children {
+            let attribute = |name: &str| {
+                element.attribute(name).ok_or_else(|| refuse(element, format!("it has no `{name}`"), "add it"))
+            };
+            let is_node = matches!(element.name.as_str(), "place" | "transition");
+            if is_node && attribute("id").map(|id| self.places.contains_key(id) || self.transitions.contains_key(id))? {
+                return Err(refuse(element, "another node has the same `id`", "give each its own"));
+            }
+            match element.name.as_str() {
+                "page" => self.gather(element)?,
+                "place" => {
+                    only(element, &["initialMarking", "capacity"])?;
+                    self.places.insert(attribute("id")?, element);
+                }
+                "transition" => {
+                    only(element, &["rate", "timed", "priority", "infiniteServer"])?;
+                    self.transitions
+                        .insert(attribute("id")?, Transition { element, arcs: Default::default(), resets: Vec::new() });
+                }
+                "arc" => self.arcs.push(element),
+                "referencePlace" | "referenceTransition" => {
+                    self.references.extend([(attribute("id")?, attribute("ref")?)])
+                }
+                "definition" => {
+                    let value = attribute("expression")?;
+                    self.rates.extend(["id", "name"].iter().filter_map(|key| Some((element.attribute(key)?, value))));
+                }
+                "token" | "tokenclass" | "finalmarkings" => {}
+                name if DRAWING.split_whitespace().any(|drawn| drawn == name) => {}
+                name => {
+                    return Err(refuse(element, format!("`{name}` is not supported"), "export a place/transition net"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn connect(&mut self, arc: &'a Element) -> Result<()> {
+        only(arc, &["source", "target", "inscription", "weight", "type", "arctype"])?;
+        let end = |key: &str| {
+            let chain = std::iter::successors(arc.attribute(key), |id| self.references.get(id).copied());
+            let id = chain.take(100).last().unwrap_or_default();
+            let is_known = self.places.contains_key(id) || self.transitions.contains_key(id);
+            if is_known {
+                Ok(id)
+            } else {
+                Err(refuse(arc, format!("its {key} `{id}` is no place or transition"), "correct it"))
+            }
+        };
+        let (source, target) = (end("source")?, end("target")?);
+        let is_input = self.places.contains_key(source);
+        let (place, transition) = if is_input { (source, target) } else { (target, source) };
+        let Some(transition) = self.transitions.get_mut(transition).filter(|_| self.places.contains_key(place)) else {
+            return Err(refuse(arc, "it joins two nodes of one kind", "join a place and a transition"));
+        };
+        let count = tokens(arc, "inscription", tokens(arc, "weight", 1)?)?;
+        let kind = label(arc, "type").or(label(arc, "arctype")).unwrap_or("normal");
+        match (kind.to_lowercase().as_str(), is_input) {
+            ("normal", _) => {
+                let total = transition.arcs[usize::from(!is_input)].entry(place.to_owned()).or_default();
+                *total = total.saturating_add(count);
+            }
+            ("inhibitor" | "inhibition", true) => {
+                let least = transition.arcs[2].entry(place.to_owned()).or_insert(count);
+                *least = count.min(*least);
+            }
+            ("reset", true) => transition.resets.push(place.to_owned()),
+            _ => {
+                return Err(refuse(
+                    arc,
+                    format!("an arc of type `{kind}` is not supported here"),
+                    "use normal arcs, or inhibitor and reset arcs from a place",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// To PIPE, `rate` is the rate of a timed transition and the weight of an immediate one.
+    fn transition(&self, transition: &Transition<'_>) -> Result<Value> {
+        let (element, [from, to, inhibitors]) = (transition.element, &transition.arcs);
+        let mut written = json!({"from": from, "to": to, "inhibitors": inhibitors, "resets": transition.resets});
+        let number = |key: &str| {
+            let parse = |text: &str| {
+                let number = self
+                    .rates
+                    .get(text)
+                    .unwrap_or(&text)
+                    .trim()
+                    .parse::<f64>()
+                    .ok()
+                    .filter(|number| number.is_finite());
+                number.ok_or_else(|| {
+                    refuse(element, format!("`{key}` is `{text}`, but only a constant is supported"), "write a number")
+                })
+            };
+            label(element, key).map(parse).transpose()
+        };
+        let rate = number("rate")?;
+        if flag(element, "timed")?.unwrap_or(rate.is_some()) {
+            let rate = rate.ok_or_else(|| refuse(element, "it is timed, but its `rate` is missing", "add it"))?;
+            written["delay"] = json!({"exponential": {"rate": rate}});
+            if flag(element, "infiniteServer")? == Some(true) {
+                written["servers"] = "infinite".into();
+            }
+        } else {
+            written["weight"] = rate.unwrap_or(1.0).into();
+            written["priority"] = number("priority")?.map_or(0.into(), |priority| json!(priority));
+        }
+        Ok(written)
+    }
+}

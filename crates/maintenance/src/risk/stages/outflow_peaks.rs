@@ -1,0 +1,102 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use talweg_core::error::Result;
+use talweg_core::quantity::{Count, Invalid, NonNegative, Positive};
+use talweg_core::stage::{Port, Run, Setup, Stage};
+use talweg_core::table::{Row, Table, rows};
+
+use super::limits::check_states;
+use crate::risk::{Passage, Peaks};
+
+const EVENTS: &str = "events";
+
+/// Gives the peak discharge of each return period below a basin, by the state in which events find it.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OutflowPeaks {
+    /// The deposits at which the second and later states start.
+    thresholds_m3: Vec<Positive>,
+    /// The return periods.
+    periods_years: Vec<Positive>,
+    /// How many scenarios were routed, those with no event included.
+    scenarios: Count<1_000_000_000>,
+    /// The length of each.
+    horizon_years: Positive,
+}
+
+rows! {
+    struct Routed {
+        /// The volume that came in.
+        volume_m3: NonNegative,
+        /// The volume that left.
+        released_m3: f64,
+        /// The deposit afterwards.
+        stored_m3: f64,
+        /// The peak discharge into the basin. With zero, the row is ignored.
+        peak_in_m3s: NonNegative,
+        /// The peak discharge out of it.
+        peak_out_m3s: NonNegative,
+    }
+
+    struct Outflow {
+        /// From 1.
+        state: usize,
+        /// The return period.
+        period_years: f64,
+        /// The peak below a basin that stays in this state.
+        peak_m3s: f64,
+        /// How many events found the state. With none, the nearest state stands in.
+        events: usize,
+    }
+
+    struct Inflow {
+        /// The return period.
+        period_years: f64,
+        /// The peak with no basin.
+        peak_m3s: f64,
+    }
+}
+
+impl Stage for OutflowPeaks {
+    const KIND: &'static str = "outflow_peaks";
+    const INPUTS: &'static [Port] = &[Port::of::<Routed>(EVENTS, "The events of a `routing` stage.")];
+    const OUTPUTS: &'static [Port] = &[
+        Port::of::<Outflow>("outflow", "One row for each state and period."),
+        Port::of::<Inflow>("inflow", "One row a period."),
+    ];
+    type Params = Self;
+
+    fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        check_states(params.thresholds_m3.len() + 1, "thresholds_m3", setup)?;
+        if let Some(pair) = params.thresholds_m3.windows(2).find(|pair| pair[0] >= pair[1]) {
+            let cause = format!("{} follows {}", pair[1].get(), pair[0].get());
+            return Err(setup.invalid("thresholds_m3", Invalid::new(cause, "give thresholds that rise")));
+        }
+        Ok(params)
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let passage = |event: &Routed| Passage {
+            deposit_m3: event.stored_m3 + event.released_m3 - event.volume_m3.get(),
+            peak_in_m3s: event.peak_in_m3s.get(),
+            peak_out_m3s: event.peak_out_m3s.get(),
+        };
+        let events = run.rows::<Routed>(EVENTS)?;
+        let passages = events.iter().map(passage).filter(|passage| passage.peak_in_m3s > 0.0).collect();
+        let thresholds_m3: Vec<f64> = self.thresholds_m3.iter().map(|threshold| threshold.get()).collect();
+        let peaks = Peaks::new(passages, &thresholds_m3, self.scenarios.get() as f64 * self.horizon_years.get());
+
+        let periods = || self.periods_years.iter().map(|period| period.get());
+        let mut outflows = Vec::new();
+        for state in 0..=thresholds_m3.len() {
+            outflows.extend(periods().map(|period_years| Outflow {
+                state: state + 1,
+                period_years,
+                peak_m3s: peaks.outflow_m3s(state, period_years),
+                events: peaks.events(state),
+            }));
+        }
+        let inflow = |period_years| Inflow { period_years, peak_m3s: peaks.inflow_m3s(period_years) };
+        Ok(vec![Row::table(&outflows), Row::table(&periods().map(inflow).collect::<Vec<_>>())])
+    }
+}

@@ -1,0 +1,8 @@
+//! From the trajectory of an indicator to the time spent in each state.
+
+mod scale;
+pub(crate) mod stage;
+#[cfg(test)]
+mod tests;
+
+pub use scale::{Direction, Scale, Stay};

@@ -1,0 +1,85 @@
+use serde::Serialize;
+use serde_json::json;
+use talweg_core::error::{Result, quoted};
+use talweg_core::quantity::Invalid;
+use talweg_core::stage::{Port, Run, Setup, Stage};
+use talweg_core::table::Table;
+
+use super::outcomes::{self, Outcomes};
+use super::policy::{Schedule, params_with_policy};
+use crate::petri::stages::laws;
+use crate::petri::stages::net_file::NetFile;
+use crate::petri::stages::petri_net::Histories;
+use crate::strategies::{Policy, Surrogate, Tally, in_batches, required_places};
+
+params_with_policy! {
+    /// Simulates inspections and repairs under each strategy, with a net fed by transition laws.
+    pub struct Params {
+        /// The net's file, such as the shipped `nets/maintenance.yaml`.
+        net: String,
+        /// How many histories each strategy gets. The strategies share their random numbers.
+        histories: Histories,
+    }
+}
+
+#[derive(Serialize)]
+pub struct Maintenance {
+    /// One for each strategy.
+    nets: Vec<NetFile>,
+    horizon_years: f64,
+    histories: Histories,
+    batches: usize,
+    yearly: bool,
+}
+
+fn net_for(policy: &Policy, path: &str, setup: &Setup<'_>) -> Result<NetFile> {
+    let [max_minor, max_major] = policy.limits.map(|limit| json!(limit.unwrap_or(u32::MAX)));
+    let given = [
+        ("inspection_years", json!(policy.inspection_years)),
+        ("repair_years", json!(policy.repair_years)),
+        ("barred", json!(policy.allowed.map(|allowed| u8::from(!allowed)))),
+        ("max_minor", max_minor),
+        ("max_major", max_major),
+    ];
+    let file = NetFile::load(setup, path, &given)?;
+    match required_places().into_iter().find(|place| !file.net.places.contains_key(*place)) {
+        Some(place) => {
+            let cause = format!("the stage watches the places {}", quoted(required_places()));
+            let invalid = Invalid::new(cause, "add the place, or run the net with a `petri_net` stage");
+            Err(file.refuse(&format!("the net has no place `{place}`"), invalid))
+        }
+        None => Ok(file),
+    }
+}
+
+impl Stage for Maintenance {
+    const KIND: &'static str = "maintenance";
+    const INPUTS: &'static [Port] = &[laws::PORT.optional()];
+    const OUTPUTS: &'static [Port] = outcomes::PORTS;
+    const DRAWS: bool = true;
+    type Params = Params;
+
+    fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
+        let Schedule { policies, horizon_years, batches, yearly } = params.schedule(setup)?;
+        let nets = policies.iter().map(|policy| net_for(policy, &params.net, setup)).collect::<Result<_>>()?;
+        Ok(Self { nets, horizon_years, histories: params.histories, batches, yearly })
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let laws = laws::read(run)?;
+        run.progress.expect(self.histories.get() * self.nets.len());
+        let mut outcomes = Outcomes::default();
+        for (strategy, file) in (1..).zip(&self.nets) {
+            let surrogate = Surrogate::new(&file.net, &laws).map_err(|flaw| file.explain(flaw, &laws))?;
+            let simulate = |histories| {
+                let tally = surrogate.simulate(histories, self.horizon_years, self.yearly, run.seed)?;
+                run.progress.advance(tally.histories());
+                Ok(tally)
+            };
+            let batches = in_batches(self.histories.get(), self.batches, simulate, Tally::merge);
+            outcomes
+                .add(strategy, batches.map_err(|invalid| file.refuse("the net cannot reach the horizon", invalid))?);
+        }
+        Ok(outcomes.tables())
+    }
+}

@@ -1,0 +1,143 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use talweg_core::error::Result;
+use talweg_core::quantity::{Count, Finite, Invalid, NonNegative, Positive, Probability};
+use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::table::{Row, Table, rows};
+
+use crate::petri::stages::laws::{self, LawRow};
+use crate::strategies::STATES;
+use crate::survival::Observation;
+use crate::survival::transitions::{Censored, Estimator, Method, Transition};
+
+const STAYS: &str = "stays";
+
+/// Fits a law, named `T1-2` and so on, to the transition from each state to each worse one.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct TransitionLaws {
+    /// The number of states: one more than the thresholds.
+    states: Count<100>,
+    estimator: Estimator,
+    censored: Censored,
+    /// A transition with fewer observations gets a lognormal law, where one can be fitted.
+    lognormal_below: usize,
+}
+
+impl Default for TransitionLaws {
+    fn default() -> Self {
+        Self {
+            states: Count::of(STATES),
+            estimator: Estimator::default(),
+            censored: Censored::default(),
+            lognormal_below: 0,
+        }
+    }
+}
+
+rows! {
+    struct Stay {
+        /// From 1.
+        state: usize,
+        /// How long the stay lasts.
+        length_years: NonNegative,
+        /// A worse state, or 0 if the stay is censored.
+        next_state: usize,
+    }
+
+    struct Summary {
+        /// The law's name.
+        law: String,
+        /// The state left.
+        from_state: usize,
+        /// The state entered.
+        to_state: usize,
+        /// The stays that end this way.
+        observations: usize,
+        /// Observations for each stay in state 1, of which a scenario has one.
+        per_scenario: Option<f64>,
+        /// The chance of this destination.
+        weight: f64,
+        /// `empirical`, `lognormal`, or `never` with no observation.
+        family: String,
+        /// The mean of ln(years) in a lognormal fit, whether or not it is used.
+        mu: Option<f64>,
+        /// Its standard deviation.
+        sigma: Option<f64>,
+    }
+}
+
+impl Stage for TransitionLaws {
+    const KIND: &'static str = "transition_laws";
+    const INPUTS: &'static [Port] = &[Port::of::<Stay>(STAYS, "As the stage `stays` gives them.")];
+    const OUTPUTS: &'static [Port] = &[laws::PORT, Port::of::<Summary>("transitions", "One row a transition.")];
+    type Params = Self;
+
+    fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
+        Ok(params)
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let by_state = self.by_state(&run.rows(STAYS)?).map_err(refused(STAYS))?;
+        let method = Method { estimator: self.estimator, censored: self.censored };
+        let (mut laws, mut summaries) = (Vec::new(), Vec::new());
+        for (from_state, stays) in (1..).zip(&by_state) {
+            for to_state in from_state + 1..=self.states.get() {
+                let fit = method.fit(stays, to_state).map_err(refused(STAYS))?;
+                let rows = self.law(format!("T{from_state}-{to_state}"), &fit);
+                summaries.push(Summary {
+                    law: rows[0].law.clone(),
+                    from_state,
+                    to_state,
+                    observations: fit.observations,
+                    per_scenario: (!by_state[0].is_empty()).then(|| fit.observations as f64 / by_state[0].len() as f64),
+                    weight: fit.weight,
+                    family: rows[0].family.clone(),
+                    mu: fit.lognormal.map(|law| law.mu),
+                    sigma: fit.lognormal.map(|law| law.sigma),
+                });
+                laws.extend(rows);
+            }
+        }
+        Ok(vec![LawRow::table(&laws), Summary::table(&summaries)])
+    }
+}
+
+impl TransitionLaws {
+    fn by_state(&self, stays: &[Stay]) -> std::result::Result<Vec<Vec<Observation>>, Invalid> {
+        if stays.is_empty() {
+            return Err(Invalid::new("there are no stays", "give at least one row"));
+        }
+        let states = self.states.get();
+        let mut by_state = vec![Vec::new(); states];
+        for (row, &Stay { state, length_years, next_state }) in stays.iter().enumerate() {
+            if !(1..states).contains(&state) || (next_state != 0 && !(state + 1..=states).contains(&next_state)) {
+                let cause =
+                    format!("a stay in state {state} has the next state {next_state}, and there are {states} states");
+                let hint = "a stay leads to a worse state, or to 0; set `states` to one more than the thresholds";
+                return Err(Invalid::new(cause, hint).at_row(row));
+            }
+            by_state[state - 1].push(Observation::new(length_years.get(), next_state));
+        }
+        Ok(by_state)
+    }
+
+    /// At least one row.
+    fn law(&self, law: String, fit: &Transition) -> Vec<LawRow> {
+        let weight = Some(NonNegative::of(fit.weight));
+        let row = |family: &str| LawRow { law: law.clone(), family: family.to_owned(), weight, ..LawRow::default() };
+        if let Some(fitted) = fit.lognormal.filter(|_| fit.observations < self.lognormal_below) {
+            return vec![LawRow {
+                mu: Some(Finite::of(fitted.mu)),
+                sigma: Some(Positive::of(fitted.sigma)),
+                ..row("lognormal")
+            }];
+        }
+        let step = |&(time, probability): &(f64, f64)| LawRow {
+            time: Some(NonNegative::of(time)),
+            probability: Some(Probability::of(probability)),
+            ..row("empirical")
+        };
+        if fit.steps.is_empty() { vec![row("never")] } else { fit.steps.iter().map(step).collect() }
+    }
+}

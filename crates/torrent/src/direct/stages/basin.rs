@@ -1,0 +1,148 @@
+use serde::Serialize;
+use talweg_core::error::Result;
+use talweg_core::quantity::{Finite, Invalid, check_elapsed};
+use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::table::{Row, Table, rows};
+use talweg_maintenance::sojourns::{Direction, Scale};
+use talweg_maintenance::strategies::in_batches;
+use talweg_maintenance::strategies::stages::outcomes::{self, Outcomes};
+use talweg_maintenance::strategies::stages::policy::{Schedule, params_with_policy};
+
+use crate::direct::{BasinStudy, BasinTally, Occurrence, Practice};
+use crate::routing::stages::routing::{Arrival, Routing};
+
+params_with_policy! {
+    /// Inspects and cleans a basin between its debris flows, with no net. Each scenario of `events` is one history.
+    pub struct Params {
+        /// The stored volumes at which states 2, 3 and 4 start.
+        thresholds_m3: [Finite; 3],
+        /// As for the `routing` stage. Without `initial_m3`, `initial_jams` and `traced`: the basin starts clean.
+        #[serde(default)]
+        routing: Routing,
+        #[serde(default)]
+        practice: Practice,
+    }
+}
+
+#[derive(Serialize)]
+pub struct DirectBasin {
+    routing: Routing,
+    scale: Scale,
+    schedule: Schedule,
+    practice: Practice,
+}
+
+rows! {
+    struct Volumes {
+        /// From 1.
+        strategy: usize,
+        /// The mean volume that the operations of a history remove.
+        removed_m3: f64,
+        /// Its standard error.
+        removed_m3_se: Option<f64>,
+        /// The mean volume that goes downstream.
+        released_m3: f64,
+        /// Its standard error.
+        released_m3_se: Option<f64>,
+        /// The mean number of inspections.
+        inspections: f64,
+    }
+
+    struct BatchVolumes {
+        /// From 1.
+        strategy: usize,
+        /// From 1.
+        batch: usize,
+        /// The mean volume removed.
+        removed_m3: f64,
+        /// The mean volume released.
+        released_m3: f64,
+    }
+}
+
+const OWN: [Port; 2] = [
+    Port::of::<Volumes>("volumes", "What is removed, and what is released."),
+    Port::of::<BatchVolumes>("batch_volumes", "The same for each batch of histories."),
+];
+
+impl Stage for DirectBasin {
+    const KIND: &'static str = "direct_basin";
+    const INPUTS: &'static [Port] = Routing::INPUTS;
+    const OUTPUTS: &'static [Port] = &outcomes::ports_and::<8>(&OWN);
+    const DRAWS: bool = true;
+    type Params = Params;
+
+    fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
+        if let Some(key) = ["initial_m3", "initial_jams", "traced"]
+            .into_iter()
+            .find(|key| setup.with.get("routing").is_some_and(|given| given.get(key).is_some()))
+        {
+            return Err(setup.invalid(
+                &format!("routing.{key}"),
+                Invalid::new("it does not apply to a direct simulation", "remove it"),
+            ));
+        }
+        let (schedule, scale) = (
+            params.schedule(setup)?,
+            super::thresholds::scale(params.thresholds_m3, Direction::Rising, "thresholds_m3", setup)?,
+        );
+        Ok(Self { routing: setup.part("routing", params.routing)?, scale, schedule, practice: params.practice })
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let (basin, Schedule { policies, horizon_years, batches, yearly }) = (self.routing.basin(run)?, &self.schedule);
+        let scenarios = self.routing.scenarios(run, &basin)?;
+        let dates = scenarios.iter().flat_map(|(_, arrivals)| arrivals).map(|arrival| arrival.time_years);
+        check_elapsed(dates, *horizon_years).map_err(refused("events"))?;
+        let history = |(scenario, arrivals): (i64, Vec<Arrival>)| {
+            let within = arrivals.iter().take_while(|arrival| arrival.time_years < *horizon_years);
+            let events = within
+                .filter_map(|arrival| Some(Occurrence { time_years: arrival.time_years, inflow: arrival.inflow? }));
+            (run.seed.item(scenario as u64), events.collect())
+        };
+        let histories: Vec<_> = scenarios.into_iter().map(history).collect();
+        if histories.is_empty() {
+            return Err(refused("events")(Invalid::new("there is no scenario", "give at least one row")));
+        }
+        let study = BasinStudy {
+            basin: &basin,
+            scale: &self.scale,
+            policies,
+            practice: &self.practice,
+            horizon_years: *horizon_years,
+            yearly: *yearly,
+        };
+        run.progress.expect(histories.len());
+        let simulate = |range: std::ops::Range<usize>| {
+            let tallies = study.simulate(&histories[range.clone()]);
+            run.progress.advance(range.len());
+            Ok(tallies)
+        };
+        let merge = |all: &mut Vec<BasinTally>, more: &Vec<BasinTally>| {
+            all.iter_mut().zip(more).for_each(|(all, more)| all.merge(more))
+        };
+        let batches = in_batches(histories.len(), *batches, simulate, merge).map_err(refused("events"))?;
+
+        let (mut outcomes, mut volumes, mut by_batch) = (Outcomes::default(), Vec::new(), Vec::new());
+        for (index, strategy) in (0..policies.len()).zip(1..) {
+            outcomes.add(strategy, batches.iter().map(|batch| batch[index].tally.clone()).collect());
+            let mut all = batches[0][index].clone();
+            batches[1..].iter().for_each(|batch| all.merge(&batch[index]));
+            volumes.push(Volumes {
+                strategy,
+                removed_m3: all.removed_m3.mean(),
+                removed_m3_se: all.removed_m3.std_err(),
+                released_m3: all.released_m3.mean(),
+                released_m3_se: all.released_m3.std_err(),
+                inspections: all.inspections.mean(),
+            });
+            by_batch.extend((1..).zip(&batches).map(|(batch, own)| BatchVolumes {
+                strategy,
+                batch,
+                removed_m3: own[index].removed_m3.mean(),
+                released_m3: own[index].released_m3.mean(),
+            }));
+        }
+        Ok([outcomes.tables(), vec![Row::table(&volumes), Row::table(&by_batch)]].concat())
+    }
+}

@@ -1,0 +1,205 @@
+use indexmap::IndexMap;
+use serde::Serialize;
+use talweg_core::error::Result;
+use talweg_core::quantity::{Finite, Invalid, NonNegative, Positive, check_elapsed};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::table::{Heading, Kind, Table};
+use talweg_maintenance::sojourns::{Direction, Scale};
+use talweg_maintenance::strategies::in_batches;
+use talweg_maintenance::strategies::stages::outcomes;
+use talweg_maintenance::strategies::stages::policy::{Schedule, params_with_policy};
+
+use super::cascade_tables as tables;
+use crate::bed::stages::bed_evolution::BedEvolution;
+use crate::bed::stages::named::{DAMS, Names};
+use crate::bed::stages::tables::{Dam as DamRow, Event};
+use crate::bed::{Flood, Grid};
+use crate::direct::{Budget, Cascade, CascadeTally, CheckDam, Practice, Priority};
+use crate::stability::stages::scour::Scour;
+use crate::stability::stages::stability::{Section, Stability};
+
+const FLOODS: &str = "floods";
+const SECTIONS: &str = "sections";
+const SCENARIOS: &str = "scenarios";
+const MOST_TRACED: usize = 20;
+
+params_with_policy! {
+    /// Inspects and repairs a series of check dams as one system, with no net. A failed dam stops holding the bed
+    /// until it is rebuilt. Each scenario of `floods` is one history.
+    pub struct Params {
+        /// As for the `bed_evolution` stage.
+        bed: <BedEvolution as Stage>::Params,
+        /// As for the `scour` stage.
+        scour: Scour,
+        /// As for the `stability` stage.
+        stability: <Stability as Stage>::Params,
+        /// The values of S_g at which states 2, 3 and 4 start.
+        thresholds: [Finite; 3],
+        #[serde(default)]
+        practice: Practice,
+        /// With false, a failed dam goes on holding the bed, as in the papers. Default: true.
+        coupled: Option<bool>,
+        /// What all the dams together may spend. What is left is kept for later years. Default: no limit.
+        budget_eur_per_year: Option<NonNegative>,
+        /// With a budget: the price of a minor, a major and a corrective operation.
+        costs_eur: Option<[NonNegative; 3]>,
+        /// With a budget: which operation is paid for first.
+        #[serde(default)]
+        priority: Priority,
+        /// Fills `neglect`: the first strategy again, with each dam in turn never repaired.
+        #[serde(default)]
+        neglect: bool,
+        /// Fills `timeline` and `profiles`, for up to 20 scenarios.
+        #[serde(default)]
+        traced: bool,
+    }
+}
+
+#[derive(Serialize)]
+pub struct DamCascade {
+    bed: BedEvolution,
+    scour: Scour,
+    stability: Stability,
+    scale: Scale,
+    schedule: Schedule,
+    practice: Practice,
+    coupled: bool,
+    budget: Option<Budget>,
+    neglect: bool,
+    traced: bool,
+}
+
+impl Stage for DamCascade {
+    const KIND: &'static str = "dam_cascade";
+    const INPUTS: &'static [Port] = &[
+        BedEvolution::INPUTS[0],
+        Port::of::<Event>(FLOODS, "One row a flood. `time_years` is required here."),
+        Port::of::<DamRow>(DAMS, "Where the dams stand."),
+        Port::of::<Section>(SECTIONS, "Their dimensions."),
+        Scour::INPUTS[2],
+        Stability::INPUTS[2],
+    ];
+    const OUTPUTS: &'static [Port] = &outcomes::ports_and::<11>(&tables::PORTS);
+    const DRAWS: bool = true;
+    type Params = Params;
+
+    fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
+        let (schedule, scale) = (
+            params.schedule(setup)?,
+            super::thresholds::scale(params.thresholds, Direction::Falling, "thresholds", setup)?,
+        );
+        // Without a budget the prices stay out of the key, so that a new one reruns nothing here.
+        let budget = |eur_per_year: NonNegative| {
+            let lacks =
+                || setup.invalid("budget_eur_per_year", Invalid::new("the prices are not known", "add `costs_eur`"));
+            params
+                .costs_eur
+                .map(|costs_eur| Budget { eur_per_year: eur_per_year.get(), costs_eur, priority: params.priority })
+                .ok_or_else(lacks)
+        };
+        Ok(Self {
+            budget: params.budget_eur_per_year.map(budget).transpose()?,
+            bed: setup.part("bed", params.bed)?,
+            scour: params.scour,
+            stability: setup.part("stability", params.stability)?,
+            scale,
+            schedule,
+            practice: params.practice,
+            coupled: params.coupled != Some(false),
+            neglect: params.neglect,
+            traced: params.traced,
+        })
+    }
+
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        inputs.require(FLOODS, "time_years")?;
+        let mut headings = declared::<Self>();
+        headings[..outcomes::PORTS.len()].iter_mut().for_each(|own| own.insert(0, Heading::new("dam", Kind::Text)));
+        Ok(Some(headings))
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let (rows, Schedule { policies, horizon_years, batches, yearly }) = (run.rows::<DamRow>(DAMS)?, &self.schedule);
+        let reach = self.bed.reach(run, &rows)?;
+        let (names, dams) = dams(run, &rows, &reach.grid)?;
+        let cascade = Cascade {
+            reach: &reach,
+            dams,
+            records: self.bed.records,
+            scour: self.scour.model(run)?,
+            loading: self.stability.loading,
+            weights: self.stability.weights,
+            scale: &self.scale,
+            policies,
+            practice: &self.practice,
+            budget: self.budget,
+            coupled: self.coupled,
+            neglect: self.neglect,
+            horizon_years: *horizon_years,
+            yearly: *yearly,
+        };
+        let (scenarios, histories): (Vec<i64>, Vec<_>) = self
+            .floods(run)?
+            .into_iter()
+            .map(|(scenario, floods)| (scenario, (run.seed.item(scenario as u64), floods)))
+            .unzip();
+        if self.traced && histories.len() > MOST_TRACED {
+            let cause = format!("it has {} scenarios, and at most {MOST_TRACED} can be traced", histories.len());
+            return Err(refused(FLOODS)(Invalid::new(cause, "keep a few in an `sql` stage")));
+        }
+        run.progress.expect(histories.len());
+        let simulate = |range: std::ops::Range<usize>| {
+            cascade.simulate(&histories[range.clone()]).inspect(|_| run.progress.advance(range.len()))
+        };
+        let batches = in_batches(histories.len(), *batches, simulate, CascadeTally::merge).map_err(refused(FLOODS))?;
+        let traced = scenarios.into_iter().zip(&histories).filter(|_| self.traced);
+        let pictures = traced.map(|(scenario, (seed, floods))| {
+            Ok((scenario, cascade.pictures(*seed, floods).map_err(refused(FLOODS))?))
+        });
+        let mut outputs = tables::by_dam(&names, &batches)?;
+        outputs.extend(tables::of_system(&names, &batches));
+        outputs.extend(tables::of_pictures(&names, &pictures.collect::<Result<Vec<_>>>()?));
+        Ok(outputs)
+    }
+}
+
+/// The dams that stand, from upstream down, and their names.
+fn dams(run: &Run<'_>, rows: &[DamRow], grid: &Grid) -> Result<(Vec<String>, Vec<CheckDam>)> {
+    let (names, sections) = (Names::new(rows.iter().map(|row| &row.dam))?, run.rows::<Section>(SECTIONS)?);
+    let section_names = Names::new(sections.iter().map(|section| &section.dam))?;
+    let mut order: Vec<usize> = (0..rows.len()).filter(|&row| rows[row].standing != Some(false)).collect();
+    order.sort_by(|&a, &b| rows[a].x_m.total_cmp(&rows[b].x_m));
+    if order.is_empty() {
+        return Err(refused(DAMS)(Invalid::new("no dam stands", "list at least one")));
+    }
+    let dam = |sill: usize| {
+        let row = section_names.row(names.name(sill)).map_err(|error| error.in_input(SECTIONS, None))?;
+        let section = grid
+            .check_founded(sill, sections[row].height_m.get())
+            .and_then(|()| sections[row].dam())
+            .map_err(|invalid| refused(SECTIONS)(invalid.at_row(row)))?;
+        Ok((
+            names.name(sill).to_owned(),
+            CheckDam { sill, section, spillway_m: rows[sill].spillway_m.map(Positive::get) },
+        ))
+    };
+    order.into_iter().map(dam).collect()
+}
+
+impl DamCascade {
+    /// Each scenario's floods before the horizon, with their dates.
+    fn floods(&self, run: &Run<'_>) -> Result<IndexMap<i64, Vec<(f64, Flood)>>> {
+        let (events, dates) = (run.rows::<Event>(FLOODS)?, run.table(FLOODS)?.values::<f64>("time_years", FLOODS)?);
+        check_elapsed(dates.iter().copied(), self.schedule.horizon_years).map_err(refused(FLOODS))?;
+        let listed = run.tables.get(SCENARIOS).map(|table| table.values::<i64>("scenario", SCENARIOS)).transpose()?;
+        let mut all: IndexMap<i64, Vec<(f64, Flood)>> =
+            listed.into_iter().flatten().map(|scenario| (scenario, Vec::new())).collect();
+        for (scenario, rows) in Event::by_scenario(&events).map_err(refused(FLOODS))? {
+            if all.is_empty() || !rows.is_empty() {
+                let within = rows.into_iter().filter(|&row| dates[row] < self.schedule.horizon_years);
+                all.insert(scenario, within.map(|row| (dates[row], events[row].flood())).collect());
+            }
+        }
+        Ok(all)
+    }
+}

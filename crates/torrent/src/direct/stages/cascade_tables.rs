@@ -1,0 +1,187 @@
+//! The tables of the `dam_cascade` stage.
+
+use talweg_core::error::Result;
+use talweg_core::stage::Port;
+use talweg_core::table::{Column, Row, Table, rows};
+use talweg_maintenance::strategies::stages::outcomes::{self, Outcomes};
+
+use crate::bed::Station;
+use crate::direct::{CascadeTally, Picture};
+
+pub const PORTS: [Port; 5] = [
+    Port::of::<System>("system", "The series as a whole. The tables above start with a `dam` column."),
+    Port::of::<Together>("together", "The chance of multiple failures."),
+    Port::of::<Neglected>("neglect", "With `neglect`: what leaving one dam unrepaired adds to a history."),
+    Port::of::<YearState>("timeline", "With `traced`: the states through time."),
+    Port::of::<Level>("profiles", "With `traced`: the bed after each flood."),
+];
+
+rows! {
+    struct System {
+        /// From 1.
+        strategy: usize,
+        /// The mean number of failures in a history.
+        failures: f64,
+        /// Its standard error.
+        failures_se: Option<f64>,
+        /// The chance that, in a history, a dam fails while the next one downstream is down.
+        knock_on_chance: f64,
+        /// Its standard error.
+        knock_on_chance_se: Option<f64>,
+        /// The mean volume of sediment that leaves the reach.
+        exported_m3: f64,
+        /// Its standard error.
+        exported_m3_se: Option<f64>,
+    }
+
+    struct Together {
+        /// From 1.
+        strategy: usize,
+        /// A number of dams.
+        dams: usize,
+        /// The chance that at least so many are down together at some time in a history.
+        chance: f64,
+        /// Its standard error.
+        chance_se: Option<f64>,
+    }
+
+    struct Neglected {
+        /// The dam that is neglected.
+        dam: String,
+        /// From 1.
+        batch: usize,
+        /// `own` for that dam, and `others` for all the rest.
+        whose: String,
+        /// The mean added number of minor operations. Below zero, they are saved.
+        minor: f64,
+        /// Of major ones.
+        major: f64,
+        /// Of corrective ones.
+        corrective: f64,
+        /// The mean added time failed, summed over the dams.
+        failed_years: f64,
+        /// The mean added sediment that leaves the reach, in the row for `others`.
+        exported_m3: f64,
+    }
+
+    struct YearState {
+        /// The series of floods.
+        scenario: i64,
+        /// From 1.
+        strategy: usize,
+        /// The dam's name.
+        dam: String,
+        /// From 1.
+        year: usize,
+        /// The worst state in that year, from 1 to 4.
+        state: usize,
+    }
+
+    struct Level {
+        /// The series of floods.
+        scenario: i64,
+        /// From 1.
+        strategy: usize,
+        /// From 1 in each scenario.
+        flood: usize,
+        /// Its date.
+        time_years: f64,
+        /// A dam that stood in the flood has two rows: behind it, then at its toe.
+        x_m: f64,
+        /// The bed level.
+        z_m: f64,
+        /// How far that is below the survey.
+        lowering_m: f64,
+    }
+}
+
+/// The tables of a `maintenance` stage, for each dam.
+pub fn by_dam(names: &[String], batches: &[CascadeTally]) -> Result<Vec<Table>> {
+    let of_dam = |dam: usize| {
+        let mut outcomes = Outcomes::default();
+        for index in 0..batches[0].strategies.len() {
+            outcomes.add(index + 1, batches.iter().map(|batch| batch.strategies[index].dams[dam].clone()).collect());
+        }
+        outcomes.tables()
+    };
+    let (labels, tables): (_, Vec<_>) =
+        (Table::new([("dam", Column::of(names))])?, (0..names.len()).map(of_dam).collect());
+    let stacked =
+        |port: usize| Table::stack_labelled(&labels, &tables.iter().map(|own| own[port].clone()).collect::<Vec<_>>());
+    (0..outcomes::PORTS.len()).map(stacked).collect()
+}
+
+pub fn of_system(names: &[String], batches: &[CascadeTally]) -> [Table; 3] {
+    let mut all = batches[0].clone();
+    batches[1..].iter().for_each(|batch| all.merge(batch));
+    let (mut systems, mut together, mut neglected) = (Vec::new(), Vec::new(), Vec::new());
+    for (strategy, total) in (1..).zip(&all.strategies) {
+        systems.push(System {
+            strategy,
+            failures: total.failures.mean(),
+            failures_se: total.failures.std_err(),
+            knock_on_chance: total.knock_on.mean(),
+            knock_on_chance_se: total.knock_on.std_err(),
+            exported_m3: total.exported_m3.mean(),
+            exported_m3_se: total.exported_m3.std_err(),
+        });
+        together.extend((1..).zip(&total.together).map(|(dams, chance)| Together {
+            strategy,
+            dams,
+            chance: chance.mean(),
+            chance_se: chance.std_err(),
+        }));
+    }
+    for (index, dam) in names.iter().enumerate().take(all.neglects.len()) {
+        for (batch, tally) in (1..).zip(batches) {
+            let added = &tally.neglects[index];
+            for (whose, totals, exported_m3) in
+                [("own", added.own, 0.0), ("others", added.others, added.exported_m3.mean())]
+            {
+                let [minor, major, corrective, failed_years] = totals.map(|total| total.mean());
+                neglected.push(Neglected {
+                    dam: dam.clone(),
+                    batch,
+                    whose: whose.to_owned(),
+                    minor,
+                    major,
+                    corrective,
+                    failed_years,
+                    exported_m3,
+                });
+            }
+        }
+    }
+    [Row::table(&systems), Row::table(&together), Row::table(&neglected)]
+}
+
+/// From each scenario's picture under each strategy.
+pub fn of_pictures(names: &[String], pictures: &[(i64, Vec<Picture>)]) -> [Table; 2] {
+    let (mut states, mut levels) = (Vec::new(), Vec::new());
+    for &(scenario, ref pictures) in pictures {
+        for (strategy, picture) in (1..).zip(pictures) {
+            for (dam, years) in names.iter().zip(&picture.states) {
+                states.extend((1..).zip(years).map(|(year, state)| YearState {
+                    scenario,
+                    strategy,
+                    dam: dam.clone(),
+                    year,
+                    state: state + 1,
+                }));
+            }
+            for (flood, &(time_years, ref profile)) in (1..).zip(&picture.profiles) {
+                let level = |&Station { x_m, z_m, lowering_m }| Level {
+                    scenario,
+                    strategy,
+                    flood,
+                    time_years,
+                    x_m,
+                    z_m,
+                    lowering_m,
+                };
+                levels.extend(profile.iter().map(level));
+            }
+        }
+    }
+    [Row::table(&states), Row::table(&levels)]
+}

@@ -1,0 +1,257 @@
+//! One event through structures in series. Each one's outflow, with the boulders that it let by, feeds the next.
+//!
+//! The transfers are those of the authors' program MCB3.
+
+use talweg_core::random::{Seed, Stream};
+
+use super::basin::{Basin, BasinState, Routed};
+use super::boulders::BoulderClass;
+use super::event::{Moment, Trace};
+use super::opening::Jam;
+use super::supply::Supply;
+use crate::scenarios::Hydrograph;
+
+pub struct Structure {
+    /// All have the same settings, and the same boulder classes, largest first.
+    pub basin: Basin,
+    pub state: BasinState,
+    /// The boulders that get past are spread through this volume. With `None` they reach the next structure at once.
+    pub mixing_m3: Option<f64>,
+}
+
+pub struct Passage {
+    pub routed: Routed,
+    pub final_stored_m3: f64,
+    pub peak_in_m3s: f64,
+    /// The start, and the end of each step: the time, the mean inflow of the step, and the basin.
+    pub moments: Vec<(f64, f64, Moment)>,
+}
+
+/// What flows from one structure to the next, at the start and at the end of each step.
+struct Flow {
+    step_s: f64,
+    volumes_m3: Vec<f64>,
+    boulders: Boulders,
+}
+
+/// Both hold a value for each step and class.
+enum Boulders {
+    /// That a packet of flow, the size of a boulder, is one.
+    Chances(Vec<Vec<f64>>),
+    Counts(Vec<Vec<u32>>),
+}
+
+struct Feed<'a> {
+    flow: &'a Flow,
+    basin: &'a Basin,
+    stream: Stream,
+    /// For each opening and class, an exponential draw that the passing packets use up.
+    clocks: Vec<Vec<f64>>,
+    /// For each opening, this step's boulders as diameter and class, and how many it has been given.
+    arrived: Vec<(Vec<(f64, usize)>, usize)>,
+    step: usize,
+    passed: Vec<Vec<u32>>,
+}
+
+impl Flow {
+    fn step_at(&self, time_s: f64) -> usize {
+        ((time_s / self.step_s - 1e-6).ceil() as usize).min(self.volumes_m3.len() - 1)
+    }
+}
+
+impl Feed<'_> {
+    fn add(&mut self, opening: usize, class: usize) {
+        self.arrived[opening].0.push((self.basin.classes[class].diameter_m(&mut self.stream), class));
+    }
+}
+
+impl Supply for Feed<'_> {
+    fn end_s(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn delivered_m3(&self, time_s: f64) -> f64 {
+        self.flow.volumes_m3[self.flow.step_at(time_s)]
+    }
+
+    fn pass(&mut self, time_s: f64, step_s: f64, discharges_m3s: impl Iterator<Item = f64> + Clone) -> bool {
+        self.step = self.flow.step_at(time_s);
+        match &self.flow.boulders {
+            Boulders::Chances(chances) => {
+                for (opening, discharge_m3s) in discharges_m3s.enumerate() {
+                    for (class, &chance) in chances[self.step].iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
+                        // Each packet uses up -ln(1 - chance) of the clock, which makes the count binomial.
+                        let use_up = -libm::log1p(-chance.min(1.0 - 1e-12));
+                        let mut packets = self.basin.classes[class].packets(discharge_m3s * step_s) as f64;
+                        while self.clocks[opening][class] < packets * use_up {
+                            packets -= (self.clocks[opening][class] / use_up).floor() + 1.0;
+                            self.clocks[opening][class] = self.stream.exponential();
+                            self.add(opening, class);
+                        }
+                        self.clocks[opening][class] -= packets * use_up;
+                    }
+                }
+            }
+            Boulders::Counts(counts) => {
+                let total_m3s: f64 = discharges_m3s.clone().sum();
+                for class in counts[self.step]
+                    .iter()
+                    .enumerate()
+                    .flat_map(|(class, &count)| std::iter::repeat_n(class, count as usize))
+                {
+                    // An opening is picked by its share of the outflow. With none, the boulder stays in the basin.
+                    let mut left_m3s = self.stream.uniform() * total_m3s;
+                    let is_picked = |discharge_m3s: f64| {
+                        left_m3s -= discharge_m3s;
+                        left_m3s < 0.0
+                    };
+                    discharges_m3s.clone().position(is_picked).into_iter().for_each(|opening| self.add(opening, class));
+                }
+            }
+        }
+        self.arrived.iter().any(|(boulders, _)| !boulders.is_empty())
+    }
+
+    fn boulder(&mut self, opening: usize) -> Option<f64> {
+        let (boulders, given) = &mut self.arrived[opening];
+        boulders.get(*given).map(|&(diameter_m, _)| diameter_m).inspect(|_| *given += 1)
+    }
+
+    /// The two largest boulders make a lateral jam, and any that is too tall for a slot a vertical one.
+    fn settled(&mut self, opening: usize, before: Jam, after: Jam) {
+        let (mut boulders, _) = std::mem::take(&mut self.arrived[opening]);
+        boulders.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let tallest_m = self.basin.openings[opening].tallest_boulder_m(before);
+        for &(diameter_m, class) in boulders.iter().skip(if after.height_m > before.height_m { 2 } else { 0 }) {
+            self.passed[self.step][class] += u32::from(diameter_m <= tallest_m);
+        }
+    }
+}
+
+impl Trace for Vec<(f64, Moment)> {
+    fn moment(&mut self, time_s: f64, moment: Moment) {
+        self.push((time_s, moment));
+    }
+}
+
+/// The chance for each class, where `volume_m3` holds `counts` boulders. A class shares the room that larger ones leave.
+fn chances(classes: &[BoulderClass], counts: impl Iterator<Item = f64>, volume_m3: f64) -> Vec<f64> {
+    let mut room_m3 = volume_m3;
+    let chance = |(class, count): (&BoulderClass, f64)| {
+        let taken_m3 = count * class.packet_m3();
+        let chance = if room_m3 > 0.0 { (taken_m3 / room_m3).min(1.0) } else { 0.0 };
+        room_m3 -= taken_m3;
+        chance
+    };
+    classes.iter().zip(counts).map(chance).collect()
+}
+
+/// At each step, the chances that the last `mixing_m3` of flow give.
+fn mixed(classes: &[BoulderClass], volumes_m3: &[f64], counts: &[Vec<u32>], mixing_m3: f64) -> Vec<Vec<f64>> {
+    let (mut start, mut held) = (0, vec![0; classes.len()]);
+    let window = |step: usize| {
+        held.iter_mut().zip(&counts[step]).for_each(|(held, count)| *held += count);
+        while start + 1 < step && volumes_m3[step] - volumes_m3[start + 1] >= mixing_m3 {
+            start += 1;
+            held.iter_mut().zip(&counts[start]).for_each(|(held, count)| *held -= count);
+        }
+        chances(classes, held.iter().map(|&count| f64::from(count)), volumes_m3[step] - volumes_m3[start])
+    };
+    (0..counts.len()).map(window).collect()
+}
+
+/// Routes an event that the first basin admits.
+pub fn route_in_series(structures: &[Structure], inflow: &Hydrograph, seed: Seed) -> Vec<Passage> {
+    let Some(first) = structures.first().map(|first| &first.basin) else { return Vec::new() };
+    let (step_s, duration_s, classes) = (first.settings.step_s, first.duration_s(inflow), &first.classes);
+    let steps = (duration_s / step_s).ceil() as usize + 1;
+    let at_source = chances(classes, classes.iter().map(|class| class.boulders_per_m3), 1.0);
+    let volumes_m3 = (0..steps).map(|step| inflow.delivered_m3(step as f64 * step_s)).collect();
+    let (mut flow, mut peak_in_m3s) =
+        (Flow { step_s, volumes_m3, boulders: Boulders::Chances(vec![at_source; steps]) }, inflow.peak_m3s);
+
+    let mut passages = Vec::new();
+    for (index, Structure { basin, state, mixing_m3 }) in structures.iter().enumerate() {
+        let mut stream = seed.item(index as u64).stream();
+        let clocks = basin.openings.iter().map(|_| classes.iter().map(|_| stream.exponential()).collect()).collect();
+        let (arrived, passed) = (vec![(Vec::new(), 0); basin.openings.len()], vec![vec![0; classes.len()]; steps]);
+        let mut feed = Feed { flow: &flow, basin, stream, clocks, arrived, step: 0, passed };
+        let (mut after, mut trace) = (state.clone(), Vec::new());
+        let routed = basin.follow(&mut after, duration_s, &mut feed, &mut trace);
+
+        let (passed, mut volumes_m3, mut moments) = (feed.passed, vec![0.0; steps], Vec::new());
+        for (time_s, moment) in trace {
+            let step = flow.step_at(time_s);
+            volumes_m3[step] = flow.volumes_m3[step] - (moment.stored_m3 - state.stored_m3);
+            moments.push((time_s, (flow.volumes_m3[step] - flow.volumes_m3[step.saturating_sub(1)]) / step_s, moment));
+        }
+        // Rounding must not make the flow run backwards.
+        (1..steps).for_each(|step| volumes_m3[step] = volumes_m3[step].max(volumes_m3[step - 1]));
+        let boulders = match *mixing_m3 {
+            Some(mixing_m3) => Boulders::Chances(mixed(classes, &volumes_m3, &passed, mixing_m3)),
+            None => Boulders::Counts(passed),
+        };
+        flow = Flow { step_s, volumes_m3, boulders };
+        passages.push(Passage { routed, final_stored_m3: after.stored_m3, peak_in_m3s, moments });
+        peak_in_m3s = routed.peak_out_m3s;
+    }
+    passages
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::basin::Settings;
+    use super::super::opening::{Opening, Shape};
+    use super::super::storage::Storage;
+    use super::*;
+
+    /// A box of 500 m² with one slit, and boulders of 2 m, one in each 1,000 m³.
+    fn structure(width_m: f64, boulders: f64, mixing_m3: Option<f64>) -> Structure {
+        let storage = Storage::new(&[(0.0, 0.0), (1.0, 500.0)]).unwrap();
+        let slit = Opening::new(Shape::Slit, width_m, 0.0, None, None).unwrap();
+        let classes = vec![BoulderClass::new(2.0, 2.0, boulders, 1000.0).unwrap()];
+        let settings = Settings { step_s: 1.0, duration_factor: 3.0, discharge_coefficient: 0.65 };
+        let basin = Basin::new(storage, vec![slit], classes, settings);
+        Structure { state: basin.holding(0.0), basin, mixing_m3 }
+    }
+
+    fn event() -> Hydrograph {
+        Hydrograph::new(8000.0, 60.0, 50.0).unwrap()
+    }
+
+    #[test]
+    fn the_first_structure_is_routed_as_alone_and_no_volume_is_lost() {
+        let structures = [structure(3.0, 0.0, None), structure(2.0, 0.0, None)];
+        let [first, second] = &route_in_series(&structures, &event(), Seed::new(1))[..] else { panic!() };
+        let alone =
+            structures[0].basin.route(&mut structures[0].state.clone(), &event(), &mut Seed::new(1).stream(), &mut ());
+        // The same steps on the same volumes, so only rounding can differ.
+        assert!((first.routed.peak_out_m3s / alone.peak_out_m3s - 1.0).abs() < 1e-12);
+        assert!((first.final_stored_m3 + second.final_stored_m3 + second.routed.released_m3 - 8000.0).abs() < 1e-8);
+        assert!(second.routed.peak_out_m3s < first.routed.peak_out_m3s);
+    }
+
+    #[test]
+    fn a_narrow_slit_is_jammed_by_the_boulders_that_a_wide_one_lets_by() {
+        // The second slit is narrower than a boulder, so it rises by 2 m for each. The first lets by all 8 of them.
+        let mean_jam_m = |first_width_m: f64, mixing_m3| {
+            let mut structures = [structure(first_width_m, 1.0, mixing_m3), structure(1.9, 1.0, None)];
+            structures[1].basin.storage = Storage::new(&[(0.0, 0.0), (1.0, 20.0)]).unwrap();
+            let jam_m = |run| route_in_series(&structures, &event(), Seed::new(run))[1].final_stored_m3 / 20.0;
+            (0..200).map(jam_m).sum::<f64>() / 200.0
+        };
+        // A few boulders come while the basin refills behind a new jam, and are not counted: about one in eight.
+        for found_m in [mean_jam_m(9.0, None), mean_jam_m(9.0, Some(300.0))] {
+            assert!((13.0..17.0).contains(&found_m), "{found_m}");
+        }
+        assert!(mean_jam_m(1.9, None) < 0.1, "a slit that holds every boulder passes none on");
+    }
+
+    #[test]
+    fn mixing_spreads_a_boulder_over_the_stated_volume() {
+        let class = BoulderClass::new(2.0, 2.0, 1.0, 1000.0).unwrap();
+        let counts = [0, 1, 0, 0, 0].map(|count| vec![count]);
+        let found = mixed(&[class], &[0.0, 50.0, 100.0, 150.0, 200.0], &counts, 100.0).concat();
+        assert_eq!(found, [0.0, class.packet_m3() / 50.0, class.packet_m3() / 100.0, 0.0, 0.0]);
+    }
+}

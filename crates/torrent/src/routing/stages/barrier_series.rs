@@ -1,0 +1,214 @@
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use talweg_core::error::{Error, Result};
+use talweg_core::quantity::{Invalid, NonNegative, Positive, Probability};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::table::{Heading, Row, Table, rows};
+
+use super::site;
+use crate::routing::{Basin, Opening, Settings, Storage, Structure, route_in_series};
+use crate::scenarios::Hydrograph;
+
+const EVENTS: &str = "events";
+const STRUCTURES: &str = "structures";
+const STORAGE: &str = "storage";
+/// Every step is kept in memory, to feed the next structure.
+const MOST_STEPS: f64 = 1e6;
+
+/// Routes one event through barriers and bridges in series, by the rules of the program MCB3.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct BarrierSeries {
+    /// The row of `events` to route.
+    event: String,
+    /// Whether to fill `series`.
+    #[serde(default)]
+    traced: bool,
+}
+
+rows! {
+    struct Event {
+        /// Its name.
+        event: String,
+        /// Its volume.
+        volume_m3: Positive,
+        /// The peak of its triangular hydrograph.
+        peak_m3s: Positive,
+        /// The time to the peak, as a share of the event's length.
+        time_lag: Probability,
+        /// The slope of its deposit, as a fraction.
+        deposition_slope: NonNegative,
+    }
+
+    struct Site {
+        /// Its name.
+        structure: String,
+        /// The height of the deposit before the event, above the lowest opening's base.
+        deposit_m: Option<NonNegative>,
+        /// The height up to which the openings are jammed before it.
+        jam_m: Option<NonNegative>,
+        /// The boulders that get past are spread through this volume. If empty, they reach the next structure at once.
+        mixing_m3: Option<Positive>,
+        /// For a bridge, which has no storage curve: the channel's width.
+        channel_width_m: Option<Positive>,
+        /// For a bridge: the channel's slope, as a fraction.
+        channel_slope: Option<Positive>,
+    }
+
+    struct Level {
+        /// The barrier.
+        structure: String,
+        /// The curve's slope of deposit. The event's is interpolated, and takes the nearest curve beyond their range.
+        deposition_slope: NonNegative,
+        /// The level at the barrier, lowest first.
+        level_m: f64,
+        /// The volume stored below it.
+        volume_m3: NonNegative,
+    }
+
+    struct Summary {
+        /// The structure.
+        structure: String,
+        /// The peak discharge out of it.
+        peak_out_m3s: f64,
+        /// The most that it held.
+        max_stored_m3: f64,
+        /// What it holds after three times the event's length.
+        final_stored_m3: f64,
+        /// The highest level.
+        max_level_m: f64,
+        /// The peak discharge into it.
+        peak_in_m3s: f64,
+        /// The volume that left.
+        released_m3: f64,
+    }
+
+    struct Step {
+        /// The structure.
+        structure: String,
+        /// From the start of the event.
+        time_s: f64,
+        /// The mean over the last second.
+        inflow_m3s: f64,
+        /// Through all openings.
+        outflow_m3s: f64,
+        /// The level.
+        level_m: f64,
+        /// The volume held.
+        stored_m3: f64,
+    }
+}
+
+impl Stage for BarrierSeries {
+    const KIND: &'static str = "barrier_series";
+    const INPUTS: &'static [Port] = &[
+        Port::of::<Event>(EVENTS, "Design events."),
+        Port::of::<Site>(STRUCTURES, "From upstream to downstream."),
+        Port::of::<Level>(STORAGE, "The barriers' stage-volume curves.").optional(),
+        Port { about: "With a `structure` column besides these.", ..site::OPENINGS },
+        site::BOULDERS,
+    ];
+    const OUTPUTS: &'static [Port] = &[
+        Port::of::<Summary>("summary", "One row a structure."),
+        Port::of::<Step>("series", "Each second, if traced."),
+    ];
+    const DRAWS: bool = true;
+    const BLAMED_KEY: Option<&'static str> = Some("event");
+    type Params = Self;
+
+    fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
+        Ok(params)
+    }
+
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        inputs.require(site::OPENINGS.name, "structure")?;
+        Ok(Some(declared::<Self>()))
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let events = run.rows::<Event>(EVENTS)?;
+        let row = events.iter().position(|event| event.event == self.event);
+        let row = row.ok_or_else(|| Error::unknown("event", &self.event, events.iter().map(|event| &event.event)))?;
+        let (volume_m3, peak_m3s, event) = (events[row].volume_m3.get(), events[row].peak_m3s.get(), &events[row]);
+        let in_event = |invalid: Invalid| refused(EVENTS)(invalid.at_row(row));
+        let inflow = Hydrograph::new(volume_m3, peak_m3s, event.time_lag.get() * (2.0 * volume_m3 / peak_m3s))
+            .map_err(in_event)?;
+
+        let sites = run.rows::<Site>(STRUCTURES)?;
+        let structures = structures(run, &sites, event.deposition_slope.get())?;
+        for Structure { basin, .. } in &structures {
+            basin.admit(&inflow).map_err(in_event)?;
+            if basin.duration_s(&inflow) > MOST_STEPS {
+                return Err(in_event(Invalid::new(
+                    format!("it lasts over the limit of {MOST_STEPS} s"),
+                    "check its volume and peak",
+                )));
+            }
+        }
+        let (mut summaries, mut steps) = (Vec::new(), Vec::new());
+        for (site, passage) in sites.iter().zip(route_in_series(&structures, &inflow, run.seed)) {
+            summaries.push(Summary {
+                structure: site.structure.clone(),
+                peak_out_m3s: passage.routed.peak_out_m3s,
+                max_stored_m3: passage.routed.max_stored_m3,
+                final_stored_m3: passage.final_stored_m3,
+                max_level_m: passage.routed.max_level_m,
+                peak_in_m3s: passage.peak_in_m3s,
+                released_m3: passage.routed.released_m3,
+            });
+            steps.extend(passage.moments.iter().filter(|_| self.traced).map(|&(time_s, inflow_m3s, moment)| Step {
+                structure: site.structure.clone(),
+                time_s,
+                inflow_m3s,
+                outflow_m3s: moment.outflow_m3s,
+                level_m: moment.level_m,
+                stored_m3: moment.stored_m3,
+            }));
+        }
+        Ok(vec![Summary::table(&summaries), Step::table(&steps)])
+    }
+}
+
+fn structures(run: &Run<'_>, sites: &[Site], deposition_slope: f64) -> Result<Vec<Structure>> {
+    const SETTINGS: Settings = Settings { step_s: 1.0, duration_factor: 3.0, discharge_coefficient: 0.65 };
+    let owners: Vec<String> = run.table(site::OPENINGS.name)?.values("structure", site::OPENINGS.name)?;
+    let (openings, levels, mut classes) =
+        (site::openings(run)?, run.optional_rows::<Level>(STORAGE)?, site::classes(run)?);
+    classes.sort_by(|a, b| b.packet_m3().total_cmp(&a.packet_m3()));
+    let structure = |(row, site): (usize, &Site)| {
+        let lacks = |what: &str| {
+            refused(STRUCTURES)(
+                Invalid::new(format!("`{}` has no {what}", site.structure), "add it, under the same name").at_row(row),
+            )
+        };
+        let own = owners.iter().zip(&openings).filter(|(owner, _)| **owner == site.structure);
+        let own: Vec<Opening> = own.map(|(_, opening)| opening.as_in_mcb3()).collect();
+        let floor_m = own.iter().map(Opening::base_m).reduce(f64::min).ok_or_else(|| lacks("opening"))?;
+        let storage = match site.channel_width_m.zip(site.channel_slope) {
+            Some((width_m, slope)) => Storage::wedge(floor_m, width_m.get(), slope.get(), deposition_slope),
+            None => Storage::between(&curves(&levels, &site.structure)?, deposition_slope)
+                .ok_or_else(|| lacks("storage curve"))?,
+        };
+        let basin = Basin::new(storage, own, classes.clone(), SETTINGS);
+        let [deposit_m, jam_m] =
+            [site.deposit_m, site.jam_m].map(|height_m| floor_m + height_m.map_or(0.0, NonNegative::get));
+        Ok(Structure { state: basin.filled_to(deposit_m, jam_m), basin, mixing_m3: site.mixing_m3.map(Positive::get) })
+    };
+    sites.iter().enumerate().map(structure).collect()
+}
+
+/// A barrier's storage curves, each with its slope of deposit.
+fn curves(levels: &[Level], structure: &str) -> Result<Vec<(f64, Storage)>> {
+    let mut rows: IndexMap<u64, Vec<usize>> = IndexMap::new();
+    for (row, level) in levels.iter().enumerate().filter(|(_, level)| level.structure == structure) {
+        rows.entry(level.deposition_slope.get().to_bits()).or_default().push(row);
+    }
+    let curve = |(slope, rows): (u64, Vec<usize>)| {
+        let points: Vec<_> = rows.iter().map(|&row| (levels[row].level_m, levels[row].volume_m3.get())).collect();
+        let in_table =
+            |invalid: Invalid| refused(STORAGE)(Invalid { row: Some(rows[invalid.row.unwrap_or(0)]), ..invalid });
+        Ok((f64::from_bits(slope), Storage::new(&points).map_err(in_table)?))
+    };
+    rows.into_iter().map(curve).collect()
+}

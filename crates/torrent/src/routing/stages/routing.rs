@@ -1,0 +1,268 @@
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use talweg_core::error::Result;
+use talweg_core::quantity::{Invalid, NonNegative, Positive};
+use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::table::{Row, Table, rows};
+
+use super::series::{Jammed, Recorder, Series, Step};
+use super::site;
+use crate::routing::{Basin, BasinState, Jam, Job, Routed, Settings};
+use crate::scenarios::stages::limits::check_rows;
+use crate::scenarios::{Hydrograph, PeakLaw};
+
+const EVENTS: &str = "events";
+/// Scenarios that one thread routes side by side. Results do not depend on it.
+const SIDE_BY_SIDE: usize = 250;
+
+/// Routes each scenario's debris flows through a basin. Deposit and jams carry over from event to event.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Routing {
+    /// The time step. Boulders that arrive within one step can jam together.
+    step_s: Positive,
+    /// An event is followed for this many times its hydrograph's length. At least 1.
+    duration_factor: Positive,
+    /// Of every opening.
+    discharge_coefficient: Positive,
+    /// Gives the peak of an event that has none.
+    hydrograph: PeakLaw,
+    /// The deposit before the first event.
+    initial_m3: NonNegative,
+    /// Whether jams up to that deposit's level hold it in place. Otherwise the openings start clear.
+    initial_jams: bool,
+    /// For how many scenarios, from the first, `series` and `jams` are filled.
+    traced: usize,
+}
+
+impl Default for Routing {
+    fn default() -> Self {
+        Self {
+            step_s: Positive::of(2.0),
+            duration_factor: Positive::of(3.0),
+            discharge_coefficient: Positive::of(0.65),
+            hydrograph: PeakLaw::default(),
+            initial_m3: NonNegative::of(0.0),
+            initial_jams: true,
+            traced: 0,
+        }
+    }
+}
+
+rows! {
+    pub struct Inflow {
+        /// The series that the event belongs to.
+        scenario: i64,
+        /// Never falling within a scenario.
+        time_years: NonNegative,
+        /// With zero, nothing happens.
+        volume_m3: NonNegative,
+        /// The peak discharge, if it is known.
+        peak_m3s: Option<Positive>,
+        /// The time to the peak, if it is known.
+        peak_s: Option<NonNegative>,
+    }
+
+    #[derive(Default)]
+    struct Outflow {
+        /// The scenario.
+        scenario: i64,
+        /// From 1 in each scenario.
+        event: usize,
+        /// The event's date.
+        time_years: f64,
+        /// The volume that came in.
+        volume_m3: f64,
+        /// The peak discharge into the basin.
+        peak_in_m3s: f64,
+        /// The peak discharge out of it.
+        peak_out_m3s: f64,
+        /// The volume that left.
+        released_m3: f64,
+        /// The deposit afterwards.
+        stored_m3: f64,
+        /// The most that the basin held.
+        max_stored_m3: f64,
+        /// The highest level at the dam. Empty for an event of no volume.
+        max_level_m: Option<f64>,
+    }
+
+    struct Filling {
+        /// The scenario.
+        scenario: i64,
+        /// Time 0, then each event's date.
+        time_years: f64,
+        /// The deposit from then on.
+        stored_m3: f64,
+    }
+}
+
+/// A checked event. One of no volume has no hydrograph.
+pub struct Arrival {
+    pub time_years: f64,
+    pub inflow: Option<Hydrograph>,
+}
+
+impl Stage for Routing {
+    const KIND: &'static str = "routing";
+    const INPUTS: &'static [Port] =
+        &[Port::of::<Inflow>(EVENTS, "The debris flows."), site::STORAGE, site::OPENINGS, site::BOULDERS];
+    const OUTPUTS: &'static [Port] = &[
+        Port::of::<Outflow>("events", "What became of each event."),
+        Port::of::<Filling>("trajectories", "The deposit over time, with no cleaning."),
+        Port::of::<Step>("series", "Each time step of the traced scenarios."),
+        Port::of::<Jammed>(
+            "jams",
+            "The jams of the traced scenarios: at each event's start and end, and at each change.",
+        ),
+    ];
+    const DRAWS: bool = true;
+    type Params = Self;
+
+    fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        let factor = params.duration_factor.get();
+        if factor < 1.0 {
+            let cause = format!("found {factor}, which would cut an event short");
+            return Err(setup.invalid("duration_factor", Invalid::new(cause, "give 1 or more")));
+        }
+        Ok(params)
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let basin = self.basin(run)?;
+        let scenarios = self.scenarios(run, &basin)?;
+        run.progress.expect(scenarios.len());
+        let (traced, others) = scenarios.split_at(self.traced.min(scenarios.len()));
+        let mut all = Series::default();
+        let mut routed = Vec::with_capacity(scenarios.len());
+        for scenario in traced.chunks(1) {
+            routed.extend(self.route(&basin, scenario, run, |event, jobs| {
+                jobs.iter_mut().map(|job| trace(&basin, job, scenario[0].0, event, &mut all)).collect()
+            }));
+        }
+        let route = |scenarios| self.route(&basin, scenarios, run, |_, jobs| basin.route_batch(jobs));
+        routed.par_extend(others.par_chunks(SIDE_BY_SIDE).flat_map_iter(route));
+
+        let (mut events, mut fillings) = (Vec::new(), Vec::new());
+        for (&(scenario, _), outflows) in scenarios.iter().zip(routed) {
+            fillings.push(Filling { scenario, time_years: 0.0, stored_m3: self.initial_m3.get() });
+            fillings.extend(outflows.iter().map(|&Outflow { time_years, stored_m3, .. }| Filling {
+                scenario,
+                time_years,
+                stored_m3,
+            }));
+            events.extend(outflows);
+        }
+        Ok(vec![Row::table(&events), Row::table(&fillings), Row::table(&all.steps), Row::table(&all.jams)])
+    }
+}
+
+impl Routing {
+    pub fn basin(&self, run: &Run<'_>) -> Result<Basin> {
+        let settings = Settings {
+            step_s: self.step_s.get(),
+            duration_factor: self.duration_factor.get(),
+            discharge_coefficient: self.discharge_coefficient.get(),
+        };
+        site::basin(run, settings)
+    }
+
+    /// Checks every event before any is routed.
+    pub fn scenarios(&self, run: &Run<'_>, basin: &Basin) -> Result<Vec<(i64, Vec<Arrival>)>> {
+        let all = run.rows::<Inflow>(EVENTS)?;
+        let mut scenarios = Vec::new();
+        for rows in run.table(EVENTS)?.groups(&["scenario"])?.values() {
+            let mut arrivals: Vec<Arrival> = Vec::with_capacity(rows.len());
+            for &row in rows {
+                let arrival = self.arrival(&all[row], arrivals.last(), basin);
+                arrivals.push(arrival.map_err(|invalid| refused(EVENTS)(invalid.at_row(row)))?);
+            }
+            scenarios.push((all[rows[0]].scenario, arrivals));
+        }
+        let traced = scenarios.iter().take(self.traced).flat_map(|(_, arrivals)| arrivals);
+        let traced_s: f64 = traced.filter_map(|arrival| arrival.inflow).map(|inflow| basin.duration_s(&inflow)).sum();
+        check_rows(traced_s / self.step_s.get(), "lower `traced`").map_err(refused(EVENTS))?;
+        Ok(scenarios)
+    }
+
+    fn arrival(
+        &self,
+        event: &Inflow,
+        before: Option<&Arrival>,
+        basin: &Basin,
+    ) -> std::result::Result<Arrival, Invalid> {
+        let (time_years, volume_m3) = (event.time_years.get(), event.volume_m3.get());
+        if let Some(before) = before.filter(|before| before.time_years > time_years) {
+            let cause = format!("time {time_years} follows {} in one scenario", before.time_years);
+            return Err(Invalid::new(cause, "sort the events by time"));
+        }
+        if volume_m3 == 0.0 {
+            return Ok(Arrival { time_years, inflow: None });
+        }
+        let (peak_m3s, peak_s) = (event.peak_m3s.map(Positive::get), event.peak_s.map(NonNegative::get));
+        let inflow = self.hydrograph.hydrograph(volume_m3, peak_m3s, peak_s)?;
+        basin.admit(&inflow)?;
+        Ok(Arrival { time_years, inflow: Some(inflow) })
+    }
+
+    /// Routes the first event of every scenario, then the second, and so on. `route` is told the event's number.
+    fn route(
+        &self,
+        basin: &Basin,
+        scenarios: &[(i64, Vec<Arrival>)],
+        run: &Run<'_>,
+        mut route: impl FnMut(usize, &mut [Job]) -> Vec<Routed>,
+    ) -> Vec<Vec<Outflow>> {
+        let mut initial = basin.holding(self.initial_m3.get());
+        if !self.initial_jams {
+            initial.jams.fill(Jam::default());
+        }
+        let mut states = vec![initial; scenarios.len()];
+        let mut outflows: Vec<Vec<Outflow>> = scenarios.iter().map(|_| Vec::new()).collect();
+        for event in 1..=scenarios.iter().map(|(_, arrivals)| arrivals.len()).max().unwrap_or(0) {
+            let (mut jobs, mut owners) = (Vec::new(), Vec::new());
+            for (owner, &(scenario, ref arrivals)) in scenarios.iter().enumerate() {
+                let Some(&Arrival { time_years, inflow }) = arrivals.get(event - 1) else { continue };
+                let stored_m3 = states[owner].stored_m3;
+                let unchanged =
+                    Outflow { scenario, event, time_years, stored_m3, max_stored_m3: stored_m3, ..Outflow::default() };
+                outflows[owner].push(unchanged);
+                if let Some(inflow) = inflow {
+                    let stream = run.seed.item(scenario as u64).item(event as u64).stream();
+                    let state = BasinState { stored_m3, jams: std::mem::take(&mut states[owner].jams) };
+                    jobs.push(Job { state, inflow, stream });
+                    owners.push(owner);
+                }
+            }
+            for ((routed, Job { state, inflow, .. }), owner) in
+                route(event, &mut jobs).into_iter().zip(jobs).zip(owners)
+            {
+                let row = &mut outflows[owner][event - 1];
+                *row = Outflow {
+                    volume_m3: inflow.volume_m3,
+                    peak_in_m3s: inflow.peak_m3s,
+                    peak_out_m3s: routed.peak_out_m3s,
+                    released_m3: routed.released_m3,
+                    stored_m3: state.stored_m3,
+                    max_stored_m3: routed.max_stored_m3,
+                    max_level_m: Some(routed.max_level_m),
+                    ..*row
+                };
+                states[owner] = state;
+            }
+        }
+        run.progress.advance(scenarios.len());
+        outflows
+    }
+}
+
+/// Routes one event, and records each of its steps.
+fn trace(basin: &Basin, job: &mut Job, scenario: i64, event: usize, series: &mut Series) -> Routed {
+    let Job { state, inflow, stream } = job;
+    let mut recorder = Recorder { series, basin, inflow, scenario, event };
+    recorder.all_jams(0.0, &state.jams);
+    let routed = basin.route(state, inflow, stream, &mut recorder);
+    recorder.all_jams(basin.duration_s(inflow), &state.jams);
+    routed
+}

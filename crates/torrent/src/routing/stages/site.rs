@@ -1,0 +1,105 @@
+//! The tables that describe a basin.
+
+use talweg_core::error::{Error, Result};
+use talweg_core::quantity::{Invalid, NonNegative, Positive};
+use talweg_core::stage::{Port, Run, refused};
+use talweg_core::table::rows;
+
+use crate::routing::{Basin, BoulderClass, Opening, Settings, Shape, Storage};
+
+pub const STORAGE: Port = Port::of::<Level>("storage", "The stage-volume curve, lowest level first.");
+pub const OPENINGS: Port = Port::of::<OpeningRow>("openings", "One row for each opening of the dam.");
+pub const BOULDERS: Port =
+    Port::of::<Class>("boulders", "One row a class of sizes. Without it, nothing jams.").optional();
+
+/// An opening so far outside the storage's levels is not measured as they are.
+const OTHER_DATUM_M: f64 = 20.0;
+const SHAPES: [(&str, Shape); 3] = [("slot", Shape::Slot), ("slit", Shape::Slit), ("weir", Shape::Weir)];
+
+rows! {
+    struct Level {
+        /// The level at the dam.
+        level_m: f64,
+        /// The volume stored below it. The first is zero.
+        volume_m3: NonNegative,
+    }
+
+    struct OpeningRow {
+        /// `slot` (closed at the top), `slit` (open) or `weir` (a trapezium).
+        shape: String,
+        /// The width at the base.
+        width_m: NonNegative,
+        /// The level of the base.
+        base_m: f64,
+        /// The level of the top. A slot needs one.
+        top_m: Option<f64>,
+        /// The angle of a weir's sides from the horizontal.
+        side_angle_deg: Option<f64>,
+    }
+
+    struct Class {
+        /// The smallest diameter.
+        diameter_min_m: NonNegative,
+        /// The largest.
+        diameter_max_m: Positive,
+        /// How many such boulders `reference_m3` holds.
+        count: NonNegative,
+        /// The volume of deposit in which they were counted.
+        reference_m3: Positive,
+    }
+}
+
+pub fn basin(run: &Run<'_>, settings: Settings) -> Result<Basin> {
+    let points: Vec<_> =
+        run.rows::<Level>(STORAGE.name)?.iter().map(|row| (row.level_m, row.volume_m3.get())).collect();
+    let storage = Storage::new(&points).map_err(refused(STORAGE.name))?;
+    let openings = openings(run)?;
+    if openings.is_empty() {
+        return Err(refused(OPENINGS.name)(Invalid::new(
+            "the dam has no opening",
+            "give its crest as a weir at least",
+        )));
+    }
+    let (lowest_m, highest_m) = (points[0].0, points[points.len() - 1].0);
+    let reach_m = (highest_m - lowest_m).max(OTHER_DATUM_M);
+    if let Some(row) =
+        openings.iter().position(|opening| !(lowest_m - reach_m..=highest_m + reach_m).contains(&opening.base_m()))
+    {
+        let cause = format!(
+            "its base is at {} m, and the storage runs from {lowest_m} to {highest_m} m",
+            openings[row].base_m()
+        );
+        return Err(refused(OPENINGS.name)(
+            Invalid::new(cause, "give both tables their levels above one datum").at_row(row),
+        ));
+    }
+    Ok(Basin::new(storage, openings, classes(run)?, settings))
+}
+
+pub fn openings(run: &Run<'_>) -> Result<Vec<Opening>> {
+    run.rows(OPENINGS.name)?.iter().enumerate().map(opening).collect()
+}
+
+pub fn classes(run: &Run<'_>) -> Result<Vec<BoulderClass>> {
+    run.optional_rows(BOULDERS.name)?.iter().enumerate().map(class).collect()
+}
+
+fn opening((row, found): (usize, &OpeningRow)) -> Result<Opening> {
+    let Some(&(_, shape)) = SHAPES.iter().find(|(name, _)| name.eq_ignore_ascii_case(&found.shape)) else {
+        return Err(
+            Error::unknown("shape", &found.shape, SHAPES.map(|(name, _)| name)).in_input(OPENINGS.name, Some(row))
+        );
+    };
+    Opening::new(shape, found.width_m.get(), found.base_m, found.top_m, found.side_angle_deg)
+        .map_err(|invalid| refused(OPENINGS.name)(invalid.at_row(row)))
+}
+
+fn class((row, found): (usize, &Class)) -> Result<BoulderClass> {
+    BoulderClass::new(
+        found.diameter_min_m.get(),
+        found.diameter_max_m.get(),
+        found.count.get(),
+        found.reference_m3.get(),
+    )
+    .map_err(|invalid| refused(BOULDERS.name)(invalid.at_row(row)))
+}

@@ -1,0 +1,138 @@
+//! The stage-volume curve of a basin.
+
+use talweg_core::quantity::Invalid;
+
+/// Straight lines between surveyed points. The last line goes on upwards; nothing is stored below the first.
+#[derive(Clone, Debug)]
+pub struct Storage {
+    segments: Vec<Segment>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Segment {
+    pub level_m: f64,
+    pub volume_m3: f64,
+    /// Where the next segment starts.
+    pub full_m3: f64,
+    area_m2: f64,
+    /// The inverse of the area; zero where the segment stores nothing.
+    pub rise_m_per_m3: f64,
+}
+
+impl Storage {
+    /// From `(level_m, volume_m3)` points, lowest first.
+    pub fn new(points: &[(f64, f64)]) -> Result<Self, Invalid> {
+        let [(_, first_m3), .., _] = *points else {
+            return Err(Invalid::new(
+                "the storage curve has fewer than two rows",
+                "give at least its floor and its top",
+            ));
+        };
+        if first_m3 != 0.0 {
+            let cause = format!("the storage curve starts at {first_m3} m3, so the basin's floor is unknown");
+            return Err(Invalid::new(cause, "start with the lowest level, and a volume of 0").at_row(0));
+        }
+        let mut segments = Vec::with_capacity(points.len());
+        for (index, pair) in points.windows(2).enumerate() {
+            let ((level_m, volume_m3), (next_m, next_m3)) = (pair[0], pair[1]);
+            let last = index + 2 == points.len();
+            let refuse = |cause: String, hint| Err(Invalid::new(cause, hint).at_row(index + 1));
+            if next_m <= level_m {
+                return refuse(format!("level {next_m} m follows {level_m} m"), "list each level once, lowest first");
+            }
+            if next_m3 < volume_m3 {
+                let cause = format!("the volume falls from {volume_m3} to {next_m3} m3 as the level rises");
+                return refuse(cause, "give the whole volume stored below each level");
+            }
+            if last && next_m3 == volume_m3 {
+                let cause = "the last two rows hold the same volume, so the curve cannot be extended".to_owned();
+                return refuse(cause, "remove the last row, or give it a larger volume");
+            }
+            let area_m2 = (next_m3 - volume_m3) / (next_m - level_m);
+            let rise_m_per_m3 = if area_m2 > 0.0 { 1.0 / area_m2 } else { 0.0 };
+            let full_m3 = if last { f64::INFINITY } else { next_m3 };
+            segments.push(Segment { level_m, volume_m3, full_m3, area_m2, rise_m_per_m3 });
+        }
+        Ok(Self { segments })
+    }
+
+    /// The curve for a slope of deposit, level by level between those of the nearest slopes. `None` if there is no curve.
+    pub fn between(curves: &[(f64, Self)], slope: f64) -> Option<Self> {
+        let below = curves.iter().filter(|curve| curve.0 <= slope).max_by(|a, b| a.0.total_cmp(&b.0));
+        let above = curves.iter().filter(|curve| curve.0 > slope).min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some(((low_slope, low), (high_slope, high))) = below.zip(above) else {
+            return below.or(above).map(|(_, curve)| curve.clone());
+        };
+        let mut levels_m: Vec<f64> = low.segments.iter().chain(&high.segments).map(|segment| segment.level_m).collect();
+        levels_m.sort_by(f64::total_cmp);
+        levels_m.dedup();
+        levels_m.push(levels_m.last()? + 1.0);
+        let share = (slope - low_slope) / (high_slope - low_slope);
+        let point =
+            |&level_m: &f64| (level_m, (1.0 - share) * low.volume_m3(level_m) + share * high.volume_m3(level_m));
+        Self::new(&levels_m.iter().map(point).collect::<Vec<_>>()).ok()
+    }
+
+    /// The deposit behind a bridge: width × depth² / (2 × (channel slope − deposit's slope)), up to 50 m deep.
+    /// As in MCB3, the deposit is at most 95 % as steep as the channel.
+    pub fn wedge(floor_m: f64, width_m: f64, channel_slope: f64, deposition_slope: f64) -> Self {
+        const RISE_M: f64 = 0.05;
+        let per_depth_m = width_m / (2.0 * (channel_slope - deposition_slope.min(0.95 * channel_slope)));
+        let volume_m3 = |step: u32| per_depth_m * (f64::from(step) * RISE_M) * (f64::from(step) * RISE_M);
+        let segment = |step: u32| {
+            let area_m2 = (volume_m3(step + 1) - volume_m3(step)) / RISE_M;
+            let full_m3 = if step == 1000 { f64::INFINITY } else { volume_m3(step + 1) };
+            Segment {
+                level_m: floor_m + f64::from(step) * RISE_M,
+                volume_m3: volume_m3(step),
+                full_m3,
+                area_m2,
+                rise_m_per_m3: 1.0 / area_m2,
+            }
+        };
+        Self { segments: (0..=1000).map(segment).collect() }
+    }
+
+    /// Brings the floor down to an opening that lies below the survey.
+    pub(super) fn reach_down_to(&mut self, level_m: f64) {
+        if level_m < self.floor_m() {
+            self.segments
+                .insert(0, Segment { level_m, volume_m3: 0.0, full_m3: 0.0, area_m2: 0.0, rise_m_per_m3: 0.0 });
+        }
+    }
+
+    pub fn floor_m(&self) -> f64 {
+        self.segments[0].level_m
+    }
+
+    pub fn volume_m3(&self, level_m: f64) -> f64 {
+        let below = self.segments.partition_point(|segment| segment.level_m <= level_m);
+        self.segments[..below].last().map_or(0.0, |found| found.volume_m3 + found.area_m2 * (level_m - found.level_m))
+    }
+
+    /// The lowest level that holds a volume.
+    pub fn level_m(&self, volume_m3: f64) -> f64 {
+        self.level_near_m(volume_m3, &mut 0)
+    }
+
+    /// The same, searching from the segment that was found last time.
+    #[inline]
+    pub(super) fn level_near_m(&self, volume_m3: f64, index: &mut usize) -> f64 {
+        let segment = self.segment_near(volume_m3, index);
+        segment.level_m + (volume_m3 - segment.volume_m3) * segment.rise_m_per_m3
+    }
+
+    /// The first segment that reaches a volume. It is most often the one at `index`, or a neighbour.
+    #[inline]
+    pub(super) fn segment_near(&self, volume_m3: f64, index: &mut usize) -> &Segment {
+        let misses = |segment: &Segment| (volume_m3 > segment.full_m3) | (volume_m3 <= segment.volume_m3);
+        let last = &self.segments[*index];
+        if misses(last) {
+            *index = (*index + 2 * usize::from(volume_m3 > last.full_m3)).saturating_sub(1);
+            if misses(&self.segments[*index]) {
+                *index = self.segments.partition_point(|segment| segment.full_m3 < volume_m3);
+            }
+        }
+        &self.segments[*index]
+    }
+}

@@ -1,0 +1,96 @@
+//! Triangular hydrographs.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use talweg_core::quantity::{Invalid, NonNegative, Positive};
+
+/// Peak discharge from volume: Q = coefficient V^exponent, in m3/s and m3.
+///
+/// The defaults are Eq. 1 of Chahrour et al. (2024), Engineering Structures 300, for muddy debris flows.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct PeakLaw {
+    pub coefficient: Positive,
+    pub exponent: Positive,
+    /// The time from the start of an event to its peak.
+    pub peak_s: NonNegative,
+}
+
+impl Default for PeakLaw {
+    fn default() -> Self {
+        Self { coefficient: Positive::of(0.0188), exponent: Positive::of(0.79), peak_s: NonNegative::of(5.0) }
+    }
+}
+
+impl PeakLaw {
+    /// An event's hydrograph. A peak or a time to peak that is known replaces the law's.
+    pub fn hydrograph(
+        &self,
+        volume_m3: f64,
+        peak_m3s: Option<f64>,
+        peak_s: Option<f64>,
+    ) -> Result<Hydrograph, Invalid> {
+        let peak_m3s = peak_m3s.unwrap_or_else(|| self.coefficient.get() * libm::pow(volume_m3, self.exponent.get()));
+        // A trickle can be over before the usual time to peak.
+        let peak_s = peak_s.unwrap_or_else(|| self.peak_s.get().min(volume_m3 / peak_m3s));
+        Hydrograph::new(volume_m3, peak_m3s, peak_s)
+    }
+}
+
+/// A discharge that rises in a straight line to its peak, and falls in another to zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Hydrograph {
+    pub volume_m3: f64,
+    pub peak_m3s: f64,
+    pub peak_s: f64,
+    pub end_s: f64,
+    /// The slopes of the two limbs.
+    pub rise_m3s_per_s: f64,
+    pub fall_m3s_per_s: f64,
+}
+
+impl Hydrograph {
+    pub fn new(volume_m3: f64, peak_m3s: f64, peak_s: f64) -> Result<Self, Invalid> {
+        let end_s = 2.0 * volume_m3 / peak_m3s;
+        if !(end_s.is_finite() && end_s > 0.0 && volume_m3 > 0.0) {
+            return Err(Invalid::new(
+                format!("a volume of {volume_m3:e} m3 and a peak of {peak_m3s:e} m3/s give no hydrograph"),
+                "check the volume and the peak discharge, or the laws that give them",
+            ));
+        }
+        if peak_s > end_s {
+            return Err(Invalid::new(
+                format!("the peak is at {peak_s} s, but the event ends at 2 x volume / peak = {end_s:.1} s"),
+                "give an earlier or lower peak, and check that the volume is in m3",
+            ));
+        }
+        // A limb of no length has an infinite slope, which the methods below never reach.
+        let (rise_m3s_per_s, fall_m3s_per_s) = (peak_m3s / peak_s, peak_m3s / (end_s - peak_s));
+        Ok(Self { volume_m3, peak_m3s, peak_s, end_s, rise_m3s_per_s, fall_m3s_per_s })
+    }
+
+    pub fn discharge_m3s(&self, time_s: f64) -> f64 {
+        if time_s >= self.end_s {
+            0.0
+        } else if time_s >= self.peak_s {
+            self.fall_m3s_per_s * (self.end_s - time_s)
+        } else {
+            self.rise_m3s_per_s * time_s
+        }
+    }
+
+    /// The volume delivered up to a time: the exact integral of the discharge.
+    #[inline]
+    pub fn delivered_m3(&self, time_s: f64) -> f64 {
+        let left_s = self.end_s - time_s;
+        if left_s <= 0.0 {
+            self.volume_m3
+        } else if time_s > self.peak_s {
+            self.volume_m3 - 0.5 * self.fall_m3s_per_s * left_s * left_s
+        } else if time_s > 0.0 {
+            0.5 * self.rise_m3s_per_s * time_s * time_s
+        } else {
+            0.0
+        }
+    }
+}

@@ -1,0 +1,113 @@
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use talweg_core::error::Result;
+use talweg_core::quantity::{Count, Invalid, NonNegative, Positive, Probability};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::table::{Heading, Row, Table, rows};
+
+use super::limits::check_rows;
+use super::regime;
+use crate::scenarios::{Catchment, Pareto, Season, Trend};
+
+const SEASON: &str = "season";
+
+/// Draws scenarios: series of storms, some of which set off a debris flow.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DebrisFlows {
+    /// How many to draw. More scenarios leave the first ones as they are.
+    scenarios: Count<10_000_000>,
+    /// The length of a scenario, from 1 January.
+    horizon_years: Positive,
+    /// Every scenario has this many storms for each year, at independent dates. With the input `rate` in its place,
+    /// their number is a Poisson draw.
+    storms_per_year: Option<Positive>,
+    /// The chance that a storm sets off a debris flow. Default: 1.
+    flow_chance: Option<Probability>,
+    /// The law of the volumes.
+    volumes: Option<Pareto>,
+    #[serde(default)]
+    trend: Trend,
+}
+
+rows! {
+    pub struct Month {
+        /// From 1 to 12. A month left out has no storm.
+        month: usize,
+        /// Its share of the storms, on any scale.
+        share: NonNegative,
+    }
+
+    struct Event {
+        /// From 1.
+        scenario: usize,
+        /// From 1 January of the first year.
+        time_years: f64,
+        /// From 1 to 12.
+        month: usize,
+        /// Zero where there is no debris flow.
+        volume_m3: f64,
+    }
+}
+
+impl DebrisFlows {
+    fn check_size(&self, storms_per_year: f64) -> std::result::Result<(), Invalid> {
+        let storms = storms_per_year * self.trend.steady_years(self.horizon_years.get().ceil());
+        check_rows(storms * self.scenarios.get() as f64, "draw fewer scenarios, or fewer storms")
+    }
+}
+
+impl Stage for DebrisFlows {
+    const KIND: &'static str = "debris_flows";
+    const INPUTS: &'static [Port] = &[Port::of::<Month>(SEASON, "When storms come."), regime::VOLUMES, regime::RATE];
+    const OUTPUTS: &'static [Port] = &[
+        Port::of::<Event>("events", "The debris flows, by date. A scenario with none has one row of no volume."),
+        Port::of::<Event>("storms", "Every storm of the first scenario."),
+    ];
+    const DRAWS: bool = true;
+    type Params = Self;
+
+    fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        params.trend.check(params.horizon_years.get()).map_err(|invalid| setup.invalid("trend", invalid))?;
+        params
+            .check_size(params.storms_per_year.map_or(0.0, Positive::get))
+            .map_err(|invalid| setup.invalid("scenarios", invalid))?;
+        Ok(params)
+    }
+
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        regime::check(inputs, self.volumes, self.storms_per_year, "storms_per_year")?;
+        Ok(Some(declared::<Self>()))
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let shares: Vec<_> = run.rows::<Month>(SEASON)?.iter().map(|row| (row.month, row.share.get())).collect();
+        let ((volumes, share), storms_per_year) =
+            (regime::volumes(run, self.volumes)?, regime::rate_per_year(run, self.storms_per_year)?);
+        self.check_size(storms_per_year).map_err(refused(regime::RATE.name))?;
+        let catchment = Catchment {
+            storms_per_year,
+            trend: self.trend,
+            is_poisson: self.storms_per_year.is_none(),
+            flow_chance: share * self.flow_chance.map_or(1.0, Probability::get),
+            season: Season::new(&shares).map_err(refused(SEASON))?,
+            volumes,
+        };
+        let storms = |scenario: usize| {
+            let storms = catchment.storms(self.horizon_years.get(), &mut run.seed.item(scenario as u64).stream());
+            storms.into_iter().map(move |storm| Event {
+                scenario,
+                time_years: storm.time_years,
+                month: storm.month,
+                volume_m3: storm.volume_m3.unwrap_or(0.0),
+            })
+        };
+        let flows = |scenario: usize| {
+            let flows: Vec<Event> = storms(scenario).filter(|storm| storm.volume_m3 > 0.0).collect();
+            if flows.is_empty() { vec![Event { scenario, time_years: 0.0, month: 1, volume_m3: 0.0 }] } else { flows }
+        };
+        let events: Vec<Event> = (1..=self.scenarios.get()).into_par_iter().flat_map_iter(flows).collect();
+        Ok(vec![Event::table(&events), Event::table(&storms(1).collect::<Vec<_>>())])
+    }
+}

@@ -1,0 +1,10 @@
+//! The stages of this subject, and the tables that they read and write.
+
+pub(crate) mod debris_flows;
+pub(crate) mod event_rate;
+pub(crate) mod fit_gpd;
+pub(crate) mod floods;
+pub(crate) mod limits;
+pub(crate) mod regime;
+pub(crate) mod replay;
+pub(crate) mod return_volumes;

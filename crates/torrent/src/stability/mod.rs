@@ -1,0 +1,12 @@
+//! What a flood does to a check dam: the pit at its toe, and its margins against failure.
+//! See docs/models/scour.md and docs/models/stability.md.
+
+mod base;
+mod scour;
+pub(crate) mod stages;
+mod statics;
+#[cfg(test)]
+mod tests;
+
+pub use scour::{Abacus, LocalPit, Overfall, Ratios, Scour, ScourLaw};
+pub use statics::{Dam, Factors, Loading, Soil, UnitWeights, Weights};

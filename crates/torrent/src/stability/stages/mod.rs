@@ -1,0 +1,4 @@
+//! The stages of this subject, and the tables that they read and write.
+
+pub(crate) mod scour;
+pub(crate) mod stability;

@@ -1,0 +1,160 @@
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use talweg_core::error::Result;
+use talweg_core::quantity::{Invalid, NonNegative, Positive};
+use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::table::{Row, Table, rows};
+
+use crate::bed::stages::named::{DAMS, Names};
+use crate::bed::stages::tables::Flow;
+use crate::stability::{self, Abacus, LocalPit, Overfall, Ratios, ScourLaw};
+
+const FLOW: &str = "flow";
+const ABACUS: &str = "abacus";
+
+/// Sizes the pit below each dam in each flood, and follows the part of it that lies under the foundation.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Scour {
+    #[serde(default)]
+    law: ScourLaw,
+    /// The size that 90 % of the bed is finer than.
+    d90_m: Positive,
+}
+
+rows! {
+    struct Founded {
+        /// The dam's name. Default: the row's number.
+        dam: Option<String>,
+        /// From the foundation to the sill.
+        height_m: Positive,
+    }
+
+    struct AbacusRow {
+        /// The coefficient C_c, rising.
+        contraction: NonNegative,
+        /// R: the pit's depth over the scour depth plus the tailwater.
+        depth_ratio: Positive,
+        /// R': the same for its width, across the torrent.
+        width_ratio: Positive,
+        /// R'': the same for its length.
+        length_ratio: Positive,
+    }
+
+    struct Scoured {
+        /// The series of floods.
+        scenario: i64,
+        /// The dam's name.
+        dam: String,
+        /// From 1 in each scenario.
+        flood: usize,
+        /// The flood's date.
+        time_years: Option<NonNegative>,
+        /// The greatest depth of flow on the sill.
+        depth_m: f64,
+        /// The bed level at the toe after the flood, without the pit.
+        bed_m: f64,
+        /// P: the greatest depth of the global pit in this flood, below the water.
+        pit_depth_m: f64,
+        /// l: its width then.
+        pit_width_m: f64,
+        /// L: its length then.
+        pit_length_m: f64,
+        /// The least height of ground above the foundation so far.
+        embedment_m: f64,
+        /// S_d: the greatest depth under the foundation so far.
+        local_depth_m: f64,
+        /// S_w: the greatest width under it so far.
+        local_width_m: f64,
+    }
+}
+
+impl Stage for Scour {
+    const KIND: &'static str = "scour";
+    const INPUTS: &'static [Port] = &[
+        Port::of::<Flow>(FLOW, "As `bed_evolution` gives it."),
+        Port::of::<Founded>(DAMS, "One row a dam."),
+        Port::of::<AbacusRow>(ABACUS, "The pit's proportions. One row makes them constant."),
+    ];
+    const OUTPUTS: &'static [Port] = &[Port::of::<Scoured>("scour", "One row for each dam and flood.")];
+    type Params = Self;
+
+    fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
+        Ok(params)
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let (flows, dams) = (run.rows::<Flow>(FLOW)?, run.rows::<Founded>(DAMS)?);
+        let names = Names::new(dams.iter().map(|dam| &dam.dam))?;
+        let scour = self.model(run)?;
+        let mut series: IndexMap<(i64, &str), Vec<&Flow>> = IndexMap::new();
+        for (row, flow) in flows.iter().enumerate() {
+            let earlier = series.entry((flow.scenario, &flow.dam)).or_default();
+            if let Some(last) = earlier.last().filter(|last| (flow.flood, flow.time_s) < (last.flood, last.time_s)) {
+                let cause = format!(
+                    "flood {} at {} s follows flood {} at {} s",
+                    flow.flood, flow.time_s, last.flood, last.time_s
+                );
+                let hint = "keep the rows in order, and name in `by` any column that tells reaches apart";
+                return Err(refused(FLOW)(Invalid::new(cause, hint).at_row(row)));
+            }
+            earlier.push(flow);
+        }
+        let mut rows = Vec::new();
+        for ((_, name), flows) in series {
+            let (height_m, mut local) = (dams[names.row(name)?].height_m.get(), LocalPit::NONE);
+            let floods = flows.chunk_by(|a, b| a.flood == b.flood);
+            rows.extend(floods.map(|flood| through(flood, &scour, height_m, &mut local)));
+        }
+        Ok(vec![Scoured::table(&rows)])
+    }
+}
+
+impl Scour {
+    pub fn model(&self, run: &Run<'_>) -> Result<stability::Scour> {
+        Ok(stability::Scour { law: self.law, d90_m: self.d90_m.get(), abacus: abacus(run)? })
+    }
+}
+
+fn abacus(run: &Run<'_>) -> Result<Abacus> {
+    let entry = |row: &AbacusRow| {
+        let [depth, width, length] = [row.depth_ratio, row.width_ratio, row.length_ratio].map(Positive::get);
+        (row.contraction.get(), Ratios { depth, width, length })
+    };
+    Abacus::new(run.rows(ABACUS)?.iter().map(entry).collect()).map_err(refused(ABACUS))
+}
+
+/// One dam through the records of one flood, of which there is at least one.
+fn through(flood: &[&Flow], scour: &stability::Scour, height_m: f64, local: &mut LocalPit) -> Scoured {
+    let pits = flood.iter().map(|flow| {
+        let pit = scour.pit(&Overfall {
+            discharge_m3s: flow.discharge_m3s.get(),
+            depth_m: flow.depth_m.get(),
+            velocity_m_per_s: flow.velocity_m_per_s.get(),
+            tailwater_m: flow.tailwater_m.get(),
+            sill_m: flow.sill_m,
+            bed_m: flow.bed_m,
+            spillway_m: flow.spillway_m.get(),
+            channel_m: flow.channel_m.get(),
+        });
+        local.deepen(&pit, flow.sill_m - height_m);
+        pit
+    });
+    let deepest = pits.max_by(|a, b| a.depth_m.total_cmp(&b.depth_m)).expect("a flood has a record");
+    let last = flood[flood.len() - 1];
+    Scoured {
+        scenario: last.scenario,
+        dam: last.dam.clone(),
+        flood: last.flood,
+        time_years: last.time_years,
+        depth_m: flood.iter().map(|flow| flow.depth_m.get()).fold(0.0, f64::max),
+        bed_m: last.bed_m,
+        pit_depth_m: deepest.depth_m,
+        pit_width_m: deepest.width_m,
+        pit_length_m: deepest.length_m,
+        embedment_m: local.embedment_m(),
+        local_depth_m: local.depth_m(),
+        local_width_m: local.width_m,
+    }
+}

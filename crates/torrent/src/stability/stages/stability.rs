@@ -1,0 +1,201 @@
+use indexmap::{IndexMap, IndexSet};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use talweg_core::error::Result;
+use talweg_core::quantity::{Invalid, NonNegative, Positive};
+use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::table::{Row, Table, rows};
+
+use crate::bed::stages::named::{DAMS, Names};
+use crate::stability::{Dam, Factors, Loading, LocalPit, Soil, UnitWeights, Weights};
+
+const SCOUR: &str = "scour";
+const SCENARIOS: &str = "scenarios";
+const FRICTION_DEG: std::ops::RangeInclusive<f64> = 5.0..=60.0;
+
+/// Checks each gravity dam in each flood for bearing capacity, overturning and sliding, and gives the indicator S_g.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Params {
+    /// The ground under the dams, and the fill behind them.
+    soil: Soil,
+    #[serde(default)]
+    unit_weights: UnitWeights,
+    #[serde(default)]
+    factors: Factors,
+    /// The weights of bearing, overturning and sliding in S_g. Default: equal.
+    weights: Option<[NonNegative; 3]>,
+    /// Takes the square root of the weighted mean, as Eq. 9 of the Faucon paper is printed.
+    #[serde(default)]
+    square_root: bool,
+}
+
+#[derive(Serialize)]
+pub struct Stability {
+    pub loading: Loading,
+    pub weights: Weights,
+}
+
+rows! {
+    struct Scoured {
+        /// The series of floods.
+        scenario: i64,
+        /// The dam's name.
+        dam: String,
+        /// From 1 in each scenario.
+        flood: usize,
+        /// The flood's date.
+        time_years: Option<NonNegative>,
+        /// The depth of flow on the sill.
+        depth_m: NonNegative,
+        /// The height of ground above the foundation, at the toe.
+        embedment_m: NonNegative,
+        /// S_d, the depth of the pit under the foundation.
+        local_depth_m: NonNegative,
+        /// S_w, its width.
+        local_width_m: NonNegative,
+    }
+
+    pub struct Section {
+        /// The dam's name. Default: the row's number.
+        dam: Option<String>,
+        /// From the foundation to the sill.
+        height_m: Positive,
+        /// The thickness at the sill.
+        crest_m: Positive,
+        /// The thickness at the foundation. The upstream face is upright.
+        base_m: Positive,
+        /// The length of the base, from bank to bank.
+        length_m: Positive,
+    }
+
+    struct Listed {
+        /// A series of floods.
+        scenario: i64,
+    }
+
+    #[derive(Default)]
+    struct Checked {
+        /// The series of floods.
+        scenario: i64,
+        /// The dam's name.
+        dam: String,
+        /// 0 is the new dam, whose indicator is 1 by definition.
+        flood: usize,
+        /// The flood's date.
+        time_years: Option<NonNegative>,
+        /// S_g in this flood, from 0 (failed) to 1.
+        indicator: f64,
+        /// The lowest S_g so far.
+        lowest: f64,
+        /// S_BC.
+        bearing: Option<f64>,
+        /// S_OT.
+        overturning: Option<f64>,
+        /// S_SL.
+        sliding: Option<f64>,
+        /// The pressure that the ground admits.
+        admissible_kpa: Option<f64>,
+        /// The reference pressure on it. Empty if the resultant is not over the base.
+        reference_kpa: Option<f64>,
+    }
+}
+
+impl Stage for Stability {
+    const KIND: &'static str = "stability";
+    const INPUTS: &'static [Port] = &[
+        Port::of::<Scoured>(SCOUR, "As the stage `scour` gives it."),
+        Port::of::<Section>(DAMS, "One row a dam."),
+        Port::of::<Listed>(SCENARIOS, "All the scenarios, so that those with no flood count too.").optional(),
+    ];
+    const OUTPUTS: &'static [Port] =
+        &[Port::of::<Checked>("stability", "For each scenario and dam, a row at time 0 and one for each flood.")];
+    type Params = Params;
+
+    fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
+        let Params { soil, unit_weights, factors, weights, square_root } = params;
+        if !FRICTION_DEG.contains(&soil.friction_deg.get()) {
+            let (found, least, most) = (soil.friction_deg.get(), FRICTION_DEG.start(), FRICTION_DEG.end());
+            let cause = format!("found {found}, but it must be from {least} to {most}");
+            return Err(setup.invalid("soil.friction_deg", Invalid::new(cause, "give the angle in degrees")));
+        }
+        let exponents = weights.map_or([1.0; 3], |weights| weights.map(NonNegative::get));
+        if exponents == [0.0; 3] {
+            return Err(setup.invalid("weights", Invalid::new("all three are zero", "give one a weight above zero")));
+        }
+        Ok(Self { loading: Loading { soil, unit_weights, factors }, weights: Weights { exponents, square_root } })
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let (floods, sections) = (run.rows::<Scoured>(SCOUR)?, run.rows::<Section>(DAMS)?);
+        let names = Names::new(sections.iter().map(|section| &section.dam))?;
+        let dams =
+            sections.iter().enumerate().map(|(row, section)| section.dam().map_err(|invalid| invalid.at_row(row)));
+        let dams = dams.collect::<std::result::Result<Vec<_>, _>>().map_err(refused(DAMS))?;
+
+        let mut scoured: IndexSet<&str> = floods.iter().map(|flood| flood.dam.as_str()).collect();
+        if floods.is_empty() {
+            scoured.extend((0..dams.len()).map(|row| names.name(row)));
+        }
+        let mut series: IndexMap<(i64, &str), Vec<&Scoured>> = IndexMap::new();
+        for Listed { scenario } in run.optional_rows(SCENARIOS)? {
+            series.extend(scoured.iter().map(|&name| ((scenario, name), Vec::new())));
+        }
+        for flood in &floods {
+            series.entry((flood.scenario, &flood.dam)).or_default().push(flood);
+        }
+        let mut rows = Vec::new();
+        for ((scenario, name), floods) in series {
+            let (dam, mut lowest) = (&dams[names.row(name)?], 1.0);
+            let time_years = Some(NonNegative::of(0.0));
+            rows.push(Checked {
+                scenario,
+                dam: name.to_owned(),
+                time_years,
+                indicator: 1.0,
+                lowest,
+                ..Checked::default()
+            });
+            rows.extend(floods.into_iter().map(|flood| self.check(dam, flood, &mut lowest)));
+        }
+        Ok(vec![Checked::table(&rows)])
+    }
+}
+
+impl Section {
+    pub fn dam(&self) -> std::result::Result<Dam, Invalid> {
+        let [height_m, crest_m, base_m, length_m] =
+            [self.height_m, self.crest_m, self.base_m, self.length_m].map(Positive::get);
+        if crest_m > base_m {
+            let cause = format!("the dam is {crest_m} m thick at its sill, but {base_m} m at its foundation");
+            return Err(Invalid::new(cause, "give `crest_m` and `base_m` along the flow, with the base no thinner"));
+        }
+        Ok(Dam { height_m, crest_m, base_m, length_m })
+    }
+}
+
+impl Stability {
+    fn check(&self, dam: &Dam, flood: &Scoured, lowest: &mut f64) -> Checked {
+        let undermined_m = flood.local_depth_m.get();
+        let cover_m = if undermined_m > 0.0 { -undermined_m } else { flood.embedment_m.get() };
+        let checks =
+            self.loading.checks(dam, flood.depth_m.get(), &LocalPit { cover_m, width_m: flood.local_width_m.get() });
+        let margins = checks.margins();
+        let indicator = self.weights.indicator(margins);
+        *lowest = lowest.min(indicator);
+        let [bearing, overturning, sliding] = margins.map(Some);
+        Checked {
+            scenario: flood.scenario,
+            dam: flood.dam.clone(),
+            flood: flood.flood,
+            time_years: flood.time_years,
+            indicator,
+            lowest: *lowest,
+            bearing,
+            overturning,
+            sliding,
+            admissible_kpa: Some(checks.admissible_kpa),
+            reference_kpa: checks.reference_kpa,
+        }
+    }
+}
