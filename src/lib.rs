@@ -1,19 +1,33 @@
 //! talweg decides how to maintain check dams and debris basins in mountain torrents.
 //!
-//! Its interface is the command line, the pipeline files and the Parquet tables. The library
-//! exports only the entry point of the `talweg` program.
+//! A [`Study`] opens a pipeline, takes parameters, and gives its tables as Arrow record batches.
+//!
+//! ```no_run
+//! let study = talweg::Study::open("basin")?.set("inspection_years", 2)?;
+//! let costs = study.table("costs")?;
+//! println!("{} strategies", costs.num_rows());
+//! # Ok::<(), talweg::Error>(())
+//! ```
 
+#![warn(missing_docs)]
+
+mod catalogue;
 mod cli;
 mod error;
-mod files;
-mod models;
-mod pipeline;
+mod import;
+mod project;
+mod reference;
 mod report;
-mod runner;
-mod stages;
-mod store;
-mod table;
-mod yaml;
+mod schema;
+mod shipped;
+mod study;
+mod template;
+mod threads;
+
+/// The version of Arrow whose types [`Study::table`] gives.
+pub use arrow_array;
+pub use error::Error;
+pub use study::Study;
 
 /// Runs the `talweg` program on this process's arguments. Call it before starting any thread.
 pub fn main() -> std::process::ExitCode {

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::Source;
+use talweg_core::files::{Shipped, Source};
 
 /// Everything under `pipelines/` and `data/`, by path.
-pub const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
+pub const FILES: Shipped = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
 
 pub fn file(path: &Path) -> Option<&'static [u8]> {
     FILES.iter().find(|(name, _)| Path::new(name) == path).map(|(_, bytes)| *bytes)

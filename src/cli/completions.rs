@@ -1,7 +1,6 @@
-use clap::CommandFactory;
+use talweg_core::error::Result;
 
 use super::output::print;
-use crate::error::Result;
 
 /// Print the script with which a shell completes talweg's commands
 #[derive(clap::Args)]
@@ -15,9 +14,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn call(self) -> Result<()> {
+    pub fn call(self, mut program: clap::Command) -> Result<()> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut super::Cli::command(), "talweg", &mut script);
+        clap_complete::generate(self.shell, &mut program, "talweg", &mut script);
         print(script)
     }
 }

@@ -1,18 +1,20 @@
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
+use talweg_core::error::{Error, Result};
+use talweg_core::files::{Files, Source};
+use talweg_core::table::{Row, Table, read};
+use talweg_engine::runner::Extent;
+use talweg_engine::store::{Hash, Store};
+use talweg_report::Provenance;
+use talweg_report::diff::{self, Difference};
 
+use super::messages::log;
 use super::options::Settings;
-use super::output::{TableOutput, log};
+use super::output::TableOutput;
 use super::progress::Bars;
-use super::run::Whole;
-use crate::error::{Error, Result};
-use crate::files::{Files, Source};
-use crate::report::Provenance;
-use crate::report::diff::{self, Difference};
-use crate::runner::{Scope, project};
-use crate::store::{Hash, Store};
-use crate::table::{Row, Table, read};
+use super::whole::Whole;
+use crate::project;
 
 /// A table with more differences than this gets one line, unless it is asked for.
 const MOST_LISTED: usize = 40;
@@ -30,7 +32,7 @@ pub struct Args {
     /// The first run
     before: PathBuf,
     /// The second run, if it is not the first with `--set` or `--seed`
-    #[arg(required_unless_present_any = ["set", "seed"])]
+    #[arg(required_unless_present_any = ["set", "seed", "input"])]
     after: Option<PathBuf>,
     /// Compare only this table, and list every value that differs
     #[arg(long, value_name = "STAGE[.OUTPUT]")]
@@ -59,9 +61,9 @@ impl Side {
         if is_pipeline {
             return Self::run(argument, settings);
         }
-        if !settings.set.is_empty() || settings.seed.is_some() {
-            let error =
-                Error::input("a finished run cannot be changed").cause("`--set` and `--seed` apply to a pipeline");
+        if !settings.set.is_empty() || settings.seed.is_some() || !settings.input.is_empty() {
+            let error = Error::input("a finished run cannot be changed")
+                .cause("`--set`, `--seed` and `--input` apply to a pipeline");
             return Err(error.hint("name the pipeline in its place").at(argument.display()));
         }
         let source = Source::Disk(path.clone());
@@ -77,14 +79,12 @@ impl Side {
     }
 
     fn run(pipeline: &Path, settings: &Settings) -> Result<Self> {
-        let loaded = settings.load(&project::find(pipeline))?;
-        let (whole, store) = (Whole::of(&loaded)?, Store::open(&loaded.store)?);
+        let study = settings.open(pipeline)?;
+        let (whole, store) = (Whole::of(&study, &[])?, Store::open(&study.store)?);
         let mut session = whole.check(&store)?;
-        session.run(Scope::Whole, &Bars::new(loaded.study.name(), "stages"));
-        if let Some(error) = session.stages().into_iter().find_map(|stage| stage.error) {
-            return Err(error);
-        }
-        let provenance = session.provenance(&whole.pipeline);
+        session.run(Extent::Whole, &Bars::new(study.loaded.name(), "stages"));
+        whole.conclude(&session)?;
+        let provenance = whole.provenance(&session);
         Ok(Self { provenance, store, folder: None })
     }
 

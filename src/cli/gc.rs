@@ -1,10 +1,11 @@
 use indicatif::DecimalBytes;
+use talweg_core::error::Result;
+use talweg_engine::runner::needs::pipeline_exists;
+use talweg_engine::store::Store;
 
+use super::messages::log;
 use super::options::StoreArg;
-use super::output::{log, print};
-use crate::error::Result;
-use crate::runner::pipeline_exists;
-use crate::store::Store;
+use super::output::print;
 
 /// Free the stored results that no pipeline needs
 ///

@@ -1,9 +1,10 @@
 use std::collections::HashMap;
 
+use talweg_core::error::Result;
+use talweg_engine::pipeline::Step;
+
 use super::options::StudyArgs;
 use super::output::print;
-use crate::error::Result;
-use crate::pipeline::Step;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Language {
@@ -27,8 +28,8 @@ pub struct Args {
 
 impl Args {
     pub fn call(self) -> Result<()> {
-        let loaded = self.study.load()?;
-        let mut pipeline = loaded.study.pipeline(&loaded.overrides)?;
+        let study = self.study.open()?;
+        let mut pipeline = study.loaded.pipeline(&study.overrides)?;
         let mut targets = pipeline.stages()?;
         if !self.stages.is_empty() {
             targets = self.stages.iter().map(|name| Ok(pipeline.table(name)?.step)).collect::<Result<_>>()?;

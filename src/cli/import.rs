@@ -1,9 +1,11 @@
 use std::path::PathBuf;
 
+use talweg_core::error::{Error, Result};
+use talweg_engine::runner::Warning;
+
 use super::init::write_study;
-use super::output::log;
-use crate::error::Result;
-use crate::pipeline::mcb3;
+use super::messages::warn;
+use crate::import::mcb3;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Program {
@@ -31,7 +33,8 @@ impl Args {
         let imported = match self.program {
             Program::Mcb3 => mcb3::import(&self.folder)?,
         };
-        imported.warnings.iter().for_each(|warning| log(format_args!("warning: {warning}")));
+        let warning = |text: &String| Warning { stage: None, doubt: Error::input(text) };
+        warn(&imported.warnings.iter().map(warning).collect::<Vec<_>>())?;
         write_study(&self.to, &imported.files)
     }
 }

@@ -1,11 +1,12 @@
 use std::path::{Path, PathBuf};
 
+use talweg_core::error::{Error, Result};
+use talweg_core::files::write_whole;
+
 use super::output::print;
-use crate::error::{Error, Result};
-use crate::files::shipped;
-use crate::pipeline::Folder;
-use crate::runner::{load_study, project};
-use crate::store::write_whole;
+use crate::study::Study;
+use crate::template::{self, Folder};
+use crate::{project, shipped};
 
 /// Write a study to edit, with its data
 #[derive(clap::Args)]
@@ -28,7 +29,7 @@ impl Args {
         let name = self.from.trim_start_matches("pipelines/").trim_end_matches(".yaml");
         let source =
             shipped::pipeline(name).ok_or_else(|| Error::unknown("study", name, shipped::pipelines()).at("--from"))?;
-        write_study(&self.folder, &load_study(&source)?.as_template()?)
+        write_study(&self.folder, &template::folder_of(&Study::of(&source)?)?)
     }
 }
 

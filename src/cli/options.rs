@@ -2,30 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::Result;
-use crate::files::Source;
-use crate::pipeline::{Overrides, Study};
-use crate::runner::{load_study, project};
+use talweg_core::error::{Error, Result};
 
-#[derive(clap::Args)]
-pub struct StudyArgs {
-    /// A pipeline's file or folder, or the name of a shipped one, such as `claret`
-    pipeline: PathBuf,
-    #[command(flatten)]
-    pub settings: Settings,
-}
-
-#[derive(clap::Args, Clone, Default)]
-pub struct Settings {
-    /// Change a parameter. The value is YAML; `thresholds_m3.0=3000` sets one element
-    #[arg(long, value_name = "NAME=VALUE")]
-    pub set: Vec<String>,
-    /// Use this seed in place of the pipeline's
-    #[arg(long, value_name = "N")]
-    pub seed: Option<u64>,
-    #[command(flatten)]
-    pub store: StoreArg,
-}
+use crate::project;
+use crate::study::Study;
 
 #[derive(clap::Args, Clone, Default)]
 pub struct StoreArg {
@@ -44,33 +24,55 @@ impl StoreArg {
     }
 }
 
-/// A study, with what the command line says of it.
-pub struct Loaded {
-    pub study: Study,
-    pub overrides: Overrides,
-    pub store: PathBuf,
-    root: PathBuf,
+#[derive(clap::Args)]
+pub struct StudyArgs {
+    /// A pipeline's file or folder, or the name of a shipped one, such as `claret`
+    pipeline: PathBuf,
+    #[command(flatten)]
+    settings: Settings,
 }
 
 impl StudyArgs {
-    pub fn load(&self) -> Result<Loaded> {
-        self.settings.load(&project::find(&self.pipeline))
+    pub fn open(&self) -> Result<Study> {
+        self.settings.open(&self.pipeline)
     }
+}
+
+#[derive(clap::Args, Clone, Default)]
+pub struct Settings {
+    /// Change a parameter. The value is YAML; `thresholds_m3.0=3000` sets one element
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// Give a `read` stage another file
+    #[arg(long, value_name = "STAGE=FILE")]
+    pub input: Vec<String>,
+    /// Use this seed in place of the pipeline's
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    #[command(flatten)]
+    pub store: StoreArg,
 }
 
 impl Settings {
-    pub fn load(&self, source: &Source) -> Result<Loaded> {
-        let study = load_study(source)?;
-        let overrides = Overrides::parse(study.params(), &self.set, self.seed)?;
-        let root = project::root_of(source);
-        Ok(Loaded { study, overrides, store: self.store.folder(&root), root })
+    pub fn open(&self, pipeline: &Path) -> Result<Study> {
+        self.apply(Study::open(pipeline).map_err(|error| error.0)?)
     }
-}
 
-impl Loaded {
-    /// `reports/NAME` at the project's root, with an ending.
-    pub fn report_folder(&self, ending: &str) -> PathBuf {
-        let safe = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
-        self.root.join("reports").join(self.study.name().chars().take(60).map(safe).collect::<String>() + ending)
+    pub fn apply(&self, mut study: Study) -> Result<Study> {
+        for argument in &self.input {
+            let (stage, file) = argument.split_once('=').filter(|(_, file)| !file.is_empty()).ok_or_else(|| {
+                let error = Error::input("no file is given").cause("the form is STAGE=FILE");
+                error.hint("name the `read` stage, then `=` and the file").at(format!("--input {argument}"))
+            })?;
+            study = study.input(stage.trim(), file).map_err(|error| error.0)?;
+        }
+        for assignment in &self.set {
+            study = study.assign(assignment)?;
+        }
+        if let Some(seed) = self.seed {
+            study = study.seed(seed);
+        }
+        let store = self.store.folder(&study.root);
+        Ok(study.store(store))
     }
 }

@@ -1,12 +1,16 @@
 //! Results go to standard output or a file; logs go to standard error.
 
-use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::table::Table;
-use crate::table::export::{self, Format};
+use talweg_core::error::{Error, Result};
+use talweg_core::files;
+use talweg_core::table::Table;
+use talweg_report::export::{self, Format};
+
+use super::messages::log;
+use crate::report::input_paths;
+use crate::study::Study;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Printed {
@@ -62,12 +66,29 @@ impl TableOutput {
         print(message + "\n")
     }
 
+    /// Writes a study's table, but never over one of the study's inputs. A fit may replace the parameters that
+    /// `params_from` reads, since that is how it is saved.
+    pub fn write_from(&self, study: &Study, table: &Table) -> Result<()> {
+        let Some(path) = &self.output else { return self.write(table) };
+        let file = files::resolved(path);
+        let is_fit = ["parameter", "value"].iter().all(|name| table.find(name).is_some())
+            && study.loaded.parameter_files().iter().any(|source| files::resolved(source.path()) == file);
+        if input_paths(&study.loaded).contains(&file) && !is_fit {
+            return Err(Error::input("the table would replace an input")
+                .at(format!("--output {}", path.display()))
+                .cause("the study reads this file, so nothing has been written")
+                .hint("name another file"));
+        }
+        self.write(table)
+    }
+
     pub fn write(&self, table: &Table) -> Result<()> {
         let bytes = export::render(table, self.format()?)?;
         let Some(path) = &self.output else { return print(bytes) };
         // A device or a pipe must be written to, not replaced.
         let is_special = path.symlink_metadata().is_ok_and(|found| !found.is_file());
-        let written = if is_special { std::fs::write(path, &bytes) } else { crate::store::write_whole(path, &bytes) };
+        let written =
+            if is_special { std::fs::write(path, &bytes) } else { talweg_core::files::write_whole(path, &bytes) };
         written.map_err(|error| Error::io("write the table", path, &error))
     }
 }
@@ -83,12 +104,8 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
     }
 }
 
-pub fn log(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{line}");
-}
-
 /// A path from the working folder, if it lies below it.
 pub fn shown(path: &Path) -> String {
-    let here = crate::files::resolved(Path::new("."));
+    let here = talweg_core::files::resolved(Path::new("."));
     path.strip_prefix(here).unwrap_or(path).display().to_string()
 }

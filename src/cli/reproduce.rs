@@ -2,17 +2,20 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
 use rayon::prelude::*;
+use talweg_core::error::{Error, Result};
+use talweg_core::table::Table;
+use talweg_engine::runner::{Extent, Session};
+use talweg_engine::store::{Hash, Store};
+use talweg_report::IndexEntry;
 
-use super::options::{Loaded, Settings};
-use super::output::{TableOutput, log, shown};
+use super::messages::{self, log};
+use super::options::Settings;
+use super::output::{TableOutput, shown};
 use super::progress::Bars;
-use super::run::{Whole, as_json, print_json, summary};
-use crate::error::{Error, Result};
-use crate::pipeline::Overrides;
-use crate::report::{self, IndexEntry};
-use crate::runner::{Scope, Session, export, project};
-use crate::store::{Hash, Store};
-use crate::table::Table;
+use super::whole::{Whole, as_json, print_json, summary};
+use crate::project;
+use crate::report::{ReportFolder, input_paths};
+use crate::study::Study;
 
 /// The shipped pipelines that regenerate a paper.
 const PAPERS: &[&str] = &["claret", "faucon", "manival", "risk"];
@@ -40,18 +43,18 @@ impl Args {
         let root = project::root_above(Path::new("."));
         let folder = self.out.unwrap_or_else(|| root.join("reports"));
         self.ledger.format()?;
-        let loaded = load(&self.settings)?;
+        let studies = load(&self.settings)?;
         let store = Store::open(&self.settings.store.folder(&root))?;
-        let wholes = each(loaded.par_iter().map(Whole::of))?;
+        let wholes = each(studies.par_iter().map(|study| Whole::of(study, &[])))?;
         let mut sessions = each(wholes.par_iter().map(|whole| whole.check(&store)))?;
-        Session::run_together(&mut sessions, Scope::Whole, &Bars::new("papers", "stages"));
-        each(
-            (0..PAPERS.len())
-                .into_par_iter()
-                .map(|index| wholes[index].report(&sessions[index], &folder.join(PAPERS[index]))),
-        )?;
+        Session::run_together(&mut sessions, Extent::Whole, &Bars::new("papers", "stages"));
+        wholes.iter().zip(&sessions).try_for_each(|(whole, session)| whole.conclude(session))?;
+        let inputs: Vec<PathBuf> = studies.iter().flat_map(|study| input_paths(&study.loaded)).collect();
+        let index = ReportFolder::open(&folder, "claret/provenance.json", &store, &inputs);
+        let write = |paper: usize| wholes[paper].write_report(&sessions[paper], &folder.join(PAPERS[paper]));
+        each((0..PAPERS.len()).into_par_iter().map(write))?;
 
-        let (mut ledgers, mut stages) = (Vec::new(), Vec::new());
+        let (mut ledgers, mut stages, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for ((&paper, whole), session) in PAPERS.iter().zip(&wholes).zip(&sessions) {
             let report = &whole.report;
             let ledger = report
@@ -61,24 +64,25 @@ impl Args {
             ledgers.push((paper, &report.spec.title, ledger.and_then(|(_, table, _)| session.hash(table))));
             let reports = session.stages();
             log(format_args!("{paper}: {}", summary(&reports).to_lowercase()));
-            for stage in &reports {
-                let mut json = as_json(stage, &store);
+            let named = |mut json: serde_json::Value| {
                 json["pipeline"] = paper.into();
-                stages.push(json);
-            }
+                json
+            };
+            stages.extend(reports.iter().map(|stage| named(as_json(stage, &store))));
+            warnings.extend(whole.warnings(session).iter().map(|warning| named(messages::as_json(warning))));
         }
         let entry = |&(paper, title, ledger): &(&str, &String, Option<Hash>)| {
             let ledger = ledger.map(|hash| store.table(hash)).transpose()?;
             Ok(IndexEntry { title: title.clone(), folder: paper.to_owned(), ledger })
         };
         let entries = || ledgers.iter().map(entry).collect::<Result<Vec<_>>>();
-        export(&store, &folder, &ledgers, || report::index(&entries()?))?;
+        index.write(&ledgers, || talweg_report::index(&entries()?))?.iter().for_each(log);
         if self.ledger.is_asked() {
             self.ledger
                 .write(&Table::stack(&entries()?.into_iter().filter_map(|entry| entry.ledger).collect::<Vec<_>>())?)?;
         }
         if self.json {
-            return print_json(stages);
+            return print_json(stages, warnings);
         }
         self.ledger.tell(format!(
             "Report: {}\nLedger: {}",
@@ -89,26 +93,27 @@ impl Args {
 }
 
 /// Each paper, with those of the `--set` that name one of its parameters.
-fn load(settings: &Settings) -> Result<Vec<Loaded>> {
-    let unset = Settings { set: Vec::new(), ..settings.clone() };
+fn load(settings: &Settings) -> Result<Vec<Study>> {
+    if let Some(input) = settings.input.first() {
+        let error = Error::input("`reproduce` takes no `--input`").cause("it runs several studies");
+        return Err(error.hint("run one of them, as in `talweg run claret --input …`").at(format!("--input {input}")));
+    }
     let load = |paper: &&str| {
         let source = project::shipped_or_checked_out(paper);
-        unset.load(&source.ok_or_else(|| Error::internal(format!("`{paper}` is not shipped")))?)
+        Study::of(&source.ok_or_else(|| Error::internal(format!("`{paper}` is not shipped")))?)
     };
-    let mut papers = each(PAPERS.par_iter().map(load))?;
+    let papers = each(PAPERS.par_iter().map(load))?;
     let name = |assignment: &str| assignment.split(['=', '.']).next().unwrap_or_default().trim().to_owned();
     let known: IndexSet<&str> =
-        papers.iter().flat_map(|paper| paper.study.params().iter().map(|(name, _)| name)).collect();
+        papers.iter().flat_map(|paper| paper.loaded.params().iter().map(|(name, _)| name)).collect();
     if let Some(assignment) = settings.set.iter().find(|assignment| !known.contains(&*name(assignment))) {
         return Err(Error::unknown("parameter", &name(assignment), known).at(format!("--set {assignment}")));
     }
-    for paper in &mut papers {
-        let params = paper.study.params();
-        let own: Vec<String> =
-            settings.set.iter().filter(|assignment| params.get(&name(assignment)).is_some()).cloned().collect();
-        paper.overrides = Overrides::parse(params, &own, settings.seed)?;
-    }
-    Ok(papers)
+    let changed = |paper: Study| {
+        let own = settings.set.iter().filter(|assignment| paper.loaded.params().get(&name(assignment)).is_some());
+        Settings { set: own.cloned().collect(), ..settings.clone() }.apply(paper)
+    };
+    papers.into_iter().map(changed).collect()
 }
 
 /// The error is that of the first paper, whichever thread fails first.

@@ -1,5 +1,7 @@
+use talweg_core::error::Result;
+
 use super::output::print;
-use crate::error::Result;
+use crate::template::schema_file;
 
 /// Print the JSON Schema of pipeline files, for editors
 #[derive(clap::Args)]
@@ -8,6 +10,6 @@ pub struct Args {}
 
 impl Args {
     pub fn call(self) -> Result<()> {
-        print(crate::pipeline::schema_file().1)
+        print(schema_file().1)
     }
 }

@@ -1,11 +1,9 @@
-use super::options::{Loaded, StudyArgs};
+use talweg_core::error::Result;
+
+use super::messages::warn;
+use super::options::StudyArgs;
 use super::output::TableOutput;
 use super::progress::Bars;
-use crate::error::Result;
-use crate::pipeline::TableRef;
-use crate::runner::{Scope, Session};
-use crate::store::Store;
-use crate::table::Table;
 
 /// Run what one table needs, and print it
 #[derive(clap::Args)]
@@ -27,19 +25,9 @@ pub struct Args {
 impl Args {
     pub fn call(self) -> Result<()> {
         self.output.format()?;
-        let loaded = self.study.load()?;
-        let mut pipeline = loaded.study.pipeline(&loaded.overrides)?;
-        pipeline.stages()?;
-        let table = pipeline.table(&self.table).map_err(|error| error.at(loaded.study.source()))?;
-        self.output.write(&compute(&loaded, &[table])?[0])
+        let study = self.study.open()?;
+        let (table, warnings) = study.named_table(&self.table, &Bars::new(study.loaded.name(), "stages"))?;
+        warn(&warnings)?;
+        self.output.write_from(&study, &table)
     }
-}
-
-/// Runs what the tables need.
-pub fn compute(loaded: &Loaded, tables: &[TableRef]) -> Result<Vec<Table>> {
-    let store = Store::open(&loaded.store)?;
-    let targets: Vec<_> = tables.iter().map(|table| table.step.clone()).collect();
-    let mut session = Session::check(&loaded.study, &loaded.overrides, &store, &targets)?;
-    session.run(Scope::Part, &Bars::new(loaded.study.name(), "stages"));
-    tables.iter().map(|table| session.table(table)).collect()
 }

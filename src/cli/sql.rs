@@ -1,10 +1,12 @@
+use talweg_core::error::{Error, Result};
+use talweg_core::table::Table;
+use talweg_engine::pipeline::Step;
+use talweg_sql::Query;
+
+use super::messages::warn;
 use super::options::StudyArgs;
 use super::output::TableOutput;
-use super::show::compute;
-use crate::error::{Error, Result};
-use crate::pipeline::Step;
-use crate::table::Table;
-use crate::table::sql::Query;
+use super::progress::Bars;
 
 /// Query the pipeline's tables, after running what they need
 ///
@@ -26,21 +28,23 @@ pub struct Args {
 impl Args {
     pub fn call(self) -> Result<()> {
         self.output.format()?;
-        let loaded = self.study.load()?;
-        let mut pipeline = loaded.study.pipeline(&loaded.overrides)?;
-        let stages = pipeline.stages()?;
-        let steps = Step::in_order(&stages, |step| &step.name);
+        let study = self.study.open()?;
+        let graph = study.graph()?;
+        let steps = Step::in_order(&graph.stages, |step| &step.name);
         let mut named: Vec<(String, _)> =
             steps.iter().flat_map(|step| Some((step.name.clone(), step.tables().next()?))).collect();
         for table in steps.iter().flat_map(|step| step.tables()).filter(|table| table.name() != table.step.name) {
             named.extend([(table.name(), table.clone()), (table.name().replace('.', "_"), table)]);
         }
         let in_query = |error: Error| error.at("the query");
-        let query = Query::bind(&self.query, |name| Ok(pipeline.params.lookup(name)?.to_json())).map_err(in_query)?;
+        let query =
+            Query::bind(&self.query, |name| Ok(graph.pipeline.params.lookup(name)?.to_json())).map_err(in_query)?;
         let (query, wanted) = query.resolve(named.iter().map(|(name, _)| name.as_str())).map_err(in_query)?;
-        let tables = compute(&loaded, &wanted.iter().map(|&index| named[index].1.clone()).collect::<Vec<_>>())?;
+        let needed: Vec<_> = wanted.iter().map(|&index| named[index].1.clone()).collect();
+        let (tables, warnings) = study.compute(&needed, &Bars::new(study.loaded.name(), "stages"))?;
+        warn(&warnings)?;
         let tables: Vec<_> = wanted.iter().map(|&index| named[index].0.as_str()).zip(&tables).collect();
 
-        self.output.write(&query.run(&tables).and_then(Table::finite).map_err(in_query)?)
+        self.output.write_from(&study, &query.run(&tables).and_then(Table::finite).map_err(in_query)?)
     }
 }

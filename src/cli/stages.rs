@@ -1,6 +1,8 @@
+use talweg_core::error::Result;
+
 use super::output::print;
-use crate::error::Result;
-use crate::stages::{StageKind, reference};
+use crate::catalogue::CATALOGUE;
+use crate::reference;
 
 /// Print the reference of the stage kinds: their inputs, parameters and columns
 #[derive(clap::Args)]
@@ -16,7 +18,7 @@ pub struct Args {
 impl Args {
     pub fn call(self) -> Result<()> {
         print(match self.kind {
-            Some(name) => reference::of(StageKind::named(&name)?),
+            Some(name) => reference::of(CATALOGUE.kind(&name)?.0),
             None if self.all => reference::page(),
             None => reference::list(),
         })

@@ -1,18 +1,23 @@
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
+use talweg_core::error::{Blame, Error, Result};
+use talweg_core::files::Source;
+use talweg_core::random::Seed;
+use talweg_engine::runner::Warning;
+use talweg_engine::store::Store;
+use talweg_engine::sweep::analysis::{Aim, Choice};
+use talweg_engine::sweep::slurm::Task;
+use talweg_engine::sweep::{Design, Executor, Points, Sweep, Swept, Varied};
 
-use super::options::{Loaded, StudyArgs};
-use super::output::{TableOutput, log, shown};
+use super::cluster::ClusterArgs;
+use super::messages::{log, warn};
+use super::options::StudyArgs;
+use super::output::{TableOutput, shown};
 use super::progress::Bars;
-use crate::error::{Blame, Error, Result};
-use crate::files::Source;
-use crate::models::random::Seed;
-use crate::runner::provenance;
-use crate::runner::sweep::analysis::{Aim, Choice};
-use crate::runner::sweep::slurm::{Cluster, task::Task};
-use crate::runner::sweep::{Answer, Design, Executor, Points, Question, Sweep, Swept, Varied};
-use crate::store::Store;
+use crate::catalogue::CATALOGUE;
+use crate::report::{Answer, Question, ReportFolder, ReportPlan, input_paths, provenance};
+use crate::study::{Graph, Study};
 
 /// The report lists them all.
 const MOST_LOGGED: usize = 20;
@@ -21,6 +26,18 @@ const MOST_LOGGED: usize = 20;
 enum Place {
     Threads,
     Slurm,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum DesignName {
+    /// Every combination of the listed values
+    Grid,
+    /// A Latin hypercube of N points
+    Lhs,
+    /// N trajectories of k + 1 points, for k parameters
+    Morris,
+    /// N samples of k + 2 points, for k parameters
+    Sobol,
 }
 
 /// Run a pipeline at many points, and gather one table and a report
@@ -49,7 +66,7 @@ pub struct Args {
     collect: String,
     /// How the points are chosen [default: grid, or sobol with --indices]
     #[arg(long, value_enum)]
-    design: Option<Design>,
+    design: Option<DesignName>,
     /// The design's N [default: 100 for lhs, 20 for morris, 1024 for sobol]
     #[arg(long, value_name = "N")]
     points: Option<usize>,
@@ -77,7 +94,7 @@ pub struct Args {
     #[arg(long, value_enum, default_value = "threads")]
     executor: Place,
     #[command(flatten)]
-    cluster: Cluster,
+    cluster: ClusterArgs,
 }
 
 /// One task of a Slurm job array
@@ -88,7 +105,7 @@ pub struct TaskArgs {
 
 impl TaskArgs {
     pub fn call(self) -> Result<()> {
-        Task::perform(&self.file)
+        Task::perform(&CATALOGUE, &self.file)
     }
 }
 
@@ -100,16 +117,15 @@ fn aim(text: &str) -> Aim {
 impl Args {
     pub fn call(self) -> Result<()> {
         self.output.format()?;
-        let loaded = self.study.load()?;
-        let mut pipeline = loaded.study.pipeline(&loaded.overrides)?;
-        let points = self.points(&loaded, pipeline.seed)?;
-        let stages = pipeline.stages()?;
+        let study = self.study.open()?;
+        let Graph { mut pipeline, stages, mut warnings } = study.graph()?;
+        let points = self.points(&study, pipeline.seed)?;
         let collected = pipeline.table(&self.collect).map_err(|error| error.at("--collect"))?;
-        let spec = pipeline.report()?.spec;
+        let spec = ReportPlan::of(study.loaded.name(), &mut pipeline)?.spec;
 
         let aims = self.aims()?;
         let asked = self.indices.as_deref().or(self.value.as_deref()).map(aim);
-        let store = Store::open(&loaded.store)?;
+        let store = Store::open(&study.store)?;
         let columns = asked.iter().chain(aims.iter().flatten()).map(|(name, _)| name).chain(self.by.iter().flatten());
         let columns: Vec<&String> = columns.filter(|name| !points.names.contains(name)).collect();
         let headings = Sweep::check(&store, &collected, &columns)?;
@@ -130,29 +146,46 @@ impl Args {
 
         let tables = [collected.name()].into_iter().chain(choice.map(|choice| choice.stage)).collect();
         let sweep =
-            Sweep { study: &loaded.study, store: &store, overrides: &loaded.overrides, points: &points, tables };
-        let executor =
-            if self.executor == Place::Slurm { Executor::Slurm(self.cluster.clone()) } else { Executor::Threads };
+            Sweep { loaded: &study.loaded, store: &store, overrides: &study.overrides, points: &points, tables };
+        let executor = if self.executor == Place::Slurm {
+            Executor::Slurm(self.cluster.clone().into())
+        } else {
+            Executor::Threads
+        };
         let swept = {
-            let bars = Bars::new(loaded.study.name(), "points");
+            let bars = Bars::new(study.loaded.name(), "points");
             sweep.run(&executor, &bars, &|line| bars.log(line))?
         };
         let failure = tell(&points, &swept)?;
+        warnings.extend(self.without_effect(&study, &points)?);
+        warnings.extend(swept.warnings.iter().cloned());
+        warn(&warnings)?;
         let answer = Answer::of(&sweep, &swept, &question)?;
-        self.output.write(&if self.indices.is_some() { answer.indices()? } else { answer.table.clone() })?;
-        let folder = self.out.clone().unwrap_or_else(|| loaded.report_folder("-sweep"));
-        answer.write_report(&spec, &provenance(&loaded.study, &pipeline), &self.varied_text(), &folder)?;
+        self.output
+            .write_from(&study, &if self.indices.is_some() { answer.indices()? } else { answer.table.clone() })?;
+        let folder = self.out.clone().unwrap_or_else(|| study.report_folder("-sweep"));
+        let mut provenance = provenance(&study.loaded, &pipeline, &[], &warnings);
+        provenance.design = self.design_record(&points);
+        let inputs = input_paths(&study.loaded);
+        let report_folder = ReportFolder::open(&folder, "provenance.json", &store, &inputs);
+        answer.write_report(&spec, &provenance, &self.varied_text(), &report_folder)?.iter().for_each(log);
         log(format_args!("Report: {}", shown(&folder.join("report.html"))));
         failure.map_or(Ok(()), Err)
     }
 
-    fn points(&self, loaded: &Loaded, seed: u64) -> Result<Points> {
-        let params = loaded.study.params();
+    fn points(&self, study: &Study, seed: u64) -> Result<Points> {
+        let params = study.loaded.params();
         let varied = self.vary.iter().map(|argument| Varied::parse(params, argument)).collect::<Result<Vec<_>>>()?;
         if let Some(path) = &self.from {
-            return Points::read(&*loaded.study.files().open(&Source::Disk(path.clone()))?, params)?.crossed(&varied);
+            return Points::read(&*study.loaded.files().open(&Source::Disk(path.clone()))?, params)?.crossed(&varied);
         }
-        let design = self.design.unwrap_or(if self.indices.is_some() { Design::Sobol } else { Design::Grid });
+        let design = match self.design {
+            Some(DesignName::Lhs) => Design::Lhs,
+            Some(DesignName::Morris) => Design::Morris,
+            Some(DesignName::Sobol) => Design::Sobol,
+            None if self.indices.is_some() => Design::Sobol,
+            Some(DesignName::Grid) | None => Design::Grid,
+        };
         Points::designed(design, &varied, self.points, Seed::new(seed))
     }
 
@@ -168,6 +201,41 @@ impl Args {
         self.pareto.as_ref().map(two).transpose()
     }
 
+    /// A warning for each varied parameter that the collected table does not depend on.
+    fn without_effect(&self, study: &Study, points: &Points) -> Result<Vec<Warning>> {
+        let mut pipeline = study.loaded.pipeline(&study.overrides)?;
+        pipeline.table(&self.collect)?;
+        let read = pipeline.params_read();
+        let warning = |name: &String| {
+            let doubt = Error::input(format!("`{}` does not depend on `{name}`", self.collect))
+                .cause("no stage above it reads that parameter, so its values all give the same rows")
+                .hint("collect a later stage, or vary another parameter");
+            Warning { stage: None, doubt: doubt.at("--collect") }
+        };
+        Ok(points
+            .names
+            .iter()
+            .filter(|name| !read.contains(name.split('.').next().unwrap_or(name)))
+            .map(warning)
+            .collect())
+    }
+
+    /// With the pipeline, its files and its seed, this is enough to sweep again.
+    fn design_record(&self, points: &Points) -> Vec<(String, String)> {
+        let texts = |flag: &str, values: Vec<String>| (flag.to_owned(), values.join(" "));
+        let file = self.from.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
+        let record = [
+            texts("design", vec![format!("{:?}", points.design).to_lowercase()]),
+            texts("vary", self.vary.clone()),
+            texts("from", file.collect()),
+            texts("points", self.points.iter().map(usize::to_string).collect()),
+            texts("collect", vec![self.collect.clone()]),
+            texts("indices", self.indices.iter().cloned().collect()),
+            texts("pareto", self.pareto.iter().cloned().collect()),
+        ];
+        record.into_iter().filter(|(_, value)| !value.is_empty()).collect()
+    }
+
     fn varied_text(&self) -> String {
         let file =
             self.from.iter().map(|path| format!("the rows of {}", path.file_name().unwrap_or_default().display()));
@@ -179,13 +247,11 @@ impl Args {
 fn tell(points: &Points, swept: &Swept) -> Result<Option<Error>> {
     let errors: IndexMap<usize, &Error> = swept.errors().collect();
     for (&point, error) in errors.iter().take(MOST_LOGGED) {
-        let values: Vec<String> =
-            points.names.iter().zip(&points.values[point]).map(|(name, value)| format!("{name}={value}")).collect();
         let (details, kind) =
             (error.details(), if error.details().blame == Blame::Input { "invalid" } else { "failed" });
         log(format_args!(
             "{kind} point {}: {}: {}",
-            values.join(" "),
+            points.describe(point),
             details.problem,
             details.cause.as_deref().unwrap_or_default()
         ));

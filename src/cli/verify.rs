@@ -1,7 +1,8 @@
+use talweg_core::error::{Error, Result};
+use talweg_engine::store::Store;
+
 use super::options::StoreArg;
 use super::output::{print, shown};
-use crate::error::{Error, Result};
-use crate::store::Store;
 
 /// Hash every file of the store again, and list those that are damaged or missing
 #[derive(clap::Args)]

@@ -2,16 +2,15 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use talweg_core::error::Result;
+use talweg_core::quantity::Positive;
+use talweg_core::table::{Key, Row, Table, rows};
 
-use super::page::{CellView, Part, TableView, numbers, words};
-use super::select::{Filter, Labels};
-use super::spec::Need;
-use super::tables::saved;
-use super::{Files, Source};
-use crate::error::Result;
-use crate::models::quantity::Positive;
-use crate::table::export::number;
-use crate::table::{Key, Row, Table, rows};
+use crate::contents::{Files, Need, Source};
+use crate::export::number;
+use crate::page::{CellView, Part, TableView, numbers, words};
+use crate::select::{Filter, Labels};
+use crate::tables::saved;
 
 /// More options than this are left out of the table under the sentence.
 const MOST_LISTED: usize = 10;

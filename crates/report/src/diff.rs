@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
+use talweg_core::error::Result;
+use talweg_core::table::{Cell, Key, Table, rows};
 
-use super::Provenance;
-use crate::error::Result;
-use crate::table::{Cell, Key, Table, rows};
+use crate::provenance::Provenance;
 
 rows! {
     pub struct Difference {
@@ -72,10 +72,14 @@ pub fn settings(runs: [&Provenance; 2]) -> Vec<Difference> {
         flat
     });
     let files = runs.map(|run| run.files.iter().map(|(path, hash)| (path.clone(), short(hash))).collect());
+    let design = runs.map(|run| run.design.iter().cloned().collect());
     let differences = |(kind, sides): (&'static str, [IndexMap<String, String>; 2])| {
         unequal(&sides).into_iter().map(move |(name, [before, after])| Difference::of(kind, &name, before, after))
     };
-    [("run", run), ("parameter", params), ("file", files)].into_iter().flat_map(differences).collect()
+    [("run", run), ("sweep", design), ("parameter", params), ("file", files)]
+        .into_iter()
+        .flat_map(differences)
+        .collect()
 }
 
 /// The values that differ or, if they are more than `most`, how many. A table is `None` on a side that lacks it.
@@ -114,7 +118,8 @@ fn keyed(tables: [&Table; 2]) -> Result<[IndexMap<String, usize>; 2]> {
             columns[side].map(|column| column.cells().map(|cell| (cell.to_string(), ())).collect::<BTreeMap<_, _>>())
         };
         columns[1].is_some()
-            && (columns[0].is_some_and(|column| column.kind() != crate::table::Kind::Real) || values(0) == values(1))
+            && (columns[0].is_some_and(|column| column.kind() != talweg_core::table::Kind::Real)
+                || values(0) == values(1))
     };
     let leading: Vec<&str> =
         tables[0].names().take(tables[0].columns().len().saturating_sub(1).min(6)).take_while(is_key).collect();

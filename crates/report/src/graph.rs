@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::StageInfo;
-use super::svg::{self, Anchor, Drawing, Font, Path, Svg};
+use crate::provenance::StageInfo;
+use crate::svg::{self, Anchor, Drawing, Font, Path, Svg};
 
 const ROW_PX: f64 = 19.0;
 const COLOURS: [&str; 5] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"];

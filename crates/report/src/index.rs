@@ -1,14 +1,14 @@
 //! The page that sums up several studies' ledgers.
 
 use serde_json::json;
+use talweg_core::error::{Error, Result};
+use talweg_core::table::{Column, Row, Table, csv};
 
-use super::Files;
-use super::figure::Figure;
-use super::ledger::{self, Line};
-use super::page::{Page, Part};
-use super::select::Labels;
-use crate::error::{Error, Result};
-use crate::table::{Column, Row, Table, export};
+use crate::contents::Files;
+use crate::figure::Figure;
+use crate::ledger::{self, Line};
+use crate::page::{Page, Part};
+use crate::select::Labels;
 
 pub struct IndexEntry {
     pub title: String,
@@ -35,7 +35,7 @@ pub fn index(entries: &[IndexEntry]) -> Result<Files> {
         joined.extend(lines);
     }
 
-    let mut files = vec![("ledger.csv".to_owned(), export::guarded_csv(&Line::table(&joined))?)];
+    let mut files = vec![("ledger.csv".to_owned(), csv::encode_guarded(&Line::table(&joined))?)];
     let mut summary = ledger::headline(&compared);
     if !compared.is_empty() {
         summary.push(scatter(&compared, &mut files)?);

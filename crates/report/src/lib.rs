@@ -1,11 +1,16 @@
 //! Reports: tables in, the bytes of files out. Nothing here reads a file or a clock.
+//!
+//! This crate is a part of talweg, and its items may change in any release. The stable library is `talweg`.
 
 mod answer;
+mod contents;
 pub mod diff;
+pub mod export;
 mod figure;
 mod graph;
+mod id;
 mod index;
-pub mod ledger;
+mod ledger;
 mod page;
 mod provenance;
 mod select;
@@ -15,20 +20,13 @@ mod svg;
 mod sweep;
 mod tables;
 
+pub use contents::Files;
 pub use index::{IndexEntry, index};
+pub use ledger::FAMILIES;
 pub use provenance::{OutputInfo, Provenance, StageInfo};
 pub use spec::Spec;
 pub use study::render;
 pub use sweep::{Findings, SweepReport};
-
-use crate::error::Result;
-use crate::table::Table;
-
-/// Paths relative to the report's folder, and their contents.
-pub type Files = Vec<(String, Vec<u8>)>;
-
-/// Gives the table named `STAGE` or `STAGE.OUTPUT`.
-pub type Source<'a> = &'a dyn Fn(&str) -> Result<Table>;
 
 #[cfg(test)]
 mod tests;

@@ -3,10 +3,10 @@
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior};
 use serde::Serialize;
+use talweg_core::error::{Error, Result};
 
-use super::svg::Drawing;
-use crate::error::{Error, Result};
-use crate::table::export::{Grid, Header};
+use crate::export::{Grid, Header};
+use crate::svg::Drawing;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Page {

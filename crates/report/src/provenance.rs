@@ -16,6 +16,11 @@ pub struct Provenance {
     pub files: Vec<(String, String)>,
     /// In topological order.
     pub stages: Vec<StageInfo>,
+    /// For a sweep: how its points were chosen, and what it collected.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub design: Vec<(String, String)>,
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 impl Provenance {

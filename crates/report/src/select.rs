@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use talweg_core::error::{Error, Result};
+use talweg_core::table::{Cell, Table, Unit};
 
-use crate::error::{Error, Result};
-use crate::table::export::number;
-use crate::table::{Cell, Table, Unit};
+use crate::export::number;
 
 /// Keeps the rows in which each named column holds the value, or one of a list of values.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]

@@ -3,15 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::answer::Ranking;
-use super::figure::Figure;
-use super::ledger;
-use super::select::Labels;
-use super::tables::TableBlock;
-use crate::models::quantity::Invalid;
-
-/// A table (`STAGE` or `STAGE.OUTPUT`) and the columns read from it.
-pub type Need = (String, Vec<String>);
+use crate::answer::Ranking;
+use crate::contents::Need;
+use crate::figure::Figure;
+use crate::ledger;
+use crate::select::Labels;
+use crate::tables::TableBlock;
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -50,41 +47,6 @@ pub enum Block {
     Figure(Box<Figure>),
 }
 
-/// Names a table or a figure, and its files: letters, digits, `_`, `-` and `.`.
-#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
-#[serde(try_from = "String")]
-pub struct Id(String);
-
-impl Id {
-    const LONGEST: usize = 100;
-
-    /// The name, with what a file's name cannot hold replaced.
-    pub fn like(name: &str) -> Self {
-        let safe = |(index, c): (usize, char)| {
-            if c.is_alphanumeric() || (index > 0 && matches!(c, '-' | '.')) { c } else { '_' }
-        };
-        Self(name.chars().take(Self::LONGEST).enumerate().map(safe).collect())
-    }
-
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-}
-
-impl TryFrom<String> for Id {
-    type Error = Invalid;
-
-    fn try_from(name: String) -> Result<Self, Invalid> {
-        if !name.is_empty() && Self::like(&name).0 == name {
-            return Ok(Self(name));
-        }
-        Err(Invalid::new(
-            format!("found `{name}`, but an id names a file"),
-            format!("use up to {} letters, digits, `_`, `-` and `.`, and start with a letter or digit", Self::LONGEST),
-        ))
-    }
-}
-
 impl Spec {
     /// The report of a pipeline that declares none: the first rows of each table.
     pub fn of_tables<S: AsRef<str>>(title: impl Into<String>, names: impl IntoIterator<Item = S>) -> Self {
@@ -92,8 +54,8 @@ impl Spec {
         let mut taken = std::collections::HashSet::new();
         let block = |(index, name): (usize, S)| {
             let mut block = TableBlock { limit: Some(FIRST_ROWS), ..TableBlock::whole(name.as_ref()) };
-            if !taken.insert(block.id.0.to_lowercase()) {
-                block.id.0 += &format!("-{}", index + 1);
+            if !taken.insert(block.id.as_str().to_lowercase()) {
+                block.id = block.id.numbered(index + 1);
             }
             Block::Table(Box::new(block))
         };

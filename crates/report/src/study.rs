@@ -1,12 +1,17 @@
 //! One study's report, put together.
 
-use super::ledger::Ledger;
-use super::page::{Caption, CellView, Page, Part, TableView, numbers, paragraphs, words};
-use super::spec::{Block, Id};
-use super::tables::TableBlock;
-use super::{Files, Provenance, Source, Spec, graph};
-use crate::error::{Error, Result};
-use crate::table::export::{self, number};
+use talweg_core::error::{Error, Result};
+use talweg_core::table::csv;
+
+use crate::contents::{Files, Source};
+use crate::export::number;
+use crate::graph;
+use crate::id::Id;
+use crate::ledger::Ledger;
+use crate::page::{Caption, CellView, Page, Part, TableView, numbers, paragraphs, words};
+use crate::provenance::Provenance;
+use crate::spec::{Block, Spec};
+use crate::tables::TableBlock;
 
 /// A graph with more stages than this is closed until the reader opens it.
 const MOST_UNFOLDED: usize = 25;
@@ -14,7 +19,9 @@ const MOST_UNFOLDED: usize = 25;
 /// `report.html`, the files of its tables and figures, `provenance.json` and any `ledger.csv`.
 pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Result<Files> {
     let mut files = Files::new();
-    let mut page = Page { title: spec.title.clone(), intro: paragraphs(&spec.intro).collect(), ..Page::default() };
+    let mut page = Page { title: spec.title.clone(), ..Page::default() };
+    page.intro.extend(provenance.warnings.iter().map(|warning| Part::Warning(format!("Warning: {warning}"))));
+    page.intro.extend(paragraphs(&spec.intro));
     let ledger = spec.ledger.as_ref().map(|stage| Ledger::load(stage, source)).transpose()?;
     page.intro.extend(ledger.as_ref().and_then(Ledger::warning));
 
@@ -46,7 +53,7 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
     page.number_captions();
     if let Some(ledger) = &ledger {
         page.add("Ledger", ledger.parts());
-        files.push(("ledger.csv".to_owned(), export::guarded_csv(ledger.table())?));
+        files.push(("ledger.csv".to_owned(), csv::encode_guarded(ledger.table())?));
     }
     if let Some(from) = &spec.inputs {
         let caption =
@@ -97,7 +104,8 @@ fn provenance_parts(provenance: &Provenance) -> Vec<Part> {
         pair("talweg version", &provenance.version),
         pair("Code fingerprint", &provenance.code),
     ];
-    let mut parts = vec![table(vec![words("Run"), words("Value")], run)];
+    let design = provenance.design.iter().map(|(name, value)| pair(&format!("Sweep: {name}"), value));
+    let mut parts = vec![table(vec![words("Run"), words("Value")], run.into_iter().chain(design).collect())];
     if !provenance.params.is_empty() {
         let rows = provenance.params.iter().map(|(name, value)| pair(name, &value.to_string()));
         parts.push(table(vec![words("Parameter"), words("Value")], rows.collect()));

@@ -2,16 +2,16 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use talweg_core::error::{Error, Result, quoted};
+use talweg_core::quantity::Finite;
+use talweg_core::table::{Cell, Column, Key, Kind, Table, csv};
 
-use super::Files;
-use super::ledger::{Ledger, Route};
-use super::page::{Caption, CellView, Part, TableView};
-use super::select::{Filter, Labels, Template};
-use super::spec::{Id, Need};
-use crate::error::{Error, Result, quoted};
-use crate::models::quantity::Finite;
-use crate::table::export::{self, Header, number};
-use crate::table::{Cell, Column, Key, Kind, Table};
+use crate::contents::{Files, Need};
+use crate::export::{Header, number};
+use crate::id::Id;
+use crate::ledger::{Ledger, Route};
+use crate::page::{Caption, CellView, Part, TableView};
+use crate::select::{Filter, Labels, Template};
 
 const DEFAULT_LIMIT: usize = 200;
 const MOST_PIVOT_COLUMNS: usize = 200;
@@ -192,7 +192,7 @@ pub(super) fn saved(mut view: TableView, id: &str, values: &Table, files: &mut F
     let caption =
         if title.is_empty() || text.is_empty() { format!("{title}{text}") } else { format!("{title}. {text}") };
     let formats = [
-        ("CSV", "csv", export::guarded_csv(values)?),
+        ("CSV", "csv", csv::encode_guarded(values)?),
         ("Markdown", "md", grid.captioned_markdown(&caption, note).into_bytes()),
         ("LaTeX", "tex", grid.latex().into_bytes()),
     ];

@@ -1,9 +1,10 @@
 use quick_xml::events::Event;
 use serde_json::{Value, json};
+use talweg_core::error::Result;
+use talweg_core::table::{Column, Row, Table};
 
-use super::ledger::Line;
 use super::*;
-use crate::table::{Column, Row};
+use crate::ledger::Line;
 
 const MARKUP: &str = "<b>50% & \"A_1\"";
 const FORMULA: &str = "=1+1";
@@ -146,7 +147,7 @@ fn the_index_joins_ledgers_and_counts_each_role_apart() {
 fn dump() {
     let Ok(dir) = std::env::var("DUMP") else { return };
     let input: Value = serde_json::from_str(&std::fs::read_to_string(format!("{dir}/in.json")).unwrap()).unwrap();
-    use crate::table::Cell;
+    use talweg_core::table::Cell;
     let source = |name: &str| {
         Table::new(input["tables"][name].as_object().unwrap().iter().map(|(n, v)| {
             let cells: Vec<Cell> = v

@@ -61,6 +61,7 @@ impl Stage for Command {
     const KIND: &'static str = "command";
     const INPUTS: &'static [Port] = &[];
     const OUTPUTS: &'static [Port] = &[Port::open("table", "What the program wrote to `{output}`.")];
+    const PURE: bool = false;
     const OPEN_INPUTS: bool = true;
     const VERBATIM: &'static [&'static str] = &["run"];
     const BLAMED_KEY: Option<&'static str> = Some("run");

@@ -30,7 +30,8 @@ impl Stage for Read {
     const OUTPUTS: &'static [Port] = &[Port::open("table", "The file's columns.")];
     type Params = Options;
 
-    fn prepare(options: Options, setup: &Setup<'_>) -> Result<Self> {
+    fn prepare(mut options: Options, setup: &Setup<'_>) -> Result<Self> {
+        options.is_replacement = setup.location("path").flag.as_ref().is_some_and(|flag| flag.starts_with("--input"));
         let file = setup.file("path", &options.path)?;
         Ok(Self { content: file.hash.clone(), options, file, sheet: OnceLock::new() })
     }

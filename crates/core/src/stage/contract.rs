@@ -22,6 +22,8 @@ pub trait Stage: Serialize + Send + Sync + Sized + 'static {
     const OUTPUTS: &'static [Port];
     /// Whether the stage draws random numbers, so that the seed enters its key.
     const DRAWS: bool = false;
+    /// False if the stage may give another result for one key, as a program can, when it is forced to run again.
+    const PURE: bool = true;
     /// Whether inputs of any other name may be wired.
     const OPEN_INPUTS: bool = false;
     /// Keys of `with` in which `$name` is left for the stage to bind.

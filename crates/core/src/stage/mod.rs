@@ -12,4 +12,4 @@ pub use kind::{Family, Prepared, StageKind};
 pub use port::{InputHeadings, Port};
 pub use run::{Progress, Run, refused};
 pub use setup::Setup;
-pub use trial::{OpenTrial, Trial};
+pub use trial::{Model, OpenTrial, Trial};

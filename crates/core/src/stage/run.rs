@@ -14,6 +14,8 @@ pub trait Progress: Sync {
     /// Announces more items to come.
     fn expect(&self, items: usize);
     fn advance(&self, items: usize);
+    /// Passes on a line that the stage's program printed.
+    fn say(&self, _line: &str) {}
 }
 
 /// All that a running stage may use. With `by`, the tables are those of one group.

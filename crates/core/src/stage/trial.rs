@@ -7,13 +7,21 @@ use crate::files::{File, Source};
 use crate::table::Table;
 use crate::yaml::Node;
 
+/// All that the table depends on.
+pub struct Model {
+    /// A hash that holds how each parameter enters each stage, as well as its value.
+    pub identity: String,
+    pub files: Vec<Arc<File>>,
+    /// The names of the parameters that are read.
+    pub params: Vec<String>,
+}
+
 pub trait Trial: Send + Sync {
-    /// A hash of all that the table depends on, and the files among that.
-    fn identity(&self, values: &[(String, Node)]) -> Result<(String, Vec<Arc<File>>)>;
+    fn model(&self, values: &[(String, Node)]) -> Result<Model>;
     fn table(&self, values: &[(String, Node)]) -> Result<Table>;
 }
 
-pub trait OpenTrial {
+pub trait OpenTrial: Send + Sync {
     /// Opens the table of this name in a pipeline.
     fn open(&self, pipeline: &Source, table: &str) -> Result<Arc<dyn Trial>>;
 }

@@ -116,6 +116,11 @@ impl Node {
         }
     }
 
+    /// The entries under a key, which may be absent.
+    pub fn entries_of(&self, key: &str) -> Result<&[Entry]> {
+        self.get(key).map_or(Ok(&[]), |found| found.entries().map_err(|error| error.within(format!("`{key}`"))))
+    }
+
     /// A single value counts as a list of one.
     pub fn items(&self) -> &[Node] {
         match &self.content {

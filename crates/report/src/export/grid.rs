@@ -1,9 +1,9 @@
 //! A table whose cells are already text, laid out for a terminal or as Markdown.
 
 use serde::Serialize;
+use talweg_core::table::Table;
 
 use super::number;
-use crate::table::Table;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Header {

@@ -1,6 +1,6 @@
 //! Numbers rounded for reading.
 
-use crate::table::{Cell, Column};
+use talweg_core::table::{Cell, Column};
 
 /// Beyond this many decimals, or this size, a number is written with an exponent.
 const MOST_DECIMALS: usize = 7;

@@ -1,5 +1,6 @@
+use talweg_core::table::{Cell, Column, Table, csv};
+
 use super::*;
-use crate::table::Column;
 
 fn awkward() -> Table {
     Table::new([
@@ -24,7 +25,7 @@ fn csv_and_json_keep_every_digit_and_character() {
 
 #[test]
 fn guarded_csv_disarms_formulas_but_not_negative_numbers() {
-    let csv = String::from_utf8(guarded_csv(&awkward()).unwrap()).unwrap();
+    let csv = String::from_utf8(csv::encode_guarded(&awkward()).unwrap()).unwrap();
     assert!(csv.contains("\n'=1+1,-12.3456\n"), "{csv}");
 }
 

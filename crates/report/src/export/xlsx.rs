@@ -1,9 +1,8 @@
 //! Tables as Excel workbooks.
 
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, XlsxError};
-
-use crate::error::{Error, Result};
-use crate::table::{Cell, Table};
+use talweg_core::error::{Error, Result};
+use talweg_core::table::{Cell, Table};
 
 /// A sheet's limits, less the header row.
 const MOST_ROWS: usize = 1_048_575;

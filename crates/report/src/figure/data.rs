@@ -3,16 +3,17 @@
 use std::collections::HashMap;
 
 use indexmap::{IndexMap, IndexSet};
+use talweg_core::error::{Error, Result};
+use talweg_core::table::{Cell, Column, Key, Table, Unit};
 
+use super::dimension::Dimension;
 use super::legend::Legend;
 use super::scale::Scale;
 use super::spec::{Axis, Figure, Layer, Mark, Panel};
 use super::style::Style;
-use crate::error::{Error, Result};
-use crate::report::Source;
-use crate::report::select::Labels;
-use crate::table::export::number;
-use crate::table::{Cell, Column, Key, Table, Unit};
+use crate::contents::Source;
+use crate::export::number;
+use crate::select::Labels;
 
 /// Further plots are left out of the drawing, but not of its CSV file.
 pub const MOST_PLOTS: usize = 36;
@@ -33,12 +34,6 @@ pub struct Plot<'a> {
     /// For tiles on a continuous scale.
     pub value: Option<Dimension>,
     pub traces: Vec<Trace<'a>>,
-}
-
-#[derive(Clone)]
-pub struct Dimension {
-    pub label: String,
-    pub scale: Scale,
 }
 
 /// One series of one layer.

@@ -5,7 +5,7 @@ use super::legend;
 use super::marks::Frame;
 use super::scale::Tick;
 use super::spec::{Figure, Mark};
-use crate::report::svg::{self, Anchor, Drawing, Font, LINE_PX, Path, Rect, SOFT, Svg};
+use crate::svg::{self, Anchor, Drawing, Font, LINE_PX, Path, Rect, SOFT, Svg};
 
 const GRID: &str = "#e7eaee";
 const GAP_PX: f64 = 10.0;

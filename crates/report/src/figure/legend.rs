@@ -1,12 +1,12 @@
 //! The look of each series, and the keys that explain it.
 
 use indexmap::IndexMap;
+use talweg_core::table::Cell;
 
-use super::data::Dimension;
+use super::dimension::Dimension;
 use super::spec::{Layer, Mark};
 use super::style::{self, Colour, SHADES, Style};
-use crate::report::svg::{self, Anchor, Font, LINE_PX, Path, Rect, Svg};
-use crate::table::Cell;
+use crate::svg::{self, Anchor, Font, LINE_PX, Path, Rect, Svg};
 
 const MOST_ENTRIES: usize = 24;
 const GLYPH_PX: f64 = 24.0;

@@ -6,8 +6,8 @@ use super::data::{Datum, Plot, Trace};
 use super::scale::Scale;
 use super::spec::Mark;
 use super::style::{self, SHADES};
-use crate::report::svg::{self, Anchor, Font, INK, LINE_PX, Path, Point, Rect, Svg};
-use crate::table::export::number;
+use crate::export::number;
+use crate::svg::{self, Anchor, Font, INK, LINE_PX, Path, Point, Rect, Svg};
 
 /// A plot in its place on the page.
 pub struct Frame<'a> {

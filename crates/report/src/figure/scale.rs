@@ -1,8 +1,8 @@
 //! From values to positions along an axis, and the ticks that mark them.
 
 use super::spec::Axis;
-use crate::report::svg;
-use crate::table::export::number;
+use crate::export::number;
+use crate::svg;
 
 #[derive(Clone, Debug)]
 pub enum Scale {

@@ -3,11 +3,12 @@
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use talweg_core::quantity::{Count, Finite, Invalid, Positive};
 
 use super::style::Colour;
-use crate::models::quantity::{Count, Finite, Invalid, Positive};
-use crate::report::select::{Filter, Labels};
-use crate::report::spec::{Id, Need};
+use crate::contents::Need;
+use crate::id::Id;
+use crate::select::{Filter, Labels};
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::report::svg::{Path, Point};
+use crate::svg::{Path, Point};
 
 /// Okabe and Ito's palette, and a grey.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]

@@ -1,10 +1,12 @@
 use serde_json::{Value, json};
+use talweg_core::table::{Column, Table};
 
 use super::marks::thinned;
 use super::scale::Scale;
 use super::spec::Axis;
 use super::*;
-use crate::table::{Column, Table};
+use crate::contents::Files;
+use crate::select::Labels;
 
 const MARKS: [&str; 9] = ["line", "step", "points", "stems", "bars", "band", "rule", "error_bars", "tiles"];
 

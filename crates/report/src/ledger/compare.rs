@@ -4,15 +4,14 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use talweg_core::error::{Error, Result};
+use talweg_core::quantity::{Finite, Positive};
+use talweg_core::table::Row;
 
+use super::line::{DOES_NOT_APPLY, Departure, Line, Published, Role, Route, Verdict};
 use super::printed::Printed;
-use super::{DOES_NOT_APPLY, Departure, Line, Published, Role, Route, Verdict};
-use crate::error::{Error, Result};
-use crate::models::quantity::{Finite, Positive};
-use crate::report::Source;
-use crate::report::select::{Filter, Template};
-use crate::report::spec::Need;
-use crate::table::Row;
+use crate::contents::{Need, Source};
+use crate::select::{Filter, Template};
 
 /// The input that lists the published values.
 pub const PUBLISHED: &str = "published";

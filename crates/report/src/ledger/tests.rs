@@ -1,9 +1,10 @@
 use serde_json::{Value, json};
+use talweg_core::error::Result;
+use talweg_core::table::{Column, Row, Table};
 
+use super::compare::*;
+use super::line::*;
 use super::printed::Printed;
-use super::*;
-use crate::error::Result;
-use crate::table::{Column, Row, Table};
 
 fn published(values: &[(&str, Option<&str>)]) -> Table {
     let row = |(index, (value, corrected)): (usize, &(&str, Option<&str>))| Published {

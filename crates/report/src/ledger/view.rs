@@ -1,16 +1,15 @@
 //! The ledger as a reader sees it.
 
 use indexmap::IndexMap;
+use talweg_core::error::Result;
+use talweg_core::table::{ColumnSpec, Row, Table};
 
+use super::line::{DOES_NOT_APPLY, Departure, Line, Role, Route, Verdict};
 use super::printed::Printed;
-use super::{DOES_NOT_APPLY, Departure, Line, Role, Route, Verdict};
-use crate::error::Result;
-use crate::report::Source;
-use crate::report::answer::capitalised;
-use crate::report::page::{CellView, Part, TableView, numbers, words};
-use crate::report::spec::Need;
-use crate::table::export::{Header, number};
-use crate::table::{ColumnSpec, Row, Table};
+use crate::answer::capitalised;
+use crate::contents::{Need, Source};
+use crate::export::{Header, number};
+use crate::page::{CellView, Part, TableView, numbers, words};
 
 const KEY: &str = "A value matches if ours is within one unit of its last printed digit. It is consistent if it lies \
     where 95\u{a0}% of studies of the paper's size would fall. It is an erratum if the print is wrong and the corrected \

@@ -1,13 +1,13 @@
 //! What to choose: the best option at each point, and the front of two measures.
 
 use serde_json::json;
+use talweg_core::error::Result;
+use talweg_core::table::{Cell, Column, Table};
 
-use super::{Draft, Findings, MOST_MARKS, MOST_TILES, curve, thinned};
-use crate::error::Result;
-use crate::report::answer::capitalised;
-use crate::report::figure::Colour;
-use crate::table::export::number;
-use crate::table::{Cell, Column, Table};
+use super::draft::{Draft, Findings, MOST_MARKS, MOST_TILES, curve, thinned};
+use crate::answer::capitalised;
+use crate::export::number;
+use crate::figure::Colour;
 
 const MOST_SERIES: usize = 8;
 const UNCLEAR: &str = "Too close to call";
@@ -67,7 +67,7 @@ impl Draft<'_> {
             vec![json!({"text": text}), self.table("wins", Table::new(columns)?, "How often each option is the best.")];
 
         let parameters = &self.report.parameters;
-        let unit = crate::table::Unit::of(&findings.value).map(|unit| number::typeset_unit(unit.symbol()));
+        let unit = talweg_core::table::Unit::of(&findings.value).map(|unit| number::typeset_unit(unit.symbol()));
         if let [x, y] = &parameters[..] {
             let is_tiled = self.report.is_grid && map.len() <= MOST_TILES;
             let from = self.data("map", if is_tiled { map } else { thinned(&map) });

@@ -1,11 +1,11 @@
 //! How the result moves with the parameters.
 
 use serde_json::json;
+use talweg_core::error::Result;
+use talweg_core::table::{Column, Table};
 
-use super::{Draft, Findings, GROUP, MOST_TILES, curve, thinned};
-use crate::error::Result;
-use crate::report::answer::capitalised;
-use crate::table::{Column, Table};
+use super::draft::{Draft, Findings, GROUP, MOST_TILES, curve, thinned};
+use crate::answer::capitalised;
 
 impl Draft<'_> {
     pub(super) fn results(&mut self, findings: &Findings) -> Result<()> {

@@ -45,6 +45,10 @@ pub struct Options {
     pub missing: Vec<String>,
     /// Such as `macintosh` or `iso-8859-2`. UTF-8, UTF-16 and Windows-1252 need no option.
     pub encoding: Option<String>,
+    /// The file stands in for the one that the pipeline names, so a column may have its new name already.
+    #[serde(skip_deserializing)]
+    #[schemars(skip)]
+    pub is_replacement: bool,
 }
 
 impl Options {

@@ -54,6 +54,9 @@ fn renamed(written: &[String], options: &Options) -> Result<Vec<String>> {
     };
     let mut names = written.to_vec();
     for (new, old) in &options.columns {
+        if options.is_replacement && place(written, old).is_err() && place(written, new).is_ok() {
+            continue;
+        }
         let turned = |error: Error| match place(written, new) {
             Ok(_) => error.hint(format!("the new name comes first: write `{old}: {new}`")),
             Err(_) => error,

@@ -1,0 +1,304 @@
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use talweg_core::error::{Error, Result, quoted};
+use talweg_core::quantity::{Count, Finite, Invalid, NonNegative};
+use talweg_core::stage::{Family, InputHeadings, Port, Run, Setup, Stage, StageKind, Trial};
+use talweg_core::table::{ColumnSpec, Heading, Row, Table, rows};
+use talweg_core::yaml::Node;
+
+use super::minimise::{Effort, minimise};
+
+pub const FAMILIES: &[Family] = &[Family { title: "Calibration", kinds: &[StageKind::of::<Calibrate>()] }];
+
+const TARGET: &str = "target";
+const MOST_PARAMETERS: usize = 50;
+
+/// Finds the parameters with which a pipeline's table comes closest to a target table.
+/// The optimiser is the simplex of Nelder and Mead, from the argmin library.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Params {
+    /// The pipeline to fit. Default: the file in which this stage is written.
+    pipeline: Option<String>,
+    /// Its table: `STAGE` or `STAGE.OUTPUT`.
+    table: String,
+    /// Parameters of that pipeline to hold at other values than its own.
+    #[serde(default)]
+    set: IndexMap<String, Value>,
+    /// The parameters to fit. `name.0` is an element of a list.
+    vary: IndexMap<String, Range>,
+    /// The columns, in both tables, that match each target row to one computed row.
+    #[serde(default)]
+    keys: Vec<String>,
+    /// The column, in both tables, to compare.
+    value: String,
+    /// A column of the target that weights each row's error.
+    weight: Option<String>,
+    /// Whether the mean `squared` or the mean `absolute` error is made least.
+    #[serde(default)]
+    loss: Loss,
+    /// Points spread over the ranges first. The simplex starts from the best.
+    #[serde(default)]
+    search: u16,
+    /// The most runs of the pipeline, those of the search among them.
+    #[serde(default = "default_evaluations")]
+    evaluations: Count<100_000>,
+}
+
+fn default_evaluations() -> Count<100_000> {
+    Count::of(500)
+}
+
+#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Range {
+    /// The lowest value allowed.
+    min: Finite,
+    /// The highest value allowed.
+    max: Finite,
+    /// The first value tried. Default: the middle of the range.
+    start: Option<Finite>,
+}
+
+impl Range {
+    fn value(self, share: f64) -> f64 {
+        (self.min.get() + share * (self.max.get() - self.min.get())).clamp(self.min.get(), self.max.get())
+    }
+
+    fn first_share(self) -> f64 {
+        self.start.map_or(0.5, |start| (start.get() - self.min.get()) / (self.max.get() - self.min.get()))
+    }
+}
+
+#[derive(Clone, Copy, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Loss {
+    #[default]
+    Squared,
+    Absolute,
+}
+
+rows! {
+    struct Fitted {
+        /// Its name.
+        parameter: String,
+        /// The best value found.
+        value: f64,
+        /// The lowest value allowed.
+        min: f64,
+        /// The highest value allowed.
+        max: f64,
+        /// Whether the value is within a thousandth of the range from either.
+        at_bound: bool,
+        /// False if either bound gives the same results as the value, which then means nothing.
+        has_effect: bool,
+    }
+
+    struct Residual {
+        /// The target's value.
+        target: f64,
+        /// The pipeline's, with the fitted parameters.
+        computed: f64,
+    }
+
+    struct Outcome {
+        /// The weighted mean of the squared or absolute errors.
+        loss: f64,
+        /// How often the pipeline ran.
+        evaluations: usize,
+        /// False if the limit on evaluations ended the search.
+        converged: bool,
+    }
+}
+
+#[derive(Serialize)]
+pub struct Calibrate {
+    /// Of the table as a function of its parameters. It covers every stage and file that the table needs.
+    identity: String,
+    set: IndexMap<String, Value>,
+    vary: Vec<(String, Range)>,
+    keys: Vec<String>,
+    value: String,
+    weight: Option<String>,
+    loss: Loss,
+    search: u16,
+    evaluations: usize,
+    /// This run's values of the parameters that the table reads, when it is a table of this pipeline.
+    #[serde(skip)]
+    inherited: Vec<(String, Node)>,
+    #[serde(skip)]
+    trial: Arc<dyn Trial>,
+    #[serde(skip)]
+    with: Node,
+}
+
+impl Stage for Calibrate {
+    const KIND: &'static str = "calibrate";
+    const INPUTS: &'static [Port] = &[Port::open(TARGET, "The `keys` and `value` columns. Only its rows are fitted.")];
+    const OUTPUTS: &'static [Port] = &[
+        Port::of::<Fitted>("parameters", "Saved as CSV, this is a file for `params_from`."),
+        Port::of::<Residual>("residuals", "The `keys`, then these."),
+        Port::of::<Outcome>("fit", "One row."),
+    ];
+    const PURE: bool = false;
+    type Params = Params;
+
+    fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
+        if !(1..=MOST_PARAMETERS).contains(&params.vary.len()) {
+            let cause = format!("it has {} parameters, but from 1 to {MOST_PARAMETERS} are allowed", params.vary.len());
+            return Err(setup.invalid("vary", Invalid::new(cause, "write `NAME: {min: 0, max: 1}` for each")));
+        }
+        for (name, range) in &params.vary {
+            let width = range.max.get() - range.min.get();
+            if !(width > 0.0 && width.is_finite() && (0.0..=1.0).contains(&range.first_share())) {
+                return Err(Error::input(format!("invalid range for `{name}`"))
+                    .cause("`min` must be below `max`, with any `start` between them")
+                    .hint("correct one of the three")
+                    .at(setup.with.locate(["vary", name])));
+            }
+        }
+        let mut stage = Self {
+            identity: String::new(),
+            inherited: Vec::new(),
+            trial: setup.trial("pipeline", params.pipeline.as_deref(), &params.table)?,
+            with: setup.with.clone(),
+            set: params.set,
+            vary: params.vary.into_iter().collect(),
+            keys: params.keys,
+            value: params.value,
+            weight: params.weight,
+            loss: params.loss,
+            search: params.search,
+            evaluations: params.evaluations.get(),
+        };
+        let model_of = |stage: &Self| {
+            stage.trial.model(&stage.values(&stage.start())).map_err(|error| error.at(setup.location("table")))
+        };
+        let mut model = model_of(&stage)?;
+        if params.pipeline.is_none() {
+            let current = |name: &String| Some((name.clone(), setup.scope.lookup(name).ok()?.clone()));
+            stage.inherited = model.params.iter().filter_map(current).collect();
+            model = model_of(&stage)?;
+        }
+        setup.opened.borrow_mut().extend(model.files);
+        stage.identity = model.identity;
+        Ok(stage)
+    }
+
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        for column in self.weight.iter().chain([&self.value]) {
+            inputs.require(TARGET, column)?;
+        }
+        let keys = self.keys.iter().map(|key| inputs.require(TARGET, key).cloned());
+        let residuals = keys.chain(Residual::COLUMNS.iter().map(ColumnSpec::heading).map(Ok)).collect::<Result<_>>()?;
+        Ok(Some(vec![Self::OUTPUTS[0].headings(), residuals, Self::OUTPUTS[2].headings()]))
+    }
+
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let target = run.table(TARGET)?;
+        let wanted: Vec<f64> = target.values(&self.value, TARGET)?;
+        let weights = self.weights(target)?;
+        // A pipeline that fails at the start is wrong. One that fails later has met a point to avoid.
+        let start = self.vary.iter().map(|(name, range)| format!("`{name}` = {}", range.value(range.first_share())));
+        let at_start = |error: Error| error.within(format!("at the start, {}", start.collect::<Vec<_>>().join(", ")));
+        self.computed(target, &self.start()).map_err(at_start)?;
+        run.progress.expect(self.evaluations);
+        let loss = |point: &[f64]| {
+            run.progress.advance(1);
+            let errors =
+                self.computed(target, point).ok()?.into_iter().zip(&wanted).map(|(found, wanted)| found - wanted);
+            let size = |error: f64| if matches!(self.loss, Loss::Squared) { error * error } else { error.abs() };
+            Some(errors.zip(&weights).map(|(error, weight)| weight * size(error)).sum())
+        };
+        let best =
+            minimise(&loss, &self.start(), &Effort { search: self.search.into(), evaluations: self.evaluations });
+
+        let at_best = self.computed(target, &best.point)?;
+        let has_effect = |index: usize| {
+            let moved = |share: f64| {
+                let mut point = best.point.clone();
+                point[index] = share;
+                self.computed(target, &point).ok()
+            };
+            [0.0, 1.0].into_iter().any(|end| moved(end).as_ref() != Some(&at_best))
+        };
+        let fitted = self.vary.iter().zip(&best.point).enumerate().map(|(index, ((name, range), &share))| Fitted {
+            has_effect: has_effect(index),
+            parameter: name.clone(),
+            value: range.value(share),
+            min: range.min.get(),
+            max: range.max.get(),
+            at_bound: !(0.001..0.999).contains(&share),
+        });
+        let pairs = wanted.iter().zip(at_best.iter().copied());
+        let residuals: Vec<Residual> = pairs.map(|(&target, computed)| Residual { target, computed }).collect();
+
+        Ok(vec![
+            Fitted::table(&fitted.collect::<Vec<_>>()),
+            target.select(&self.keys)?.beside(&Residual::table(&residuals))?,
+            Outcome::table(&[Outcome { loss: best.loss, evaluations: best.evaluations, converged: best.converged }]),
+        ])
+    }
+}
+
+impl Calibrate {
+    fn start(&self) -> Vec<f64> {
+        self.vary.iter().map(|(_, range)| range.first_share()).collect()
+    }
+
+    fn values(&self, point: &[f64]) -> Vec<(String, Node)> {
+        let node = |key: &str, name: &String, value: &Value| {
+            (name.clone(), Node::from_json(value, self.with.locate([key, name])))
+        };
+        let varied =
+            self.vary.iter().zip(point).map(|((name, range), &share)| node("vary", name, &range.value(share).into()));
+        let set = self.set.iter().map(|(name, value)| node("set", name, value));
+        self.inherited.iter().cloned().chain(set).chain(varied).collect()
+    }
+
+    /// They sum to one.
+    fn weights(&self, target: &Table) -> Result<Vec<f64>> {
+        let weights = match &self.weight {
+            Some(column) => target.values(column, TARGET)?,
+            None => vec![NonNegative::of(1.0); target.len()],
+        };
+        let total: f64 = weights.iter().map(|weight| weight.get()).sum();
+        if total == 0.0 {
+            return Err(Error::input("there is nothing to fit")
+                .cause("the target has no row with a weight above zero")
+                .hint("give it at least one")
+                .in_input(TARGET, None));
+        }
+        Ok(weights.iter().map(|weight| weight.get() / total).collect())
+    }
+
+    /// The pipeline's value for each row of the target.
+    fn computed(&self, target: &Table, point: &[f64]) -> Result<Vec<f64>> {
+        let table = self.trial.table(&self.values(point))?;
+        let fitted = |error: Error| error.within("the fitted table");
+        let (values, groups) = (table.column(&self.value).map_err(fitted)?, table.groups(&self.keys).map_err(fitted)?);
+        let mut computed = vec![0.0; target.len()];
+        for (key, rows) in target.groups(&self.keys)? {
+            let found = groups.get(&key).map_or(&[][..], Vec::as_slice);
+            let value = if let [row] = found { values.cell(*row).number() } else { None };
+            let value = value.ok_or_else(|| {
+                Error::input("a row of the target has no single computed number")
+                    .cause(format!(
+                        "{} rows of the fitted table agree with it in the keys [{}]",
+                        found.len(),
+                        quoted(&self.keys)
+                    ))
+                    .hint("list in `keys` the columns that pick one row, and check that its value is a number")
+                    .in_input(TARGET, Some(rows[0]))
+            })?;
+            for row in rows {
+                computed[row] = value;
+            }
+        }
+        Ok(computed)
+    }
+}

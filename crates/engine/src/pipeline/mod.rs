@@ -1,0 +1,20 @@
+//! From YAML to a checked graph of stages.
+//!
+//! A `LoadedPipeline` is a pipeline's files, read once. With `Overrides` it gives a `Pipeline`, whose stages
+//! are built when they are asked for, so a sweep pays only for those that it collects.
+
+mod build;
+mod context;
+mod definition;
+mod loaded;
+mod overrides;
+mod recipe;
+mod repeat;
+mod step;
+
+pub use build::Pipeline;
+pub use context::Context;
+pub use loaded::{Input, LoadedPipeline};
+pub use overrides::Overrides;
+pub use recipe::Recipe;
+pub use step::{Step, TableRef, Wire};

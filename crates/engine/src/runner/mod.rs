@@ -1,0 +1,23 @@
+//! Runs what is out of date, and keeps the results in the store.
+
+mod check;
+mod execute;
+mod groups;
+mod history;
+pub mod needs;
+mod observer;
+mod paths;
+mod place;
+mod schedule;
+mod session;
+mod trial;
+mod warning;
+
+pub(crate) use check::Plan;
+pub use needs::Extent;
+pub use observer::{Observer, Outcome, Status};
+pub use paths::seen_from;
+pub(crate) use schedule::Scheduler;
+pub use session::{Session, StageReport};
+pub use trial::load;
+pub use warning::Warning;

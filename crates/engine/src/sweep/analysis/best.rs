@@ -1,0 +1,121 @@
+//! Which option wins at each point, and whether its lead exceeds the noise.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use talweg_core::error::{Error, Result};
+use talweg_core::table::{Column, Heading, Row, Table, rows};
+
+use super::collected::{Aim, Collected, Series};
+use crate::pipeline::{Step, TableRef};
+use crate::store::Hash;
+
+/// A `rank` stage that is computed at each point, for its paired intervals.
+pub struct Choice {
+    pub stage: String,
+    pub value: String,
+    pub highest: bool,
+}
+
+rows! {
+    struct Standing {
+        rank: usize,
+        difference: f64,
+        difference_low: Option<f64>,
+        difference_high: Option<f64>,
+        distinct: Option<bool>,
+    }
+
+    struct Lead {
+        lead: f64,
+        lead_low: Option<f64>,
+        lead_high: Option<f64>,
+        clear: Option<bool>,
+    }
+}
+
+impl Choice {
+    pub fn of(step: &Step) -> Result<Self> {
+        let (recipe, with) = (&step.recipe, &step.recipe.canonical["with"][0]);
+        if recipe.kind.name != "rank" || !recipe.by.is_empty() || recipe.labels.columns().len() > 0 {
+            return Err(Error::input(format!("`{}` is not one ranking", step.name))
+                .cause("a `rank` stage without `by` or `for_each` is needed")
+                .hint("name another stage"));
+        }
+        let value = with["value"].as_str().unwrap_or_default().to_owned();
+        Ok(Self { stage: step.name.clone(), value, highest: with["best"] == "highest" })
+    }
+
+    /// The first ranking of one of the table's columns that rests on the same simulations, and so costs little.
+    pub fn beside(table: &TableRef, headings: &[Heading], asked: Option<&Aim>, stages: &[Arc<Step>]) -> Option<Self> {
+        let simulations = |step: &Arc<Step>| -> BTreeSet<Hash> {
+            let above = Step::in_order([step], |step| step.identity).into_iter();
+            above.filter(|step| step.recipe.kind.draws).map(|step| step.identity).collect()
+        };
+        let has = |column: &str| headings.iter().any(|heading| heading.name == column);
+        let is_asked =
+            |choice: &Self| asked.is_none_or(|(value, highest)| *value == choice.value && (choice.highest || !highest));
+        let own = simulations(&table.step);
+        let fits = |step: &Arc<Step>| {
+            let option = step.recipe.canonical["with"][0]["option"].as_str()?;
+            Self::of(step)
+                .ok()
+                .filter(|choice| has(&choice.value) && has(option) && is_asked(choice) && simulations(step) == own)
+        };
+        stages.iter().find_map(fits)
+    }
+}
+
+/// A row for each contest: its point, the `best` option, the `next`, and the lead.
+fn contests(parameters: &Table, options: &Column, found: Vec<(usize, [usize; 2], Lead)>) -> Result<Table> {
+    let named =
+        |place: usize| Column::of_kind(options.kind(), found.iter().map(|(_, rows, _)| options.cell(rows[place])));
+    let leads: Vec<Lead> = found.iter().map(|(.., lead)| lead.clone()).collect();
+    let own = Table::new([("best", named(0)), ("next", named(1))])?.beside(&Lead::table(&leads))?;
+    let points: Vec<usize> = found.iter().map(|(point, ..)| *point).collect();
+    parameters.without(&own.names().collect::<Vec<_>>()).take(&points).beside(&own)
+}
+
+impl Collected {
+    /// From the tables of a `rank` stage. Gives the options' column too.
+    pub fn ranked(&self) -> Result<Option<(String, Table)>> {
+        let Some((option, options)) = self.own.columns().next() else { return Ok(None) };
+        let standings = Standing::read(&self.own, "ranking")?;
+        let rows: Vec<usize> = (0..standings.len()).collect();
+        let contest = |rows: &[usize]| {
+            let mut order = rows.to_vec();
+            order.sort_by_key(|&row| standings[row].rank);
+            let next = &standings[*order.get(1)?];
+            let sign = next.difference.signum();
+            let ends = next.difference_low.zip(next.difference_high).map(|(low, high)| (sign * low, sign * high));
+            let (lead_low, lead_high) = ends.map(|(a, b)| (a.min(b), a.max(b))).unzip();
+            let clear = order[1..].iter().try_fold(true, |clear, &row| Some(clear && standings[row].distinct?));
+            Some((
+                self.point_of_row[rows[0]],
+                [order[0], order[1]],
+                Lead { lead: next.difference.abs(), lead_low, lead_high, clear },
+            ))
+        };
+        let found = rows.chunk_by(|&a, &b| self.point_of_row[a] == self.point_of_row[b]).filter_map(contest).collect();
+        Ok(Some((option.to_owned(), contests(&self.parameters, options, found)?)))
+    }
+
+    /// From the results alone, when one column names the options. Nothing is then known of the noise.
+    pub fn compared(&self, series: &Series, highest: bool) -> Result<Option<(String, Table)>> {
+        let [(option, options)] = series.labels.columns().collect::<Vec<_>>()[..] else { return Ok(None) };
+        let contest = |point: usize| {
+            let loss = |(group, results): (usize, &Vec<Option<f64>>)| {
+                Some((if highest { -results[point]? } else { results[point]? }, group))
+            };
+            let mut order: Vec<(f64, usize)> = series.results.iter().enumerate().filter_map(loss).collect();
+            order.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let (best, next) = (order.first()?, order.get(1)?);
+            let clear = (next.0 == best.0).then_some(false);
+            Some((point, [best.1, next.1], Lead { lead: next.0 - best.0, lead_low: None, lead_high: None, clear }))
+        };
+        Ok(Some((
+            option.to_owned(),
+            contests(&self.parameters, options, (0..self.parameters.len()).filter_map(contest).collect())?,
+        )))
+    }
+}

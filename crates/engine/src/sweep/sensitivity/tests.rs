@@ -1,0 +1,78 @@
+use std::f64::consts::PI;
+
+use talweg_core::random::Seed;
+
+use super::{design, indices, pareto};
+
+const SEED: Seed = Seed::new(3);
+
+#[test]
+fn sobol_indices_of_the_ishigami_function_match_the_closed_form() {
+    let (a, b) = (7.0, 0.1);
+    let ishigami = |point: &Vec<f64>| {
+        let [x, y, z] = [0, 1, 2].map(|axis| PI * (2.0 * point[axis] - 1.0));
+        Some(x.sin() + a * y.sin().powi(2) + b * z.powi(4) * x.sin())
+    };
+    let (of_x, of_y, of_xz) =
+        (0.5 * (1.0 + b * PI.powi(4) / 5.0).powi(2), a * a / 8.0, b * b * PI.powi(8) * 8.0 / 225.0);
+    let exact = [[of_x, of_x + of_xz], [of_y, of_y], [0.0, of_xz]];
+    let results: Vec<_> = design::saltelli(2048, 3, SEED).iter().map(ishigami).collect();
+    for (axis, exact) in exact.into_iter().enumerate() {
+        for (found, exact) in indices::sobol(&results, 3, axis, SEED).estimates.into_iter().zip(exact) {
+            let (found, exact) = (found.unwrap(), exact / (of_x + of_y + of_xz));
+            // Plain Monte Carlo has a standard error near 0.02 here, and a Sobol sequence does better.
+            assert!((found.value - exact).abs() < 0.02, "axis {axis}: {found:?} for {exact}");
+            assert!(found.low < exact && exact < found.high);
+        }
+    }
+}
+
+#[test]
+fn morris_gives_the_slopes_of_a_plane_and_skips_failed_points() {
+    let points = design::morris(20, 2, SEED);
+    let mut results: Vec<_> = points.iter().map(|point| Some(5.0 + 2.0 * point[0] - 7.0 * point[1])).collect();
+    results[1] = None;
+    let found = indices::morris(&points, &results, 1, SEED);
+    assert_eq!(found.samples, 19);
+    for (found, exact) in found.estimates.iter().zip([7.0, -7.0, 0.0]) {
+        // Only rounding separates them.
+        assert!((found.unwrap().value - exact).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn a_constant_or_missing_result_has_no_index() {
+    for result in [Some(0.1), None] {
+        assert!(indices::sobol(&[result; 30], 1, 0, SEED).estimates.iter().all(Option::is_none));
+        assert_eq!(indices::main_effect(&[0, 1, 1], &[result; 3]).1, None);
+    }
+}
+
+#[test]
+fn a_main_effect_splits_the_variance() {
+    // The class means 2 and 8 vary by 9, and the results by 9 + 1.
+    let (means, share) = indices::main_effect(&[0, 0, 2, 2, 1], &[Some(1.0), Some(3.0), Some(7.0), Some(9.0), None]);
+    assert_eq!((means, share), (vec![Some(2.0), None, Some(8.0)], Some(0.9)));
+}
+
+#[test]
+fn a_latin_hypercube_fills_every_slice() {
+    let points = design::latin_hypercube(17, 3, SEED);
+    for axis in 0..3 {
+        let mut slices: Vec<usize> = points.iter().map(|point| (point[axis] * 17.0) as usize).collect();
+        slices.sort_unstable();
+        assert!(slices.into_iter().eq(0..17));
+    }
+}
+
+#[test]
+fn the_front_agrees_with_its_definition() {
+    let mut stream = SEED.stream();
+    for _ in 0..50 {
+        let losses: Vec<(f64, f64)> = (0..30).map(|_| (stream.index(8) as f64, stream.index(8) as f64)).collect();
+        let is_beaten =
+            |own: &(f64, f64)| losses.iter().any(|other| other != own && other.0 <= own.0 && other.1 <= own.1);
+        let expected: Vec<bool> = losses.iter().map(|own| !is_beaten(own)).collect();
+        assert_eq!(pareto::front(&losses.iter().copied().map(Some).collect::<Vec<_>>()), expected);
+    }
+}

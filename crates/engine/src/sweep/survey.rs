@@ -1,0 +1,170 @@
+//! What a sweep needs, what the store has of it, and which steps several points share.
+
+use std::collections::{BTreeMap, HashSet};
+
+use indexmap::{IndexMap, IndexSet};
+use rayon::prelude::*;
+
+use super::request::{BATCH, Found, Sweep};
+use crate::pipeline::{Step, TableRef};
+use crate::runner::{Extent, Plan, Warning, needs};
+use crate::store::{Hash, RecordKind};
+
+pub struct Survey {
+    /// `None` for a point that is yet to be computed.
+    pub found: Vec<Option<Found>>,
+    /// The steps of all points, by identity, each after its inputs.
+    steps: IndexMap<Hash, Surveyed>,
+    names: IndexSet<String>,
+}
+
+struct Surveyed {
+    name: usize,
+    inputs: Vec<usize>,
+    /// The first of the missing points that need it, and their number.
+    first: usize,
+    users: usize,
+    /// The first of all the points that need it.
+    first_of_all: usize,
+    /// Whether its parameters give a warning.
+    is_doubted: bool,
+}
+
+/// A step without its recipe, which is slow to free, and so is freed by the thread that built it.
+struct Outline {
+    identity: Hash,
+    name: String,
+    inputs: Vec<Hash>,
+    is_doubted: bool,
+}
+
+impl Outline {
+    fn above(tables: &[TableRef]) -> Vec<Self> {
+        let steps = Step::in_order(tables.iter().map(|table| &table.step), |step| step.identity);
+        let inputs = |step: &Step| step.inputs.iter().map(|wire| wire.table.step.identity).collect();
+        steps
+            .iter()
+            .map(|step| Self {
+                identity: step.identity,
+                name: step.name.clone(),
+                inputs: inputs(step),
+                is_doubted: !step.recipe.warnings.is_empty(),
+            })
+            .collect()
+    }
+}
+
+/// Steps of one point that are computed together, by identity.
+pub struct Shared {
+    pub point: usize,
+    pub steps: Vec<Hash>,
+}
+
+impl Survey {
+    pub fn of(sweep: &Sweep<'_>) -> Self {
+        let mut survey = Self { found: Vec::new(), steps: IndexMap::new(), names: IndexSet::new() };
+        let stored = |table: &TableRef| match table.step.is_pure {
+            true => sweep.store.output_of(table.step.identity, table.output),
+            // `--force` may have changed a result above it, so the keys are followed from the top.
+            false => Plan::of(sweep.store, std::slice::from_ref(&table.step), &[]).ok()?.hash(table),
+        };
+        let look = |point: usize| match sweep.targets(point) {
+            Ok(tables) => (tables.iter().map(stored).collect::<Option<_>>().map(Ok), Outline::above(&tables)),
+            Err(error) => (Some(Err(error)), Vec::new()),
+        };
+        for start in (0..sweep.points.len()).step_by(BATCH) {
+            let batch: Vec<_> = (start..sweep.points.len().min(start + BATCH)).into_par_iter().map(look).collect();
+            for (found, steps) in batch {
+                for step in steps {
+                    survey.add(step, found.is_none());
+                }
+                survey.found.push(found);
+            }
+        }
+        survey
+    }
+
+    fn add(&mut self, step: Outline, is_missing: bool) {
+        if !self.steps.contains_key(&step.identity) {
+            let inputs = step.inputs.iter().filter_map(|input| self.steps.get_index_of(input)).collect();
+            let name = self.names.insert_full(step.name).0;
+            self.steps.insert(
+                step.identity,
+                Surveyed {
+                    name,
+                    inputs,
+                    first: 0,
+                    users: 0,
+                    first_of_all: self.found.len(),
+                    is_doubted: step.is_doubted,
+                },
+            );
+        }
+        let surveyed = &mut self.steps[&step.identity];
+        if surveyed.users == 0 {
+            surveyed.first = self.found.len();
+        }
+        surveyed.users += usize::from(is_missing);
+    }
+
+    pub fn declare_needs(&self, sweep: &Sweep<'_>) {
+        let mut steps: BTreeMap<String, Vec<Hash>> = BTreeMap::new();
+        for (&identity, step) in &self.steps {
+            steps.entry(self.names[step.name].clone()).or_default().push(identity);
+        }
+        let purpose = ("sweep", &sweep.points.names, &sweep.tables);
+        needs::declare(sweep.store, sweep.loaded.source(), &purpose, Extent::Whole, steps);
+    }
+
+    /// Each kind of warning of each stage, at the first point that gives it.
+    pub fn warnings(&self, sweep: &Sweep<'_>) -> Vec<Warning> {
+        /// Each costs the building of a point's steps.
+        const MOST_OPENED: usize = 50;
+        let stored: HashSet<Hash> = sweep.store.keys(RecordKind::Warned).into_iter().collect();
+        let mut opened = vec![0; self.names.len()];
+        let mut kinds: IndexMap<(usize, String), Warning> = IndexMap::new();
+        for (&identity, surveyed) in
+            self.steps.iter().filter(|(identity, step)| step.is_doubted || stored.contains(identity))
+        {
+            opened[surveyed.name] += 1;
+            if opened[surveyed.name] > MOST_OPENED {
+                continue;
+            }
+            let tables = sweep.targets(surveyed.first_of_all).unwrap_or_default();
+            let steps = Step::in_order(tables.iter().map(|table| &table.step), |step| step.identity);
+            let Some(step) = steps.into_iter().find(|step| step.identity == identity) else { continue };
+            let record = sweep.store.record(RecordKind::Steps, identity).and_then(|key| sweep.store.result(key));
+            let is_shared = self.steps.values().filter(|other| other.name == surveyed.name).nth(1).is_none();
+            for mut warning in Warning::of(step, record.as_ref()) {
+                let kind = warning.doubt.details().problem.replace(|c: char| c.is_ascii_digit(), "");
+                if !is_shared {
+                    warning.doubt =
+                        warning.doubt.within(format!("first at {}", sweep.points.describe(surveyed.first_of_all)));
+                }
+                kinds.entry((surveyed.name, kind)).or_insert(warning);
+            }
+        }
+        kinds.into_values().collect()
+    }
+
+    pub fn missing(&self) -> Vec<usize> {
+        (0..self.found.len()).filter(|&point| self.found[point].is_none()).collect()
+    }
+
+    /// The steps that several missing points need, in rounds. A round reads only earlier rounds, and
+    /// its items can run apart. An input has all the users of its reader, so as many users means the same ones.
+    pub fn shared_rounds(&self) -> Vec<Vec<Shared>> {
+        let mut round_of = Vec::with_capacity(self.steps.len());
+        let mut rounds: BTreeMap<usize, BTreeMap<usize, Vec<Hash>>> = BTreeMap::new();
+        for (&identity, step) in &self.steps {
+            let after = |&input: &usize| round_of[input] + usize::from(self.steps[input].users != step.users);
+            let round: usize = step.inputs.iter().map(after).max().unwrap_or(0);
+            round_of.push(round);
+            if step.users > 1 {
+                rounds.entry(round).or_default().entry(step.first).or_default().push(identity);
+            }
+        }
+        let items = |round: BTreeMap<_, _>| round.into_iter().map(|(point, steps)| Shared { point, steps }).collect();
+        rounds.into_values().map(items).collect()
+    }
+}

@@ -1,0 +1,47 @@
+//! A sweep's report, put together.
+
+use std::collections::HashMap;
+
+use serde_json::json;
+use talweg_core::error::{Error, Result};
+use talweg_core::table::csv;
+
+use super::draft::{Draft, SweepReport};
+use crate::contents::Files;
+use crate::export::{self, Format};
+use crate::provenance::Provenance;
+use crate::spec::Spec;
+
+impl SweepReport {
+    /// The files of a report, with the whole table as `sweep.csv` and `sweep.parquet`.
+    pub fn render(&self, provenance: &Provenance) -> Result<Files> {
+        let mut draft = Draft { report: self, labels: &self.spec.labels, tables: HashMap::new(), sections: Vec::new() };
+        if let Some((findings, (option, best))) =
+            self.findings.as_ref().and_then(|found| Some((found, found.best.as_ref()?)))
+        {
+            draft.best(findings, option, best)?;
+        }
+        if let Some(aims) = &self.aims {
+            draft.front(aims)?;
+        }
+        if let Some(findings) = &self.findings {
+            draft.results(findings)?;
+            draft.indices(findings)?;
+        }
+        if !self.invalid.is_empty() {
+            let block = draft.table("invalid", self.invalid.clone(), "The points that could not be computed.");
+            draft.section("Points left out", vec![block]);
+        }
+        let block =
+            draft.table("first-rows", self.table.head(20), "The first rows. All are in sweep.csv and sweep.parquet.");
+        draft.section("The table", vec![block]);
+
+        let spec =
+            json!({"title": self.title, "intro": self.intro, "labels": draft.labels, "sections": draft.sections});
+        let spec: Spec = serde_json::from_value(spec).map_err(|error| Error::internal(error.to_string()))?;
+        let mut files = crate::study::render(&spec, &|name| Ok(draft.tables[name].clone()), provenance)?;
+        files.push(("sweep.csv".to_owned(), csv::encode_guarded(&self.table)?));
+        files.push(("sweep.parquet".to_owned(), export::render(&self.table, Format::Parquet)?));
+        Ok(files)
+    }
+}

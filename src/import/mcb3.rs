@@ -1,0 +1,346 @@
+//! An input folder of MCB3, the R program for one event through barriers, as a study.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use talweg_core::error::{Error, Result};
+use talweg_core::files::{Files, Source};
+use talweg_core::table::read::{self, Options, Sheet};
+use talweg_core::table::{Column, Kind, Row, Table, Value, rows};
+use talweg_report::export::{self, Format};
+use talweg_torrent::routing::Storage;
+
+use crate::shipped;
+use crate::template::{Folder, relocated, schema_file, schema_link};
+
+pub struct Imported {
+    pub files: Folder,
+    /// What was changed or left out.
+    pub warnings: Vec<String>,
+}
+
+rows! {
+    struct Opening {
+        structure: String,
+        shape: String,
+        width_m: f64,
+        base_m: f64,
+        top_m: Option<f64>,
+        side_angle_deg: Option<f64>,
+    }
+
+    struct Level {
+        structure: String,
+        deposition_slope: f64,
+        level_m: f64,
+        volume_m3: f64,
+    }
+
+    struct Site {
+        structure: String,
+        mixing_m3: Option<f64>,
+        channel_width_m: Option<f64>,
+        channel_slope: Option<f64>,
+    }
+}
+
+/// One of the folder's files.
+struct Input {
+    path: PathBuf,
+    sheet: Sheet,
+}
+
+impl Input {
+    /// `texts` are columns whose cells are names, even where they look like numbers.
+    fn read(path: PathBuf, texts: &[&str]) -> Result<Self> {
+        let types = texts.iter().map(|&name| (name.to_owned(), Kind::Text)).collect();
+        let file = Files::default().open(&Source::Disk(path.clone()))?;
+        let input =
+            Self { path, sheet: read::sheet(&file, &Options { types, short_rows: true, ..Options::default() })? };
+        if input.sheet.table.is_empty() {
+            return Err(Error::input("the table is empty")
+                .cause("it has only a header")
+                .hint("add its rows")
+                .at(input.at(None)));
+        }
+        Ok(input)
+    }
+
+    fn at(&self, row: Option<usize>) -> String {
+        format!("{}:{}", self.path.display(), self.sheet.line(row))
+    }
+
+    fn values<T: Value>(&self, column: &str) -> Result<Vec<T>> {
+        self.sheet.table.values(column, "").map_err(|mut error| {
+            let row = error.details_mut().input_row.take().and_then(|blamed| blamed.row);
+            error.at(self.at(row))
+        })
+    }
+
+    /// For each pair of our name and MCB3's: the best estimate, and the ends of its range if the file has them.
+    fn estimates(&self, names: &[(&str, &str)]) -> Result<Table> {
+        let mut columns = Vec::new();
+        for (ours, theirs) in names {
+            columns.push((ours.to_string(), Column::of(&self.values::<f64>(&format!("{theirs}_BestEstimate"))?)));
+            if ["min", "max"].iter().all(|end| self.sheet.table.find(&format!("{theirs}_{end}")).is_some()) {
+                for end in ["min", "max"] {
+                    columns.push((
+                        format!("{ours}_{end}"),
+                        Column::of(&self.values::<Option<f64>>(&format!("{theirs}_{end}"))?),
+                    ));
+                }
+            }
+        }
+        Table::new(columns)
+    }
+}
+
+#[derive(Default)]
+struct Structures {
+    sites: Vec<Site>,
+    /// For each site, its row of the initial conditions.
+    conditions: Vec<Option<usize>>,
+    openings: Vec<Opening>,
+    levels: Vec<Level>,
+    warnings: Vec<String>,
+}
+
+impl Structures {
+    fn read(folder: &Path, conditions: &[String]) -> Result<Self> {
+        let list = Input::read(folder.join("StructureList.txt"), &["Variable", "Value"])?;
+        let mut all = Self::default();
+        for (row, (variable, value)) in
+            list.values::<String>("Variable")?.iter().zip(list.values::<Option<String>>("Value")?).enumerate()
+        {
+            let (value, at) = (value.unwrap_or_default(), list.at(Some(row)));
+            let refuse = |cause: String, hint: &str| {
+                Err(Error::input(format!("invalid `{variable}`")).cause(cause).hint(hint).at(&at))
+            };
+            match (variable.to_lowercase().as_str(), all.sites.len().checked_sub(1)) {
+                ("structure", _) if value.is_empty() || all.sites.iter().any(|site| site.structure == value) => {
+                    return refuse(
+                        format!("the name `{value}` is empty or listed twice"),
+                        "give each structure a folder of its own",
+                    );
+                }
+                ("structure", _) => all.add(&folder.join(&value), value.clone()).map_err(|error| error.at(&at))?,
+                (_, None) => {
+                    return refuse("no structure stands before it".to_owned(), "start with a `Structure` line");
+                }
+                ("initialcondition", Some(last)) => {
+                    let found = conditions.iter().position(|name| *name == value);
+                    all.conditions[last] =
+                        Some(found.ok_or_else(|| Error::unknown("initial condition", &value, conditions).at(&at))?);
+                }
+                ("transferdownstream", Some(last)) => {
+                    let lower = value.to_lowercase();
+                    let mixing_m3 = lower.strip_prefix("mixing").and_then(|volume| volume.trim().parse().ok());
+                    all.sites[last].mixing_m3 = mixing_m3.filter(|&volume: &f64| volume > 0.0 && volume.is_finite());
+                    if all.sites[last].mixing_m3.is_none() && lower.starts_with("mix") {
+                        return refuse(
+                            format!("found `{value}`"),
+                            "write `Mixing` and a volume in m3, or `Instantaneous`",
+                        );
+                    }
+                }
+                _ => {
+                    return Err(Error::unknown(
+                        "variable",
+                        variable,
+                        ["Structure", "InitialCondition", "TransferDownstream"],
+                    )
+                    .at(&at));
+                }
+            }
+        }
+        Ok(all)
+    }
+
+    fn add(&mut self, folder: &Path, structure: String) -> Result<()> {
+        let floor_m = self.add_openings(&Input::read(folder.join("Opening.txt"), &[])?, &structure)?;
+        let (mut channel_width_m, mut channel_slope) = (None, None);
+        if folder.join("bridge.txt").is_file() {
+            let bridge = Input::read(folder.join("bridge.txt"), &[])?;
+            (channel_width_m, channel_slope) = (Some(bridge.values("width")?[0]), Some(bridge.values("slope")?[0]));
+        } else {
+            self.add_curves(&Input::read(folder.join("ElevationStorageCurves.txt"), &[])?, &structure, floor_m)?;
+        }
+        self.sites.push(Site { structure, mixing_m3: None, channel_width_m, channel_slope });
+        self.conditions.push(None);
+        Ok(())
+    }
+
+    /// Gives the lowest base.
+    fn add_openings(&mut self, file: &Input, structure: &str) -> Result<f64> {
+        let (shapes, widths_m, bases_m) =
+            (file.values::<String>("Type")?, file.values("Width")?, file.values::<f64>("BaseLevel")?);
+        let (tops_m, angles_deg) = (file.values::<Option<f64>>("TopLevel")?, file.values::<Option<f64>>("SideAngle")?);
+        for (row, shape) in shapes.iter().map(|shape| shape.to_lowercase()).enumerate() {
+            let (base_m, side_angle_deg) = (bases_m[row], angles_deg[row].filter(|_| shape == "weir"));
+            // An open top only bounds the jam, so MCB3 lets it be as low as the base.
+            let top_m = tops_m[row].map(|top_m| if shape == "slot" { top_m } else { top_m.max(base_m + 0.001) });
+            self.openings.push(Opening {
+                structure: structure.to_owned(),
+                shape,
+                width_m: widths_m[row],
+                base_m,
+                top_m,
+                side_angle_deg,
+            });
+        }
+        for column in ["VerticalClogging", "LateralClogging"] {
+            if file.values::<Option<f64>>(column).is_ok_and(|jams| jams.iter().flatten().any(|&jam| jam != 0.0)) {
+                self.warnings.push(format!(
+                    "{}: `{column}` is left out, as MCB3 leaves it out. Initial jams come from InitialConditions.txt",
+                    file.path.display()
+                ));
+            }
+        }
+        Ok(bases_m.into_iter().fold(f64::INFINITY, f64::min))
+    }
+
+    fn add_curves(&mut self, file: &Input, structure: &str, floor_m: f64) -> Result<()> {
+        let levels_m: Vec<f64> = file.values("Z")?;
+        let mut order: Vec<usize> = (0..levels_m.len()).collect();
+        order.sort_by(|&a, &b| levels_m[a].total_cmp(&levels_m[b]));
+        for name in file.sheet.table.names().filter(|name| !name.eq_ignore_ascii_case("Z")) {
+            let slope = name.strip_prefix(['S', 's']).and_then(|slope| slope.replace(',', ".").parse().ok());
+            let deposition_slope = slope.filter(|slope: &f64| slope.is_finite()).ok_or_else(|| {
+                let error = Error::input(format!("the column `{name}` names no slope"))
+                    .cause("after `Z`, each column is a storage curve");
+                error.hint("name it S and its slope of deposit, as in S0.08").at(file.at(None))
+            })?;
+            let (volumes_m3, mut curve) = (file.values::<f64>(name)?, Vec::<(f64, f64)>::new());
+            if volumes_m3[order[0]] > 0.0 {
+                curve.push((floor_m.min(levels_m[order[0]] - 0.001), 0.0));
+            }
+            for &row in &order {
+                if curve
+                    .last()
+                    .is_none_or(|&(level_m, volume_m3)| levels_m[row] > level_m && volumes_m3[row] >= volume_m3)
+                {
+                    curve.push((levels_m[row], volumes_m3[row]));
+                } else {
+                    self.warnings.push(format!(
+                        "{}: left out of `{name}`, since its level repeats or its volume falls",
+                        file.at(Some(row))
+                    ));
+                }
+            }
+            // A curve is extended along its last line, which must rise.
+            if let [.., before, last] = &mut curve[..] {
+                last.1 = last.1.max(before.1 + 0.001);
+            }
+            let level =
+                |(level_m, volume_m3)| Level { structure: structure.to_owned(), deposition_slope, level_m, volume_m3 };
+            self.levels.extend(curve.into_iter().map(level));
+        }
+        Ok(())
+    }
+
+    /// The first barrier, and what it holds up to its highest opening's base, or else up to its curves' end.
+    fn first_barrier(&self, slope: f64) -> Option<(&str, f64)> {
+        let name = &self.levels.first()?.structure;
+        let own: Vec<&Level> = self.levels.iter().filter(|level| level.structure == *name).collect();
+        let curve = |levels: &[&Level]| {
+            let points: Vec<_> = levels.iter().map(|level| (level.level_m, level.volume_m3)).collect();
+            Some((levels[0].deposition_slope, Storage::new(&points).ok()?))
+        };
+        let curves =
+            own.chunk_by(|a, b| a.deposition_slope == b.deposition_slope).map(curve).collect::<Option<Vec<_>>>()?;
+        let crest_m = self
+            .openings
+            .iter()
+            .filter(|opening| opening.structure == *name)
+            .map(|opening| opening.base_m)
+            .reduce(f64::max)?;
+        let storage = Storage::between(&curves, slope)?;
+        let capacity_m3 = [crest_m, own.last()?.level_m]
+            .map(|level_m| storage.volume_m3(level_m))
+            .into_iter()
+            .find(|&volume| volume >= 100.0)?;
+        Some((name, capacity_m3))
+    }
+}
+
+/// A shipped file, with each of the named parameters at the given value.
+fn filled(path: &str, values: &[(&str, serde_json::Value)]) -> Vec<u8> {
+    let text = relocated(shipped::file(&Path::new("pipelines").join(path)).unwrap_or_default());
+    let line = |line: &str| {
+        let value =
+            values.iter().find_map(|(name, value)| Some((name, value, line.strip_prefix(&format!("  {name}: ~"))?)));
+        value.map_or(line.to_owned(), |(name, value, rest)| format!("  {name}: {value}{rest}"))
+    };
+    let link = if values.is_empty() { String::new() } else { schema_link() };
+    (link + &text.split_inclusive('\n').map(line).collect::<String>()).into_bytes()
+}
+
+pub fn import(folder: &Path) -> Result<Imported> {
+    // The program's own folder holds its inputs in `1Data`.
+    let folder = [folder.to_owned(), folder.join("1Data")]
+        .into_iter()
+        .find(|folder| folder.join("StructureList.txt").is_file())
+        .ok_or_else(|| {
+            Error::input("this is not an MCB3 input folder")
+                .at(folder.display())
+                .cause("it has no `StructureList.txt`")
+                .hint("name the folder that holds that file, such as `1Data`")
+        })?;
+    let conditions = Input::read(folder.join("InitialConditions.txt"), &["Name"])?;
+    let all = Structures::read(&folder, &conditions.values("Name")?)?;
+    let initial = conditions.estimates(&[("deposit_m", "DepositHeight"), ("jam_m", "JammingHeight")])?;
+    let initial = initial.columns().map(|(name, column)| {
+        (
+            name,
+            Column::of(
+                &all.conditions.iter().map(|row| row.and_then(|row| column.cell(row).number())).collect::<Vec<_>>(),
+            ),
+        )
+    });
+    let sites = Site::table(&all.sites).beside(&Table::new(initial)?)?;
+
+    let file = Input::read(folder.join("Events.txt"), &["Name"])?;
+    let names: Vec<String> = file.values("Name")?;
+    let sizes = [
+        ("volume_m3", "Volume"),
+        ("peak_m3s", "PeakDischarge"),
+        ("time_lag", "TimeLag"),
+        ("deposition_slope", "DepositionSlope"),
+    ];
+    let events = Table::new([("event", Column::of(&names))])?.beside(&file.estimates(&sizes)?)?;
+    let (volume_m3, slope) =
+        (file.values::<f64>("Volume_BestEstimate")?[0], file.values::<f64>("DepositionSlope_BestEstimate")?[0]);
+
+    let file = Input::read(folder.join("RangeOfBoulders.txt"), &[])?;
+    let classes =
+        [("diameter_min_m", "Diameter_min"), ("diameter_max_m", "Diameter_max"), ("reference_m3", "ReferenceVolume")];
+    let classes = classes.iter().map(|(ours, theirs)| Ok((*ours, Column::of(&file.values::<f64>(theirs)?))));
+    let boulders =
+        Table::new(classes.collect::<Result<Vec<_>>>()?)?.beside(&file.estimates(&[("count", "Number")])?)?;
+
+    let mut files =
+        vec![("pipeline.yaml".to_owned(), filled("mcb3/event.yaml", &[("event", json!(names[0]))])), schema_file()];
+    let (openings, storage) = (Opening::table(&all.openings), Level::table(&all.levels));
+    for (name, table) in [
+        ("events", events),
+        ("structures", sites),
+        ("openings", openings),
+        ("storage", storage),
+        ("boulders", boulders),
+    ] {
+        files.push((format!("data/{name}.csv"), export::render(&table, Format::Csv)?));
+    }
+    if let Some((structure, capacity_m3)) = all.first_barrier(slope) {
+        let values = [
+            ("structure", json!(structure)),
+            ("deposition_slope", json!(slope)),
+            ("thresholds_m3", json!([0.1, 0.45, 0.9].map(|share| (share * capacity_m3).round() as i64))),
+            ("volumes", json!({"shape": 0, "scale_m3": volume_m3})),
+        ];
+        files.push(("maintenance.yaml".to_owned(), filled("mcb3/maintenance.yaml", &values)));
+        files.extend(
+            ["parts/maintenance.yaml", "nets/maintenance.yaml"].map(|path| (path.to_owned(), filled(path, &[]))),
+        );
+    }
+    Ok(Imported { files, warnings: all.warnings })
+}

@@ -1,0 +1,3 @@
+//! Other programs' input files, as studies.
+
+pub mod mcb3;

@@ -1,0 +1,59 @@
+//! A report, and the tables that it reads.
+
+use std::collections::HashMap;
+
+use talweg_core::error::{Error, Result};
+use talweg_core::stage::InputHeadings;
+use talweg_core::yaml::Node;
+use talweg_engine::pipeline::{Pipeline, Step, TableRef};
+use talweg_engine::runner::Session;
+use talweg_report::{Files, Provenance, Spec};
+
+pub struct ReportPlan {
+    pub spec: Spec,
+    node: Node,
+    /// Each table by the name that the report gives it, with the columns read from it.
+    pub needs: Vec<(String, TableRef, Vec<String>)>,
+}
+
+impl ReportPlan {
+    /// The report that the pipeline declares, or else one of this title that shows each of its tables.
+    pub fn of(title: &str, pipeline: &mut Pipeline<'_>) -> Result<Self> {
+        let (spec, node) = match pipeline.report()? {
+            Some(node) => (node.parse().map_err(|error| error.within("the report"))?, node),
+            None => {
+                let names: Vec<String> =
+                    pipeline.stages()?.iter().flat_map(Step::tables).map(|table| table.name()).collect();
+                (Spec::of_tables(title, names), Node::plain("", &pipeline.start()))
+            }
+        };
+        let need = |(name, columns): (String, Vec<String>)| {
+            let table = pipeline.table(&name).map_err(|error| error.at(node.find_text(&name).unwrap_or(&node.at)))?;
+            Ok((name, table, columns))
+        };
+        let needs = Spec::needs(&spec).into_iter().map(need).collect::<Result<_>>()?;
+        Ok(Self { spec, node, needs })
+    }
+
+    /// Checks that each table has the columns that the report reads from it.
+    pub fn check(&self, session: &Session<'_>) -> Result<()> {
+        for (name, table, columns) in &self.needs {
+            let Some(headings) = session.headings(table) else { continue };
+            let inputs = InputHeadings([(name.clone(), headings.to_vec())].into());
+            for column in columns {
+                let at = self.node.find_text(column).unwrap_or(&self.node.at);
+                inputs.require(name, column).map_err(|error| error.at(at).within("the report"))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Every stage must have run.
+    pub fn render(&self, session: &Session<'_>, provenance: &Provenance) -> Result<Files> {
+        let tables: HashMap<&str, _> = self.needs.iter().map(|(name, table, _)| (name.as_str(), table)).collect();
+        let source =
+            |name: &str| session.table(tables.get(name).ok_or_else(|| Error::unknown("table", name, tables.keys()))?);
+        talweg_report::render(&self.spec, &source, provenance)
+            .map_err(|error| error.at(&self.node.at).within("the report"))
+    }
+}
