@@ -1,11 +1,12 @@
 //! The net engine against loops written for one net each.
 
-use crate::models::maintenance::{Operation, Surrogate, Tally};
-use crate::models::monte_carlo::Moments;
-use crate::models::petri::{Arcs, Delay, Empirical, Laws, Means, Net, Place, Plan, Transition};
-use crate::models::quantity::{NonNegative, Positive};
-use crate::models::random::Seed;
-use crate::{agree, race};
+use talweg_core::quantity::{NonNegative, Positive};
+use talweg_core::random::Seed;
+use talweg_maintenance::petri::{Arcs, Delay, Empirical, FastPaths, Laws, Means, Net, Place, Simulator, Transition};
+use talweg_maintenance::statistics::Moments;
+use talweg_maintenance::strategies::{Operation, Surrogate, Tally};
+
+use crate::timing::{agree, race};
 
 const HORIZON_YEARS: f64 = 50.0;
 /// As in each of the studies that `reproduce` repeats. The engine's time includes laying out the net.
@@ -53,13 +54,15 @@ fn exact_net() -> Net {
     net("state1 waiting", all)
 }
 
-/// The time in each state and under repair, and the count of repairs. One draw gives a stay and another the next
+/// The time in each state and under repair, and the count of repairs. One draw gives a sojourn and another the next
 /// state, and the inspections that find nothing cost nothing.
 fn exact_by_hand() -> [Moments; 6] {
     let mut means = [Moments::default(); 6];
     for history in 0..HISTORIES {
-        let (mut stream, mut sums) = (SEED.item(history as u64).stream(), [0.0; 6]);
-        let (mut now, mut state) = (0.0_f64, 0);
+        let mut stream = SEED.item(history as u64).stream();
+        let mut sums = [0.0; 6];
+        let mut now = 0.0_f64;
+        let mut state = 0;
         while now < HORIZON_YEARS {
             let total: f64 = RATES[state].iter().sum();
             let change = if state < 3 { now + stream.exponential() / total } else { f64::INFINITY };
@@ -76,16 +79,19 @@ fn exact_by_hand() -> [Moments; 6] {
             } else if now < HORIZON_YEARS {
                 sums[4] += REPAIR_YEARS[state - 1];
                 sums[5] += 1.0;
-                (now, state) = (now + REPAIR_YEARS[state - 1], 0);
+                now = now + REPAIR_YEARS[state - 1];
+                state = 0;
             }
         }
-        means.iter_mut().zip(sums).for_each(|(mean, sum)| mean.add(sum));
+        for (mean, sum) in means.iter_mut().zip(sums) {
+            mean.add(sum);
+        }
     }
     means
 }
 
-/// The quantiles of a stay in a state, in 100 steps.
-fn stays(from: usize) -> Vec<(f64, f64)> {
+/// The quantiles of a sojourn in a state, in 100 steps.
+fn sojourns(from: usize) -> Vec<(f64, f64)> {
     let total: f64 = RATES[from - 1].iter().sum();
     (1..=100).map(f64::from).map(|step| (-libm::log(1.005 - step / 100.0) / total, step / 100.0)).collect()
 }
@@ -95,7 +101,7 @@ fn maintenance_net() -> Net {
     let mut all = vec![("inspect".to_owned(), Transition { resets: vec!["unseen".into()], ..step("", "", 1.0) })];
     for (from, to) in changes() {
         let wear = Transition {
-            delay: Delay::Empirical(Empirical::new(&stays(from)).unwrap()),
+            delay: Delay::Empirical(Empirical::new(&sojourns(from)).unwrap()),
             weight: Positive::of(RATES[from - 1][to - 1]),
             choice: Some(format!("state{from}")),
             priority: 2,
@@ -121,7 +127,9 @@ fn maintenance_net() -> Net {
 fn maintenance_by_hand(laws: &[Vec<(f64, f64)>; 3]) -> Tally {
     let mut tally = Tally::new(HORIZON_YEARS, false);
     for history in 0..HISTORIES {
-        let (mut stream, mut now, mut state) = (SEED.item(history as u64).stream(), 0.0_f64, 0);
+        let mut stream = SEED.item(history as u64).stream();
+        let mut now = 0.0_f64;
+        let mut state = 0;
         while now < HORIZON_YEARS {
             tally.enter(state, now);
             let change = laws.get(state).map_or(f64::INFINITY, |law| now + law[stream.index(law.len())].0);
@@ -136,7 +144,8 @@ fn maintenance_by_hand(laws: &[Vec<(f64, f64)>; 3]) -> Tally {
                 state = passed.count();
             } else if now < HORIZON_YEARS {
                 tally.start(Operation::ALL[state - 1], now);
-                (now, state) = (now + REPAIR_YEARS[state - 1], 0);
+                now = now + REPAIR_YEARS[state - 1];
+                state = 0;
             }
         }
         tally.finish();
@@ -144,21 +153,37 @@ fn maintenance_by_hand(laws: &[Vec<(f64, f64)>; 3]) -> Tally {
     tally
 }
 
+/// Races a loop by hand, and the engine with each of its fast paths in turn.
+fn compare(title: &str, by_hand: &dyn Fn() -> Moments, engine: &dyn Fn(FastPaths) -> Moments) {
+    agree(by_hand(), engine(FastPaths::All));
+    assert_eq!(engine(FastPaths::None), engine(FastPaths::All));
+    race(
+        title,
+        (HISTORIES, "history"),
+        &[
+            ("by hand", by_hand),
+            ("every firing", &|| engine(FastPaths::None)),
+            ("idle ticks", &|| engine(FastPaths::IdleTicks)),
+            ("kept markings", &|| engine(FastPaths::All)),
+        ],
+    );
+}
+
 pub fn run() {
     let net = exact_net();
     let good = net.places.keys().position(|place| place == "state1").unwrap();
-    let engine = || {
-        let plan = Plan::new(&net, &Laws::new()).unwrap();
-        Means::of(&plan, HORIZON_YEARS, HISTORIES, SEED, |_| ()).unwrap().time_marked[good]
+    let engine = |fast_paths| {
+        let simulator = Simulator::new(&net, &Laws::new(), fast_paths).unwrap();
+        Means::of(&simulator, HORIZON_YEARS, HISTORIES, SEED, |_| ()).unwrap().time_marked[good]
     };
-    let by_hand = || std::hint::black_box(exact_by_hand())[0];
-    agree(by_hand(), engine());
-    race("Net: the inspected Markov chain", (HISTORIES, "history"), &[("by hand", &by_hand), ("engine", &engine)]);
+    compare("Net: the inspected Markov chain", &|| std::hint::black_box(exact_by_hand())[0], &engine);
 
-    let (net, laws) = (maintenance_net(), [1, 2, 3].map(stays));
-    let engine =
-        || Surrogate::new(&net, &Laws::new()).unwrap().simulate(0..HISTORIES, HORIZON_YEARS, false, SEED).unwrap();
-    let by_hand = || maintenance_by_hand(&laws);
-    agree(by_hand().sojourn_years()[3], engine().sojourn_years()[3]);
-    race("Net: maintenance", (HISTORIES, "history"), &[("by hand", &by_hand), ("engine", &engine)]);
+    let net = maintenance_net();
+    let laws = [1, 2, 3].map(sojourns);
+    let years_failed = |tally: Tally| std::hint::black_box(tally).sojourn_years()[3];
+    let engine = |fast_paths| {
+        let surrogate = Surrogate::new(&net, &Laws::new(), fast_paths).unwrap();
+        years_failed(surrogate.simulate(0..HISTORIES, HORIZON_YEARS, false, SEED).unwrap())
+    };
+    compare("Net: maintenance", &|| years_failed(maintenance_by_hand(&laws)), &engine);
 }

@@ -2,11 +2,12 @@
 
 use std::f64::consts::PI;
 
-use crate::models::monte_carlo::Moments;
-use crate::models::random::{Seed, Stream};
-use crate::models::routing::{Basin, BoulderClass, Job, Opening, Settings, Shape, Storage};
-use crate::models::scenarios::{Hydrograph, PeakLaw};
-use crate::{agree, race};
+use talweg_core::random::{Seed, Stream};
+use talweg_maintenance::statistics::Moments;
+use talweg_torrent::routing::{Basin, BoulderClass, Job, Opening, Settings, Shape, Storage};
+use talweg_torrent::scenarios::{Hydrograph, PeakLaw};
+
+use crate::timing::{agree, race};
 
 const STEP_S: f64 = 2.0;
 const REFERENCE_M3: f64 = 30_000.0;
@@ -37,19 +38,26 @@ fn plain(curve: &[(f64, f64)], inflow: &Hydrograph, stream: &mut Stream) -> f64 
     let factor = 2.0 / 3.0 * 0.65 * (2.0 * 9.81_f64).sqrt();
     let power_1_5 = |head_m: f64| if head_m > 0.0 { head_m * head_m.sqrt() } else { 0.0 };
     let packets_m3 = CLASSES.map(|(low_m, high_m, _)| PI / 6.0 * (0.5 * (low_m + high_m)).powi(3));
-    let (mut raised_m, mut narrowed_m) = ([0.0_f64; 3], [0.0; 3]);
-    let (mut stored_m3, mut outflow_m3s, mut earlier_m3s) = (0.0, 0.0, 0.0);
+    let mut raised_m = [0.0_f64; 3];
+    let mut narrowed_m = [0.0; 3];
+    let mut stored_m3 = 0.0;
+    let mut outflow_m3s = 0.0;
+    let mut earlier_m3s = 0.0;
     for step in 0..(2.5 * inflow.end_s / STEP_S).round() as usize {
         let time_s = step as f64 * STEP_S;
         stored_m3 += inflow.delivered_m3(time_s + STEP_S) - inflow.delivered_m3(time_s);
         stored_m3 = (stored_m3 - STEP_S * (1.5 * outflow_m3s - 0.5 * earlier_m3s)).max(0.0);
         let above = curve.partition_point(|point| point.1 < stored_m3).clamp(1, curve.len() - 1);
-        let ((low_m, low_m3), (high_m, high_m3)) = (curve[above - 1], curve[above]);
+        let (low_m, low_m3) = curve[above - 1];
+        let (high_m, high_m3) = curve[above];
         let level_m = low_m + (high_m - low_m) * (stored_m3 - low_m3) / (high_m3 - low_m3);
-        (earlier_m3s, outflow_m3s) = (outflow_m3s, 0.0);
+        earlier_m3s = outflow_m3s;
+        outflow_m3s = 0.0;
         for (index, (width_m, base_m, top_m)) in OPENINGS.into_iter().enumerate() {
-            let (is_slot, free_height_m) = (index < 2, top_m - base_m - raised_m[index]);
-            let (head_m, above_m) = (level_m - base_m - raised_m[index], level_m - top_m);
+            let is_slot = index < 2;
+            let free_height_m = top_m - base_m - raised_m[index];
+            let head_m = level_m - base_m - raised_m[index];
+            let above_m = level_m - top_m;
             let free_m = width_m + if is_slot { -narrowed_m[index] } else { 2.0 * raised_m[index].min(top_m - base_m) };
             if head_m <= 0.0 || (is_slot && (free_m < CLASSES[0].0 || free_height_m < CLASSES[0].0)) {
                 continue;
@@ -61,7 +69,8 @@ fn plain(curve: &[(f64, f64)], inflow: &Hydrograph, stream: &mut Stream) -> f64 
                 factor * (free_m * power_1_5(head_m) + 0.8 * wings)
             };
             outflow_m3s += discharge_m3s;
-            let (mut largest_m, mut second_m) = (0.0_f64, 0.0_f64);
+            let mut largest_m = 0.0_f64;
+            let mut second_m = 0.0_f64;
             for ((low_m, high_m, count), packet_m3) in CLASSES.into_iter().zip(packets_m3) {
                 let packets = (discharge_m3s * STEP_S / packet_m3 + 0.5) as i32;
                 for _ in 0..binomial(packets, count * packet_m3 / REFERENCE_M3, stream) {
@@ -85,7 +94,9 @@ fn binomial(trials: i32, chance: f64, stream: &mut Stream) -> i32 {
     if trials == 0 {
         return 0;
     }
-    let (mut left, mut mass, mut count) = (stream.uniform(), (1.0 - chance).powi(trials), 0);
+    let mut left = stream.uniform();
+    let mut mass = (1.0 - chance).powi(trials);
+    let mut count = 0;
     while left > mass && count < trials {
         left -= mass;
         mass *= f64::from(trials - count) / f64::from(count + 1) * chance / (1.0 - chance);
@@ -110,12 +121,15 @@ fn batched(basin: &Basin, jobs: &[Job]) -> Vec<f64> {
 
 fn moments(values: &[f64]) -> Moments {
     let mut moments = Moments::default();
-    values.iter().for_each(|&value| moments.add(value));
+    for &value in values.iter() {
+        moments.add(value);
+    }
     moments
 }
 
 pub fn run() {
-    let (basin, curve) = (basin(), curve());
+    let basin = basin();
+    let curve = curve();
     let job = |index, inflow| Job { state: basin.holding(0.0), inflow, stream: Seed::new(index as u64).stream() };
     // It lasts 720 s, and is followed for 900 steps.
     let inflow = Hydrograph::new(9000.0, 25.0, 5.0).unwrap();
@@ -129,7 +143,7 @@ pub fn run() {
         &[
             ("plain loop", &plainly),
             ("one at a time", &|| singly(&basin, &jobs)),
-            ("tuned", &|| batched(&basin, &jobs)),
+            ("in vectors", &|| batched(&basin, &jobs)),
         ],
     );
 
@@ -141,10 +155,12 @@ pub fn run() {
     };
     let mut jobs: Vec<Job> = (0..EVENTS).map(|index| job(index, draw())).collect();
     basin.route_batch(&mut jobs[..EVENTS / 2]);
-    jobs.iter_mut().for_each(|job| job.inflow = draw());
+    for job in jobs.iter_mut() {
+        job.inflow = draw();
+    }
     race(
         "Routing: the Claret's mix of volumes",
         (EVENTS, "event"),
-        &[("one at a time", &|| singly(&basin, &jobs)), ("tuned", &|| batched(&basin, &jobs))],
+        &[("one at a time", &|| singly(&basin, &jobs)), ("in vectors", &|| batched(&basin, &jobs))],
     );
 }

@@ -17,7 +17,7 @@ pub const FAMILIES: &[Family] = &[
     Family {
         title: "Durations, nets and maintenance",
         kinds: &[
-            StageKind::of::<sojourns::stage::Stays>(),
+            StageKind::of::<sojourns::stage::Sojourns>(),
             StageKind::of::<survival::stages::kaplan_meier::KaplanMeier>(),
             StageKind::of::<survival::stages::aalen_johansen::AalenJohansen>(),
             StageKind::of::<survival::stages::fit_lognormal::FitLognormal>(),

@@ -3,7 +3,9 @@
 //! Each folder is one subject. Its `stages/` reads tables and YAML. Its other files are the model, which reads neither.
 
 pub mod bed;
+mod constants;
 mod direct;
+mod number;
 pub mod routing;
 pub mod scenarios;
 mod stability;

@@ -1,11 +1,12 @@
 //! Vectors of numbers, as wide as the CPU allows.
 //!
-//! Every operation here is rounded as IEEE 754 says and none is fused, so a lane holds what scalar code would
-//! compute, on any CPU. A function that uses them must be inlined into `pulp`'s dispatch, or it runs far slower.
+//! A function that uses them must be inlined into `pulp`'s dispatch, or it runs far slower.
 
-use std::ops::{Add, BitOr, Div, Index, IndexMut, Mul, Sub};
+use std::ops::{Add, BitAnd, BitOr, Div, Index, IndexMut, Mul, Sub};
 
 use pulp::{Simd, bytemuck};
+
+use crate::number::Number;
 
 /// No CPU has more lanes, and each one's count divides this.
 pub const MOST_LANES: usize = 8;
@@ -36,49 +37,9 @@ impl<S: Simd> Wide<S> {
         values[start..][..Self::LANES].copy_from_slice(self.lanes());
     }
 
-    /// A constant as wide as this.
-    #[inline(always)]
-    pub fn like(self, value: f64) -> Self {
-        Self::splat(self.0, value)
-    }
-
     #[inline(always)]
     fn lanes(&self) -> &[f64] {
         bytemuck::cast_slice(std::slice::from_ref(&self.1))
-    }
-
-    #[inline(always)]
-    pub fn sqrt(self) -> Self {
-        Self(self.0, self.0.sqrt_f64s(self.1))
-    }
-
-    #[inline(always)]
-    pub fn abs(self) -> Self {
-        Self(self.0, self.0.abs_f64s(self.1))
-    }
-
-    #[inline(always)]
-    pub fn floor(mut self) -> Self {
-        for lane in 0..Self::LANES {
-            self[lane] = self[lane].floor();
-        }
-        self
-    }
-
-    /// Like `min` and `largest`, this is not for NaN, on which CPUs disagree.
-    #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
-        Self(self.0, self.0.max_f64s(self.1, other.1))
-    }
-
-    #[inline(always)]
-    pub fn min(self, other: Self) -> Self {
-        Self(self.0, self.0.min_f64s(self.1, other.1))
-    }
-
-    #[inline(always)]
-    pub fn largest(self) -> f64 {
-        self.0.reduce_max_f64s(self.1)
     }
 
     /// The order of this sum depends on the CPU, so it is only for sums that are exact.
@@ -86,26 +47,70 @@ impl<S: Simd> Wide<S> {
     pub fn exact_sum(self) -> f64 {
         self.0.reduce_sum_f64s(self.1)
     }
+}
+
+impl<S: Simd> Number for Wide<S> {
+    type Condition = Mask<S>;
 
     #[inline(always)]
-    pub fn above(self, other: Self) -> Mask<S> {
+    fn constant(self, value: f64) -> Self {
+        Self::splat(self.0, value)
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0, self.0.sqrt_f64s(self.1))
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(self.0, self.0.abs_f64s(self.1))
+    }
+
+    #[inline(always)]
+    fn whole_part(mut self) -> Self {
+        for lane in 0..Self::LANES {
+            self[lane] = self[lane].floor();
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(self.0, self.0.max_f64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(self.0, self.0.min_f64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    fn largest(self) -> f64 {
+        self.0.reduce_max_f64s(self.1)
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Mask<S> {
         Mask(self.0, self.0.greater_than_f64s(self.1, other.1))
     }
 
     #[inline(always)]
-    pub fn at_least(self, other: Self) -> Mask<S> {
+    fn at_least(self, other: Self) -> Mask<S> {
         Mask(self.0, self.0.greater_than_or_equal_f64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    fn select(condition: Mask<S>, if_true: Self, if_false: Self) -> Self {
+        Self(condition.0, condition.0.select_f64s(condition.1, if_true.1, if_false.1))
     }
 }
 
-impl<S: Simd> Mask<S> {
-    #[inline(always)]
-    pub fn select(self, if_true: Wide<S>, if_false: Wide<S>) -> Wide<S> {
-        Wide(self.0, self.0.select_f64s(self.1, if_true.1, if_false.1))
-    }
+impl<S: Simd> BitAnd for Mask<S> {
+    type Output = Self;
 
     #[inline(always)]
-    pub fn and(self, other: Self) -> Self {
+    fn bitand(self, other: Self) -> Self {
         Self(self.0, self.0.and_m64s(self.1, other.1))
     }
 }

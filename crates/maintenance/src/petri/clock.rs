@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::plan::{Firing, Plan};
+use super::firing::Firing;
+use super::observer::Observer;
+use super::plan::Plan;
 
 /// A transition of fixed delay that can tick and leave the marking as it was.
 #[derive(Clone, Debug)]
@@ -17,7 +19,7 @@ pub(super) struct Clock {
 }
 
 impl Clock {
-    pub fn of(plan: &Plan, tick: &Firing) -> Option<Self> {
+    fn of(plan: &Plan, tick: &Firing) -> Option<Self> {
         let period = plan.activities[tick.activity].fixed_delay.filter(|&period| period > 0.0)?;
         if tick.changes.iter().all(|change| change.kept == 0) {
             let marking = tick.changes.iter().map(|reset| (reset.place, reset.added)).collect();
@@ -58,5 +60,31 @@ impl Clock {
             unmet[activity] > 0 && (unmet[activity] + added == 0) == (Some(activity) == undoing)
         };
         self.marking.iter().all(|&(place, idle)| tokens[place] == idle) && self.unmet.iter().all(as_expected)
+    }
+}
+
+/// For each transition, its clock if it is one.
+#[derive(Debug)]
+pub(super) struct Clocks(Vec<Option<Clock>>);
+
+impl Clocks {
+    pub fn of(plan: &Plan) -> Self {
+        Self(plan.firings.iter().map(|firing| Clock::of(plan, firing)).collect())
+    }
+
+    /// With these, every tick is played.
+    pub fn none(plan: &Plan) -> Self {
+        Self(vec![None; plan.firings.len()])
+    }
+
+    #[inline(always)]
+    pub fn get(&self, transition: usize) -> Option<&Clock> {
+        self.0[transition].as_ref()
+    }
+
+    /// The clock, if the observer can do without its idle ticks.
+    #[inline(always)]
+    pub fn skippable<O: Observer>(&self, transition: usize) -> Option<&Clock> {
+        self.get(transition).filter(|clock| O::TIMES_ONLY || clock.undo.is_none())
     }
 }

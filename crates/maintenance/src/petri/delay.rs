@@ -59,7 +59,8 @@ impl Empirical {
             return Err(Invalid::new("the empirical law has no times", "give at least one"));
         }
         if let Some(row) = steps.windows(2).position(|pair| pair[1].0 < pair[0].0 || pair[1].1 < pair[0].1) {
-            let ((time, probability), (next_time, next)) = (steps[row], steps[row + 1]);
+            let (time, probability) = steps[row];
+            let (next_time, next) = steps[row + 1];
             let cause = format!("probability {next} at time {next_time} follows {probability} at time {time}");
             let hint = "list the times in order, each with the chance of having fired by then";
             return Err(Invalid::new(cause, hint).at_row(row + 1));

@@ -3,7 +3,8 @@
 use talweg_core::random::{Seed, Stream};
 
 use super::delay::Delay;
-use super::plan::{Activity, Plan};
+use super::firing::Activity;
+use super::plan::Plan;
 
 /// An activity has its own stream, so it can keep one draw ahead. A history then need not wait for a logarithm
 /// or a table before it knows what fires next.
@@ -19,7 +20,8 @@ impl<'a> Draws<'a> {
     pub fn new(plan: &'a Plan, activity: &Activity) -> Self {
         let member = |&(transition, chance): &(usize, f64)| (chance, &plan.firings[transition].delay);
         let members: Vec<_> = activity.members.iter().map(member).collect();
-        let (branch, ahead) = (activity.stream.filter(|_| !members.is_empty()), activity.fixed_delay.unwrap_or(0.0));
+        let branch = activity.stream.filter(|_| !members.is_empty());
+        let ahead = activity.fixed_delay.unwrap_or(0.0);
         Self { members, branch, stream: Seed::new(0).stream(), ahead: (0, ahead) }
     }
 
@@ -39,7 +41,9 @@ impl<'a> Draws<'a> {
             && !earlier.is_empty()
         {
             let draw = self.stream.uniform();
-            earlier.iter().for_each(|&(chance, _)| picked += u32::from(chance < draw));
+            for &(chance, _) in earlier.iter() {
+                picked += u32::from(chance < draw);
+            }
         }
         std::mem::replace(&mut self.ahead, (picked, self.members[picked as usize].1.draw(&mut self.stream)))
     }

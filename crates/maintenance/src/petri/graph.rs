@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use std::num::NonZeroU32;
 use std::ops::Range;
 
+use super::clock::Clocks;
 use super::plan::Plan;
 
 /// About how large one thread's graph may grow. A history that leaves a full graph goes on without it.
@@ -67,7 +68,7 @@ pub(super) struct Edge {
     pub is_explored: bool,
     pub to: Node,
     pub fired: Span,
-    pub moves: Span,
+    pub changes: Span,
     pub starts: Span,
 }
 
@@ -78,7 +79,7 @@ impl Edge {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Move {
+pub(super) struct TokenChange {
     pub place: usize,
     pub before: i64,
     pub after: i64,
@@ -100,20 +101,25 @@ pub(super) struct Graph {
     pub running: Vec<Running>,
     /// Transitions.
     pub fired: Vec<u32>,
-    pub moves: Vec<Move>,
+    pub changes: Vec<TokenChange>,
     pub starts: Vec<Start>,
     tokens: Vec<i64>,
     nodes: HashMap<Box<[i64]>, Node>,
+    max_bytes: usize,
+    /// If given, only gains of tokens in these places are kept in `changes`.
+    watched: Option<Vec<bool>>,
 }
 
 impl Graph {
-    pub fn new(plan: &Plan) -> Self {
-        let mut graph = Self { edges: vec![Edge::default()], ..Self::default() };
+    pub fn new(plan: &Plan, clocks: &Clocks, max_bytes: usize, watched: Option<Vec<bool>>) -> Self {
+        let mut graph = Self { edges: vec![Edge::default()], max_bytes, watched, ..Self::default() };
         let unmet = plan.unmet(&plan.initial);
         let marked = plan.initial.iter().enumerate().filter(|(_, tokens)| **tokens > 0);
-        let moves = Span::appending(&mut graph.moves, marked.map(|(place, &after)| Move { place, before: 0, after }));
+        let changes =
+            Span::appending(&mut graph.changes, marked.map(|(place, &after)| TokenChange { place, before: 0, after }));
         let starts = Span::appending(&mut graph.starts, enabled(&unmet).map(|activity| start(plan, activity, 0)));
-        graph.edges[0] = Edge { to: graph.node(plan, plan.initial.clone(), &unmet), moves, starts, ..Edge::default() };
+        graph.edges[0] =
+            Edge { to: graph.node(plan, clocks, plan.initial.clone(), &unmet), changes, starts, ..Edge::default() };
         graph
     }
 
@@ -122,17 +128,17 @@ impl Graph {
     }
 
     /// An edge that leaves `from`, or with `alone` only its first firing. `None` if it is new and there is no room.
-    pub fn explored(&mut self, plan: &Plan, from: Node, index: usize, alone: bool) -> Option<&Edge> {
+    pub fn explored(&mut self, plan: &Plan, clocks: &Clocks, from: Node, index: usize, alone: bool) -> Option<&Edge> {
         let edge = self.edges[index];
         let known =
             if alone { edge.alone.map(|alone| alone.get() as usize) } else { edge.is_explored.then_some(index) };
         if let Some(known) = known {
             return Some(&self.edges[known]);
         }
-        if self.bytes() > plan.max_graph_bytes {
+        if self.bytes() > self.max_bytes {
             return None;
         }
-        let explored = self.explore(plan, from, edge, if alone { 1 } else { MAX_CHAIN });
+        let explored = self.explore(plan, clocks, from, edge, if alone { 1 } else { MAX_CHAIN });
         if alone {
             self.edges[index].alone = NonZeroU32::new(self.edges.len() as u32);
             self.edges.push(explored);
@@ -143,23 +149,22 @@ impl Graph {
     }
 
     #[cold]
-    fn explore(&mut self, plan: &Plan, from: Node, edge: Edge, most_firings: u32) -> Edge {
+    fn explore(&mut self, plan: &Plan, clocks: &Clocks, from: Node, edge: Edge, most_firings: u32) -> Edge {
         let mut tokens = self.tokens(plan, from).to_vec();
-        let (mut unmet, mut starts) = (plan.unmet(&tokens), Vec::<Start>::new());
-        let (first_fired, first_move) = (self.fired.len() as u32, self.moves.len() as u32);
-        let (mut transition, mut before) = (edge.transition as usize, unmet.clone());
+        let mut unmet = plan.unmet(&tokens);
+        let mut starts = Vec::<Start>::new();
+        let first_fired = self.fired.len() as u32;
+        let first_change = self.changes.len() as u32;
+        let mut transition = edge.transition as usize;
+        let mut before = unmet.clone();
         for count in 1..=most_firings {
             let firing = &plan.firings[transition];
             self.fired.push(transition as u32);
-            for change in &firing.changes {
-                let (place, before) = (change.place, tokens[change.place]);
-                let after = change.kept * before + change.added;
-                tokens[place] = after;
-                plan.guards[place].iter().for_each(|guard| unmet[guard.activity] += guard.added_unmet(before, after));
-                if plan.watched.as_ref().is_none_or(|watched| watched[place] && after > before) {
-                    self.moves.push(Move { place, before, after });
+            plan.fire(firing, &mut tokens, &mut unmet, |place, before, after| {
+                if self.watched.as_ref().is_none_or(|watched| watched[place] && after > before) {
+                    self.changes.push(TokenChange { place, before, after });
                 }
-            }
+            });
             starts.retain(|start| unmet[start.activity as usize] == 0 && start.activity as usize != firing.activity);
             let started = enabled(&unmet).filter(|&activity| before[activity] != 0 || activity == firing.activity);
             starts.extend(started.map(|activity| start(plan, activity, count)));
@@ -171,26 +176,28 @@ impl Graph {
         }
         Edge {
             is_explored: true,
-            to: self.node(plan, tokens, &unmet),
+            to: self.node(plan, clocks, tokens, &unmet),
             fired: Span(first_fired, self.fired.len() as u32),
-            moves: Span(first_move, self.moves.len() as u32),
+            changes: Span(first_change, self.changes.len() as u32),
             starts: Span::appending(&mut self.starts, starts.into_iter()),
             ..edge
         }
     }
 
-    fn node(&mut self, plan: &Plan, tokens: Vec<i64>, unmet: &[i32]) -> Node {
+    fn node(&mut self, plan: &Plan, clocks: &Clocks, tokens: Vec<i64>, unmet: &[i32]) -> Node {
         *self.nodes.entry(tokens.into()).or_insert_with_key(|tokens| {
-            let (start, mut idle) = (self.running.len() as u32, None);
+            let start = self.running.len() as u32;
+            let mut idle = None;
             for activity in enabled(unmet) {
                 let running = Running { activity: activity as u32, first_edge: self.edges.len() as u32 };
                 let mut is_idle = false;
                 for &(transition, _) in &plan.activities[activity].members {
-                    let clock = plan.firings[transition].clock.as_ref();
-                    is_idle = clock.is_some_and(|clock| clock.is_idle(plan, tokens, unmet));
+                    is_idle = clocks.get(transition).is_some_and(|clock| clock.is_idle(plan, tokens, unmet));
                     self.edges.push(Edge { transition: transition as u32, is_idle, ..Edge::default() });
                 }
-                self.running.extend(if is_idle { idle.replace(running) } else { Some(running) });
+                // One idle clock is set apart. Any other races like the rest.
+                let racing = if is_idle { idle.replace(running) } else { Some(running) };
+                self.running.extend(racing);
             }
             let racing = Span(start, self.running.len() as u32);
             self.running.extend(idle);
@@ -203,7 +210,7 @@ impl Graph {
     }
 
     pub fn bytes(&self) -> usize {
-        let edges = size_of_val(&self.edges[..]) + size_of_val(&self.fired[..]) + size_of_val(&self.moves[..]);
+        let edges = size_of_val(&self.edges[..]) + size_of_val(&self.fired[..]) + size_of_val(&self.changes[..]);
         let nodes = 2 * size_of_val(&self.tokens[..]) + self.nodes.len() * size_of::<(Box<[i64]>, Node)>();
         edges + size_of_val(&self.starts[..]) + nodes + size_of_val(&self.running[..])
     }

@@ -4,34 +4,19 @@ use talweg_core::quantity::Invalid;
 use talweg_core::random::{Seed, Stream};
 
 use super::agenda::{Agenda, Timer};
-use super::clock::Clock;
+use super::clock::Clocks;
 use super::draws::Draws;
-use super::graph::Graph;
-use super::plan::{Activity, Firing, Plan};
-use super::walk::{Alarm, earlier};
+use super::elapsed::{Elapsed, MAX_FIRINGS, NAMED_FIRINGS};
+use super::firing::{Activity, Firing};
+use super::observer::Observer;
+use super::plan::Plan;
 
-/// Times closer than this share of their size are one time. A million added delays drift by a tenth of it.
-pub(super) const TIE: f64 = 1e-10;
-/// Limits on one history, so that a net that cannot finish is refused.
-const MAX_FIRINGS: u64 = 100_000_000;
-const MAX_FIRINGS_AT_ONCE: u64 = 1_000_000;
+/// The most delays that one transition runs at once.
 const MAX_SERVED: i64 = 10_000;
-/// The last firings before a limit, whose transitions the error names.
-const WITNESSES: u64 = 10_000;
-
-/// Watches a history. Places and transitions are numbered in the order of their names.
-pub trait Observer {
-    /// Whether changes that are undone at the same time may go untold.
-    const TIMES_ONLY: bool = false;
-
-    /// A place's tokens have changed. The initial marking arrives as changes from zero, at time 0.
-    fn changed(&mut self, place: usize, before: i64, after: i64, time: f64);
-    fn fired(&mut self, _transition: usize, _times: u64) {}
-}
 
 /// An activity during a history.
-pub(super) struct Status {
-    pub running: i64,
+struct Status {
+    running: i64,
     /// How many delays it has ever started.
     started: u64,
     is_plain: bool,
@@ -39,130 +24,75 @@ pub(super) struct Status {
     paused: Vec<(u32, f64)>,
 }
 
-/// How far a history has come.
-pub(super) struct Progress {
-    pub now: f64,
-    /// Firings so far.
-    pub count: u64,
-    /// The count at which to give up, unless time moves on.
-    limit: u64,
-    end: f64,
-}
-
-impl Progress {
-    /// Moves on to the time of the earliest timer. False if that is not before the horizon.
-    #[inline(always)]
-    pub fn reach(&mut self, due: f64) -> bool {
-        if due > self.now {
-            (self.now, self.limit) = (due, MAX_FIRINGS.min(self.count + MAX_FIRINGS_AT_ONCE));
-        }
-        due < self.end
-    }
-
-    /// Whether one of the next firings may be among those that an error names.
-    #[inline(always)]
-    pub fn is_near_limit(&self, firings: u32) -> bool {
-        self.count + u64::from(firings) + WITNESSES > self.limit
-    }
-
-    /// A time before this is short of the horizon, and no tie with `due`.
-    #[inline(always)]
-    pub fn clear_until(&self, due: f64) -> f64 {
-        earlier(self.end, due * (1.0 - 2.0 * TIE))
-    }
-
-    /// Lets an idle clock tick, now and on its own until something else is due. Gives the time of the tick after.
-    #[inline(always)]
-    pub fn tick(&mut self, clock: &Clock, transition: usize, next_due: f64, observer: &mut impl Observer) -> f64 {
-        let (until, before) = (self.clear_until(next_due), self.count);
-        let room = (MAX_FIRINGS - WITNESSES).saturating_sub(before);
-        let is_whole = |time: f64| f64::from(time as i32) == time;
-        if is_whole(clock.period) && is_whole(self.now) {
-            // Whole numbers add up exactly, so a product gives the time that the loop would.
-            let ticks = (((until - self.now) / clock.period) as i32).min(room as i32);
-            let ticks = (ticks - i32::from(self.now + f64::from(ticks) * clock.period >= until)).max(0);
-            (self.now, self.count) = (self.now + f64::from(ticks) * clock.period, before + ticks as u64);
-        }
-        while self.now + clock.period < until && self.count - before < room {
-            (self.now, self.count) = (self.now + clock.period, self.count + 1);
-        }
-        observer.fired(transition, 1 + self.count - before);
-        clock.undo.inspect(|&undo| observer.fired(undo, 1 + self.count - before));
-        self.now + clock.period
-    }
-}
-
-pub struct History<'a> {
-    pub(super) plan: &'a Plan,
-    pub(super) tokens: Vec<i64>,
+pub(super) struct History<'a> {
+    pub plan: &'a Plan,
+    pub clocks: &'a Clocks,
+    tokens: Vec<i64>,
     /// For each activity, the conditions that the marking does not meet.
-    pub(super) unmet: Vec<i32>,
-    pub(super) activities: Vec<Status>,
-    pub(super) draws: Vec<Draws<'a>>,
-    pub(super) agenda: Agenda,
-    pub(super) alarms: Vec<Alarm>,
-    graph: Option<Box<Graph>>,
+    unmet: Vec<i32>,
+    activities: Vec<Status>,
+    pub draws: Vec<Draws<'a>>,
+    pub agenda: Agenda,
     ties: Stream,
     /// The count and the transition of each firing near a limit.
-    witnesses: Vec<(u64, usize)>,
-}
-
-impl Drop for History<'_> {
-    fn drop(&mut self) {
-        if let Ok(mut graphs) = self.plan.graphs.lock() {
-            graphs.extend(self.graph.take().map(|graph| *graph));
-        }
-    }
+    last_firings: Vec<(u64, usize)>,
 }
 
 impl<'a> History<'a> {
-    pub fn new(plan: &'a Plan) -> Self {
+    pub fn new(plan: &'a Plan, clocks: &'a Clocks) -> Self {
         let status =
             |activity: &Activity| Status { running: 0, started: 0, is_plain: activity.is_plain(), paused: Vec::new() };
-        let graph = || plan.graphs.lock().ok().and_then(|mut graphs| graphs.pop()).unwrap_or_else(|| Graph::new(plan));
         Self {
             plan,
+            clocks,
             tokens: plan.initial.clone(),
             unmet: vec![0; plan.activities.len()],
             activities: plan.activities.iter().map(status).collect(),
             draws: plan.activities.iter().map(|activity| Draws::new(plan, activity)).collect(),
             agenda: Agenda::default(),
-            alarms: vec![Alarm::default(); plan.activities.len()],
-            graph: (plan.max_graph_bytes > 0).then(|| Box::new(graph())),
             ties: Seed::new(0).stream(),
-            witnesses: Vec::new(),
+            last_firings: Vec::new(),
         }
     }
 
-    /// Runs from the initial marking. Nothing fires at or after the horizon.
-    pub fn run(&mut self, horizon: f64, seed: Seed, observer: &mut impl Observer) -> Result<(), Invalid> {
-        let mut progress = Progress { now: 0.0, count: 0, limit: MAX_FIRINGS_AT_ONCE, end: horizon * (1.0 - TIE) };
+    /// Takes the random numbers of another history.
+    #[inline]
+    pub fn reseed(&mut self, seed: Seed) {
         self.ties = seed.stream();
-        self.witnesses.clear();
-        self.draws.iter_mut().for_each(|draws| draws.restart(seed));
-        // The graph takes it that a fixed delay above zero never ends in a tie with its own start.
-        if let Some(mut graph) = self.graph.take_if(|_| self.plan.shortest_delay > 2.0 * TIE * horizon) {
-            let left = self.walk(&mut graph, progress, observer);
-            self.graph = Some(graph);
-            let Some(left) = left? else { return Ok(()) };
-            progress = left;
-        } else {
-            self.start(observer)?;
+        self.last_firings.clear();
+        for draws in &mut self.draws {
+            draws.restart(seed);
         }
-        while let Some((timer, tied)) = self.next_timer(&mut progress) {
-            self.play(timer, tied, &mut progress, observer)?;
+    }
+
+    /// Goes on from the present marking and agenda. Nothing fires at or after the horizon.
+    pub fn play_to_horizon(&mut self, mut elapsed: Elapsed, observer: &mut impl Observer) -> Result<(), Invalid> {
+        while let Some((timer, tied)) = self.next_timer(&mut elapsed) {
+            self.play(timer, tied, &mut elapsed, observer)?;
         }
         Ok(())
     }
 
-    fn start(&mut self, observer: &mut impl Observer) -> Result<(), Invalid> {
+    /// Takes up a marking whose delays are on the agenda already. Each activity has one server.
+    #[cold]
+    pub fn set_marking(&mut self, tokens: &[i64]) {
+        self.tokens.copy_from_slice(tokens);
+        self.unmet = self.plan.unmet(tokens);
+        for (status, &unmet) in self.activities.iter_mut().zip(&self.unmet) {
+            status.running = (unmet == 0).into();
+        }
+    }
+
+    /// Sets the initial marking, and starts the delays that it enables.
+    pub fn start(&mut self, observer: &mut impl Observer) -> Result<(), Invalid> {
         self.tokens.copy_from_slice(&self.plan.initial);
         self.agenda.clear();
         for (place, &tokens) in self.tokens.iter().enumerate().filter(|(_, tokens)| **tokens > 0) {
             observer.changed(place, 0, tokens, 0.0);
         }
         for ((status, unmet), activity) in self.activities.iter_mut().zip(&mut self.unmet).zip(&self.plan.activities) {
-            (*unmet, status.running) = (activity.unmet, 0);
+            *unmet = activity.unmet;
+            status.running = 0;
             status.paused.clear();
         }
         (0..self.activities.len()).try_for_each(|activity| self.review(activity, 0.0))
@@ -170,21 +100,25 @@ impl<'a> History<'a> {
 
     /// Takes the timer that fires next, and tells whether another was due with it. `None` at the horizon.
     #[inline(always)]
-    pub(super) fn next_timer(&mut self, progress: &mut Progress) -> Option<(Timer, bool)> {
-        progress.reach(self.agenda.next_due()).then(|| {
-            let tied = self.agenda.second_due() <= progress.now * (1.0 + TIE);
-            (if tied { self.break_tie(progress.now) } else { self.agenda.pop() }, tied)
+    pub fn next_timer(&mut self, elapsed: &mut Elapsed) -> Option<(Timer, bool)> {
+        elapsed.reach(self.agenda.next_due()).then(|| {
+            let tied = elapsed.is_now(self.agenda.second_due());
+            (if tied { self.break_tie(elapsed) } else { self.agenda.pop() }, tied)
         })
     }
 
     /// Takes one timer of the highest priority among those due now, picked by weight.
     #[inline(never)]
-    fn break_tie(&mut self, now: f64) -> Timer {
-        let (mut slot, mut priority, mut total) = (0, i64::MIN, 0.0);
-        for (index, timer) in self.agenda.iter().take_while(|(_, timer)| timer.due <= now * (1.0 + TIE)) {
+    fn break_tie(&mut self, elapsed: &Elapsed) -> Timer {
+        let mut slot = 0;
+        let mut priority = i64::MIN;
+        let mut total = 0.0;
+        for (index, timer) in self.agenda.iter().take_while(|(_, timer)| elapsed.is_now(timer.due)) {
             let firing = &self.plan.firings[timer.transition as usize];
             if i64::from(firing.priority) > priority {
-                (slot, priority, total) = (index, firing.priority.into(), firing.weight);
+                slot = index;
+                priority = firing.priority.into();
+                total = firing.weight;
             } else if i64::from(firing.priority) == priority {
                 // Each takes over with its share of the weight so far, which leaves each its share of the whole.
                 total += firing.weight;
@@ -198,46 +132,43 @@ impl<'a> History<'a> {
 
     /// Fires a timer that has been taken from the agenda.
     #[inline(always)]
-    pub(super) fn play<O: Observer>(
+    pub fn play<O: Observer>(
         &mut self,
         timer: Timer,
         tied: bool,
-        progress: &mut Progress,
+        elapsed: &mut Elapsed,
         observer: &mut O,
     ) -> Result<(), Invalid> {
-        let (plan, transition) = (self.plan, timer.transition as usize);
-        let (firing, is_witness) = (&plan.firings[transition], progress.is_near_limit(1));
-        progress.count += 1;
-        if is_witness {
-            self.witnesses.push((progress.count, transition));
-            if progress.count >= progress.limit {
-                return Err(self.endless(progress.count, progress.now));
+        let plan = self.plan;
+        let transition = timer.transition as usize;
+        let firing = &plan.firings[transition];
+        let is_named = elapsed.is_near_limit(1);
+        elapsed.count += 1;
+        if is_named {
+            self.last_firings.push((elapsed.count, transition));
+            if elapsed.is_at_limit() {
+                return Err(self.endless(elapsed.count, elapsed.now));
             }
         }
-        if let Some(clock) =
-            firing.clock_for::<O>().filter(|clock| !tied && clock.is_idle(plan, &self.tokens, &self.unmet))
+        if let Some(clock) = self
+            .clocks
+            .skippable::<O>(transition)
+            .filter(|clock| !tied && clock.is_idle(plan, &self.tokens, &self.unmet))
         {
-            let due = progress.tick(clock, transition, self.agenda.next_due(), observer);
+            let due = elapsed.tick(clock, transition, self.agenda.next_due(), observer);
             self.agenda.add(Timer { due, ..timer });
             return Ok(());
         }
         observer.fired(transition, 1);
-        self.fire(firing, progress.now, observer)
+        self.fire(firing, elapsed.now, observer)
     }
 
     #[inline(always)]
     fn fire(&mut self, firing: &Firing, now: f64, observer: &mut impl Observer) -> Result<(), Invalid> {
-        let (tokens, unmet) = (&mut self.tokens[..], &mut self.unmet[..]);
         self.activities[firing.activity].running -= 1;
-        for change in &firing.changes {
-            let before = tokens[change.place];
-            let after = change.kept * before + change.added;
-            tokens[change.place] = after;
-            observer.changed(change.place, before, after, now);
-            for guard in &self.plan.guards[change.place] {
-                unmet[guard.activity] += guard.added_unmet(before, after);
-            }
-        }
+        self.plan.fire(firing, &mut self.tokens, &mut self.unmet, |place, before, after| {
+            observer.changed(place, before, after, now)
+        });
         for &activity in &firing.affected {
             self.review(activity, now)?;
         }
@@ -311,7 +242,7 @@ impl<'a> History<'a> {
 
     #[cold]
     fn endless(&self, count: u64, now: f64) -> Invalid {
-        let recent = self.witnesses.iter().filter(|&&(at, _)| at + WITNESSES > count);
+        let recent = self.last_firings.iter().filter(|&&(at, _)| at + NAMED_FIRINGS > count);
         let names: std::collections::BTreeSet<String> =
             recent.map(|&(_, transition)| format!("`{}`", self.plan.firings[transition].name)).collect();
         let names = names.into_iter().collect::<Vec<_>>().join(", ");

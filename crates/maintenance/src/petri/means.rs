@@ -5,8 +5,8 @@ use std::ops::Range;
 use talweg_core::quantity::Invalid;
 use talweg_core::random::Seed;
 
-use super::history::{History, Observer};
-use super::plan::Plan;
+use super::observer::Observer;
+use super::simulator::Simulator;
 use crate::statistics::monte_carlo::{BLOCK, Moments, gather};
 
 /// For each place or transition, in the order of their names.
@@ -38,9 +38,12 @@ impl Occupancy {
     }
 }
 
+/// The history under way, and the means of those before it.
 struct Counts {
+    horizon: f64,
     places: Vec<Occupancy>,
     firings: Vec<u64>,
+    means: Means,
 }
 
 impl Observer for Counts {
@@ -57,43 +60,48 @@ impl Observer for Counts {
     fn fired(&mut self, transition: usize, times: u64) {
         self.firings[transition] += times;
     }
+
+    fn finished(&mut self) {
+        for (place, mut occupancy) in self.places.iter_mut().map(std::mem::take).enumerate() {
+            occupancy.advance(self.horizon);
+            self.means.tokens[place].add(occupancy.token_time / self.horizon);
+            self.means.time_marked[place].add(occupancy.time_marked);
+        }
+        for (mean, count) in self.means.firings.iter_mut().zip(&mut self.firings) {
+            mean.add(std::mem::take(count) as f64);
+        }
+    }
 }
 
 impl Means {
     /// `done` is told of each block of histories that ends.
     pub fn of(
-        plan: &Plan,
+        simulator: &Simulator,
         horizon: f64,
         histories: usize,
         seed: Seed,
         done: impl Fn(usize) + Sync,
     ) -> Result<Self, Invalid> {
-        let block =
-            |items: Range<usize>| Self::of_block(plan, horizon, items.clone(), seed).inspect(|_| done(items.len()));
+        let block = |items: Range<usize>| {
+            Self::of_block(simulator, horizon, items.clone(), seed).inspect(|_| done(items.len()))
+        };
         gather(0..histories, BLOCK, block, |total, more| {
             let own = total.tokens.iter_mut().chain(&mut total.time_marked).chain(&mut total.firings);
             let others = more.tokens.iter().chain(&more.time_marked).chain(&more.firings);
-            own.zip(others).for_each(|(own, other)| own.merge(other));
+            for (own, other) in own.zip(others) {
+                own.merge(other);
+            }
         })
     }
 
-    fn of_block(plan: &Plan, horizon: f64, histories: Range<usize>, seed: Seed) -> Result<Self, Invalid> {
-        let (places, transitions) = (plan.initial.len(), plan.firings.len());
+    fn of_block(simulator: &Simulator, horizon: f64, histories: Range<usize>, seed: Seed) -> Result<Self, Invalid> {
+        let places = simulator.plan.initial.len();
+        let transitions = simulator.plan.firings.len();
         let empty = |count| vec![Moments::default(); count];
-        let mut means = Self { tokens: empty(places), time_marked: empty(places), firings: empty(transitions) };
-        let mut counts = Counts { places: vec![Occupancy::default(); places], firings: vec![0; transitions] };
-        let mut history = History::new(plan);
-        for index in histories {
-            history.run(horizon, seed.item(index as u64), &mut counts)?;
-            for (place, mut occupancy) in counts.places.iter_mut().map(std::mem::take).enumerate() {
-                occupancy.advance(horizon);
-                means.tokens[place].add(occupancy.token_time / horizon);
-                means.time_marked[place].add(occupancy.time_marked);
-            }
-            for (mean, count) in means.firings.iter_mut().zip(&mut counts.firings) {
-                mean.add(std::mem::take(count) as f64);
-            }
-        }
-        Ok(means)
+        let means = Self { tokens: empty(places), time_marked: empty(places), firings: empty(transitions) };
+        let mut counts =
+            Counts { horizon, places: vec![Occupancy::default(); places], firings: vec![0; transitions], means };
+        simulator.run(histories, horizon, seed, &mut counts)?;
+        Ok(counts.means)
     }
 }

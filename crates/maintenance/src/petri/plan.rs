@@ -1,100 +1,19 @@
-//! A net laid out for speed: numbers for names, and lists of what each firing affects.
+//! A net laid out for simulation: numbers for names, and lists of what each firing affects.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Mutex;
 
-use super::clock::Clock;
 use super::delay::{Delay, Laws};
-use super::graph::{self, Graph};
-use super::history::Observer;
+use super::firing::{Activity, Change, Firing, Guard};
 use super::net::{Flaw, Memory, Net, Transition};
 
 /// Places and transitions are numbered in the order of their names.
 #[derive(Debug)]
-pub struct Plan {
-    pub(super) initial: Vec<i64>,
+pub(super) struct Plan {
+    pub initial: Vec<i64>,
     /// For each place, the conditions on it.
-    pub(super) guards: Vec<Vec<Guard>>,
-    pub(super) activities: Vec<Activity>,
-    pub(super) firings: Vec<Firing>,
-    /// If given, only gains of tokens in these places must be told.
-    pub(super) watched: Option<Vec<bool>>,
-    /// Of the fixed delays above zero.
-    pub(super) shortest_delay: f64,
-    /// Zero for a net that a graph cannot serve.
-    pub(super) max_graph_bytes: usize,
-    /// Those that no thread is using. They change the speed of a history, and nothing else.
-    pub(super) graphs: Mutex<Vec<Graph>>,
-}
-
-/// A condition on one place.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Guard {
-    pub activity: usize,
-    pub threshold: i64,
-    /// What reaching the threshold adds to the activity's unmet conditions: -1 for an input, 1 for an inhibitor.
-    pub effect: i32,
-}
-
-impl Guard {
-    #[inline(always)]
-    pub fn added_unmet(&self, before: i64, after: i64) -> i32 {
-        (i32::from(after >= self.threshold) - i32::from(before >= self.threshold)) * self.effect
-    }
-}
-
-/// What is enabled as one: a transition, or those that share a choice.
-#[derive(Clone, Debug)]
-pub(super) struct Activity {
-    /// Each transition, with the chance of picking it or an earlier one.
-    pub members: Vec<(usize, f64)>,
-    /// `(place, tokens)`.
-    pub inputs: Vec<(usize, i64)>,
-    pub servers: i64,
-    pub resumes: bool,
-    /// The conditions that the initial marking does not meet.
-    pub unmet: i32,
-    /// Picks its random stream, if it draws. It comes from the name, so other transitions leave the draws alone.
-    pub stream: Option<u64>,
-    /// The delay of its one transition, if it draws nothing.
-    pub fixed_delay: Option<f64>,
-}
-
-impl Activity {
-    /// It has one server and no memory.
-    pub fn is_plain(&self) -> bool {
-        self.servers == 1 && !self.resumes
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Firing {
-    pub name: String,
-    pub activity: usize,
-    pub delay: Delay,
-    pub priority: i32,
-    pub weight: f64,
-    pub changes: Vec<Change>,
-    /// The activities to look at again afterwards, its own among them.
-    pub affected: Vec<usize>,
-    pub clock: Option<Clock>,
-}
-
-impl Firing {
-    /// Its clock, if the observer can do without the idle ticks.
-    #[inline(always)]
-    pub fn clock_for<O: Observer>(&self) -> Option<&Clock> {
-        self.clock.as_ref().filter(|clock| O::TIMES_ONLY || clock.undo.is_none())
-    }
-}
-
-/// tokens = kept x tokens + added.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Change {
-    pub place: usize,
-    /// 0 for a reset, otherwise 1.
-    pub kept: i64,
-    pub added: i64,
+    pub guards: Vec<Vec<Guard>>,
+    pub activities: Vec<Activity>,
+    pub firings: Vec<Firing>,
 }
 
 impl Plan {
@@ -104,8 +23,7 @@ impl Plan {
         let capacities: Vec<Option<u32>> = net.places.values().map(|place| place.capacity).collect();
         let initial: Vec<i64> = net.places.values().map(|place| place.tokens.into()).collect();
         let guards = vec![Vec::new(); initial.len()];
-        let (activities, firings, watched, shortest_delay, max_graph_bytes, graphs) = Default::default();
-        let mut plan = Self { initial, guards, activities, firings, watched, shortest_delay, max_graph_bytes, graphs };
+        let mut plan = Self { initial, guards, activities: Vec::new(), firings: Vec::new() };
         let mut choices = BTreeMap::new();
         for (name, transition) in &net.transitions {
             let (delay, law_weight) = match &transition.law {
@@ -126,33 +44,50 @@ impl Plan {
                 Delay::Fixed(delay) if transition.choice.is_none() => own.fixed_delay = Some(delay.get()),
                 _ => own.stream = own.stream.or(Some(number_of(name))),
             }
-            let (name, priority, affected) = (name.clone(), transition.priority, Vec::new());
-            plan.firings.push(Firing { name, activity, delay, priority, weight, changes, affected, clock: None });
+            plan.firings.push(Firing {
+                name: name.clone(),
+                activity,
+                delay,
+                priority: transition.priority,
+                weight,
+                changes,
+                affected: Vec::new(),
+            });
         }
         plan.share_out_choices();
         plan.list_affected();
-        for transition in 0..plan.firings.len() {
-            plan.firings[transition].clock = Clock::of(&plan, &plan.firings[transition]);
-        }
-        let fixed_delays = plan.activities.iter().filter_map(|activity| activity.fixed_delay);
-        plan.shortest_delay = fixed_delays.filter(|&delay| delay > 0.0).fold(f64::INFINITY, f64::min);
-        if plan.activities.iter().all(Activity::is_plain) {
-            plan.max_graph_bytes = graph::MAX_BYTES;
-        }
         Ok(plan)
     }
 
-    /// For an observer that heeds only gains of tokens, in the places marked true. Other changes may go untold.
-    pub fn watching_gains(self, places: Vec<bool>) -> Self {
-        Self { watched: Some(places), graphs: Mutex::default(), ..self }
+    /// Moves the tokens of one firing, and keeps each activity's count of unmet conditions.
+    /// `changed` is told each place, with its tokens before and after.
+    #[inline(always)]
+    pub fn fire(
+        &self,
+        firing: &Firing,
+        tokens: &mut [i64],
+        unmet: &mut [i32],
+        mut changed: impl FnMut(usize, i64, i64),
+    ) {
+        for change in &firing.changes {
+            let before = tokens[change.place];
+            let after = change.kept * before + change.added;
+            tokens[change.place] = after;
+            changed(change.place, before, after);
+            for guard in &self.guards[change.place] {
+                unmet[guard.activity] += guard.added_unmet(before, after);
+            }
+        }
     }
 
     /// For each activity, how many of its conditions a marking does not meet.
-    pub(super) fn unmet(&self, tokens: &[i64]) -> Vec<i32> {
+    pub fn unmet(&self, tokens: &[i64]) -> Vec<i32> {
         let mut unmet: Vec<i32> = self.activities.iter().map(|activity| activity.unmet).collect();
         for ((guards, &initial), &tokens) in self.guards.iter().zip(&self.initial).zip(tokens) {
             if tokens != initial {
-                guards.iter().for_each(|guard| unmet[guard.activity] += guard.added_unmet(initial, tokens));
+                for guard in guards.iter() {
+                    unmet[guard.activity] += guard.added_unmet(initial, tokens);
+                }
             }
         }
         unmet

@@ -4,11 +4,13 @@ use talweg_core::quantity::{Finite, Invalid, NonNegative, Positive};
 use talweg_core::random::{Seed, Stream};
 
 use super::*;
-use crate::statistics::monte_carlo::Moments;
+use crate::statistics::Moments;
 
 fn arcs(places: &str) -> Arcs {
     let mut arcs = Arcs::new();
-    places.split_whitespace().for_each(|place| *arcs.entry(place.to_owned()).or_default() += 1);
+    for place in places.split_whitespace() {
+        *arcs.entry(place.to_owned()).or_default() += 1;
+    }
     arcs
 }
 
@@ -26,7 +28,8 @@ fn step(from: &str, to: &str, delay: Delay) -> Transition {
 
 /// The places are those that the arcs name.
 fn net<const N: usize>(marking: &str, transitions: [(&str, Transition); N]) -> Net {
-    let (marking, mut net) = (arcs(marking), Net::default());
+    let marking = arcs(marking);
+    let mut net = Net::default();
     for (name, transition) in transitions {
         for place in transition.from.keys().chain(transition.to.keys()).chain(marking.keys()) {
             net.places
@@ -40,7 +43,13 @@ fn net<const N: usize>(marking: &str, transitions: [(&str, Transition); N]) -> N
 struct Found(Net, Means);
 
 fn try_run(net: Net, horizon: f64, histories: usize) -> Result<Found, Invalid> {
-    let means = Means::of(&Plan::new(&net, &Laws::new()).unwrap(), horizon, histories, Seed::new(3), |_| ())?;
+    let means = Means::of(
+        &Simulator::new(&net, &Laws::new(), FastPaths::All).unwrap(),
+        horizon,
+        histories,
+        Seed::new(3),
+        |_| (),
+    )?;
     Ok(Found(net, means))
 }
 
@@ -101,7 +110,9 @@ fn the_inspected_markov_chain_has_its_exact_means() {
     let found = run(exact_net(), 50.0, 20_000);
     let exact = [39.473_854, 2.320_886, 1.652_788, 2.039_601, 4.512_871];
     let places = ["good", "poor", "very_poor", "failed", "repair"];
-    places.iter().zip(exact).for_each(|(place, years)| assert_mean(found.time(place), years));
+    for (place, years) in places.iter().zip(exact) {
+        assert_mean(found.time(place), years);
+    }
     assert!((places.iter().map(|place| found.time(place).mean()).sum::<f64>() - 50.0).abs() < 1e-9);
     assert_mean(found.firings("arrive"), 49.0);
     // The total has a deviation of 2.9 a history, so four standard errors are 0.08.
@@ -111,13 +122,14 @@ fn the_inspected_markov_chain_has_its_exact_means() {
 
 #[test]
 fn skipping_idle_ticks_changes_nothing() {
-    let net = exact_net();
-    let mut plan = Plan::new(&net, &Laws::new()).unwrap();
-    let means = |plan: &Plan| Means::of(plan, 50.0, 300, Seed::new(3), |_| ()).unwrap();
-    let skipped = means(&plan);
-    plan.graphs = Default::default();
-    assert_eq!(plan.firings.iter_mut().filter_map(|firing| firing.clock.take()).count(), 1);
-    assert_eq!(skipped, means(&plan));
+    let [played, skipped, kept] = [FastPaths::None, FastPaths::IdleTicks, FastPaths::All].map(|fast_paths| {
+        let simulator = Simulator::new(&exact_net(), &Laws::new(), fast_paths).unwrap();
+        Means::of(&simulator, 50.0, 300, Seed::new(3), |_| ()).unwrap()
+    });
+    assert!(played == skipped && played == kept);
+    let plan = plan::Plan::new(&exact_net(), &Laws::new()).unwrap();
+    let clocks = clock::Clocks::of(&plan);
+    assert_eq!((0..plan.firings.len()).filter_map(|transition| clocks.get(transition)).count(), 1);
 }
 
 /// Round delays make ties, and two clocks make idle ticks of both kinds.
@@ -127,7 +139,9 @@ fn random_net(draws: &mut Stream) -> Net {
             let count = draws.index(most + 1);
             (0..count).map(|_| ["a ", "b ", "c ", "d ", "tick "][draws.index(5)]).collect::<String>()
         };
-        let (from, to, inhibitors) = (places(1) + ["a", "b", "c", "d"][places(3).len() / 2 % 4], places(3), places(1));
+        let from = places(1) + ["a", "b", "c", "d"][places(3).len() / 2 % 4];
+        let to = places(3);
+        let inhibitors = places(1);
         let steps = Delay::Empirical(Empirical::new(&[(0.0, 0.3), (1.0, 0.6), (2.5, 0.9)]).unwrap());
         let delay =
             [fixed(0.0), fixed(0.0), fixed(0.1), fixed(1.0), rate(0.3), rate(1.0), steps][draws.index(7)].clone();
@@ -146,13 +160,16 @@ fn random_net(draws: &mut Stream) -> Net {
     ];
     let mut net = net("a b wait", own);
     net.transitions.extend(["p", "q", "r", "s", "t", "u"].map(String::from).into_iter().zip([p, q, r, s, t, u]));
-    net.places.values_mut().for_each(|place| place.capacity = Some(3));
+    for place in net.places.values_mut() {
+        place.capacity = Some(3);
+    }
     net
 }
 
 #[test]
 fn the_graph_of_markings_changes_nothing_whatever_its_room() {
-    let (mut draws, mut finished) = (Seed::new(5).stream(), 0);
+    let mut draws = Seed::new(5).stream();
+    let mut finished = 0;
     for _ in 0..60 {
         let mut net = random_net(&mut draws);
         // Fuel ends the loops that take no time, which are slow to refuse.
@@ -161,10 +178,11 @@ fn the_graph_of_markings_changes_nothing_whatever_its_room() {
             own.from.insert("fuel".into(), 1);
         }
         let [none, little, full] = [0, 4000, graph::MAX_BYTES].map(|max_graph_bytes| {
-            let plan = Plan { max_graph_bytes, ..Plan::new(&net, &Laws::new()).unwrap() };
-            let means = Means::of(&plan, 20.0, 40, Seed::new(3), |_| ());
+            let mut simulator = Simulator::new(&net, &Laws::new(), FastPaths::All).unwrap();
+            simulator.max_graph_bytes = max_graph_bytes;
+            let means = Means::of(&simulator, 20.0, 40, Seed::new(3), |_| ());
             // The last edge explored may pass the limit by its own size.
-            assert!(plan.graphs.lock().unwrap().iter().all(|graph| graph.bytes() < max_graph_bytes + 3000));
+            assert!(simulator.graphs.lock().unwrap().iter().all(|graph| graph.bytes() < max_graph_bytes + 3000));
             means
         });
         assert!(none == little && none == full, "{net:?}");
@@ -317,6 +335,6 @@ fn flawed_nets_are_refused() {
     let option = |from| Transition { choice: Some("c".into()), ..step(from, "", fixed(1.0)) };
     assert!(net("a b", [("s", option("a")), ("t", option("b"))]).check().is_err());
     let named = net("a", [("t", Transition { law: Some("x".into()), ..Transition::default() })]);
-    assert!(matches!(Plan::new(&named, &Laws::new()), Err(Flaw::UnknownLaw { .. })));
+    assert!(matches!(Simulator::new(&named, &Laws::new(), FastPaths::All), Err(Flaw::UnknownLaw { .. })));
     assert_eq!(Empirical::new(&[(1.0, 0.5), (2.0, 0.4)]).unwrap_err().row, Some(1));
 }

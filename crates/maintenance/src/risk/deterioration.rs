@@ -5,18 +5,18 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum StayLaw {
-    /// Each stay lasts its mean, one over its rate.
+pub enum SojournLaw {
+    /// Each sojourn lasts its mean, one over its rate.
     Fixed,
-    /// Each stay is random, with a constant rate of leaving.
+    /// Each sojourn is random, with a constant rate of leaving.
     Exponential,
 }
 
 /// The share of each year spent in each state. The last state has no rate, and is never left.
-pub fn yearly_chances(rates_per_year: &[f64], law: StayLaw, years: usize) -> Vec<Vec<f64>> {
+pub fn yearly_chances(rates_per_year: &[f64], law: SojournLaw, years: usize) -> Vec<Vec<f64>> {
     match law {
-        StayLaw::Fixed => (0..years).map(|year| fixed_shares(rates_per_year, year as f64)).collect(),
-        StayLaw::Exponential => {
+        SojournLaw::Fixed => (0..years).map(|year| fixed_shares(rates_per_year, year as f64)).collect(),
+        SojournLaw::Exponential => {
             let (after, during) = one_year(rates_per_year);
             let mut chances = after.iter().enumerate().map(|(state, _)| f64::from(state == 0)).collect::<Vec<_>>();
             let mut year = || {
@@ -29,11 +29,12 @@ pub fn yearly_chances(rates_per_year: &[f64], law: StayLaw, years: usize) -> Vec
     }
 }
 
-/// Eq. 2 gives each stay.
+/// Eq. 2 gives each sojourn.
 fn fixed_shares(rates_per_year: &[f64], start_years: f64) -> Vec<f64> {
-    let (mut left_years, mut taken) = (0.0, 0.0);
-    let share = |stay_years: f64| {
-        left_years += stay_years;
+    let mut left_years = 0.0;
+    let mut taken = 0.0;
+    let share = |sojourn_years: f64| {
+        left_years += sojourn_years;
         let until = (left_years - start_years).clamp(0.0, 1.0);
         until - std::mem::replace(&mut taken, until)
     };
@@ -47,7 +48,9 @@ fn times(row: &[f64], matrix: &Matrix) -> Vec<f64> {
 }
 
 fn add(total: &mut [f64], more: &[f64], weight: f64) {
-    total.iter_mut().zip(more).for_each(|(total, more)| *total += weight * more);
+    for (total, more) in total.iter_mut().zip(more) {
+        *total += weight * more;
+    }
 }
 
 /// With Q the generator of Eq. 1: exp(Q), and the integral of exp(Q t) over a year.
@@ -60,7 +63,8 @@ fn one_year(rates_per_year: &[f64]) -> (Matrix, Matrix) {
     let step_years = libm::scalbn(1.0, -doublings);
     let series = |from: usize| {
         let mut term: Vec<f64> = (0..states).map(|state| f64::from(state == from)).collect();
-        let (mut after, mut during) = (vec![0.0; states], vec![0.0; states]);
+        let mut after = vec![0.0; states];
+        let mut during = vec![0.0; states];
         // Q × step has a norm below ½, so the terms left out are below 1e-24.
         for order in 1..=20 {
             let weight = step_years / f64::from(order);

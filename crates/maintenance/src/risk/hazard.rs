@@ -66,7 +66,8 @@ pub fn reduced(hazard: &Curve, reduction: f64, limit_m_per_s: f64) -> Vec<(f64, 
     let (first, intensity) = hazard.points()[0];
     let mut points = vec![(first, intensity * factor(intensity))];
     for pair in hazard.points().windows(2) {
-        let ((from, before), (to, after)) = (pair[0], pair[1]);
+        let (from, before) = pair[0];
+        let (to, after) = pair[1];
         if factor(before) != factor(after) {
             let crossing = (limit_m_per_s - before) / (after - before);
             for (part, side) in [(crossing - GAP, before), (crossing + GAP, after)] {

@@ -14,7 +14,7 @@ mod tests;
 
 pub use appraisal::{Calendar, Flows, ratio};
 pub use curve::Curve;
-pub use deterioration::{StayLaw, yearly_chances};
+pub use deterioration::{SojournLaw, yearly_chances};
 pub use hazard::{PowerLaw, VelocityLaw, reduced};
 pub use loss::{Assets, DamageLaw};
-pub use outflow::{Passage, Peaks};
+pub use outflow::{PeakRecord, RoutedEvent};

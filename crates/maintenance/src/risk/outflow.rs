@@ -2,7 +2,7 @@
 
 /// One event's way through the basin.
 #[derive(Clone, Copy, Debug)]
-pub struct Passage {
+pub struct RoutedEvent {
     /// The deposit that the event found.
     pub deposit_m3: f64,
     pub peak_in_m3s: f64,
@@ -10,25 +10,32 @@ pub struct Passage {
 }
 
 /// Peaks, each list sorted on its own from the highest down.
-pub struct Peaks {
+pub struct PeakRecord {
     record_years: f64,
     inflows_m3s: Vec<f64>,
     /// The inflows and outflows of the events that found each state.
     states: Vec<(Vec<f64>, Vec<f64>)>,
 }
 
-impl Peaks {
+impl PeakRecord {
     /// Each of the rising thresholds starts a state.
-    pub fn new(mut passages: Vec<Passage>, thresholds_m3: &[f64], record_years: f64) -> Self {
-        passages.sort_unstable_by(|a, b| b.peak_in_m3s.total_cmp(&a.peak_in_m3s));
+    pub fn new(mut routed_events: Vec<RoutedEvent>, thresholds_m3: &[f64], record_years: f64) -> Self {
+        routed_events.sort_unstable_by(|a, b| b.peak_in_m3s.total_cmp(&a.peak_in_m3s));
         let mut states = vec![(Vec::new(), Vec::new()); thresholds_m3.len() + 1];
-        for passage in &passages {
-            let (inflows, outflows) = &mut states[thresholds_m3.partition_point(|&start| start <= passage.deposit_m3)];
-            inflows.push(passage.peak_in_m3s);
-            outflows.push(passage.peak_out_m3s);
+        for routed_event in &routed_events {
+            let (inflows, outflows) =
+                &mut states[thresholds_m3.partition_point(|&start| start <= routed_event.deposit_m3)];
+            inflows.push(routed_event.peak_in_m3s);
+            outflows.push(routed_event.peak_out_m3s);
         }
-        states.iter_mut().for_each(|(_, outflows)| outflows.sort_unstable_by(|a, b| b.total_cmp(a)));
-        Self { record_years, inflows_m3s: passages.iter().map(|passage| passage.peak_in_m3s).collect(), states }
+        for (_, outflows) in states.iter_mut() {
+            outflows.sort_unstable_by(|a, b| b.total_cmp(a));
+        }
+        Self {
+            record_years,
+            inflows_m3s: routed_events.iter().map(|routed_event| routed_event.peak_in_m3s).collect(),
+            states,
+        }
     }
 
     /// How many events found a state. States are counted from zero.

@@ -41,11 +41,11 @@ fn the_jump_at_the_limit_does_not_depend_on_the_points() {
 #[test]
 fn a_states_outflow_does_not_depend_on_the_sizes_that_it_happened_to_meet() {
     // Inflows of 1 to 100 in 200 years. The small ones find an empty basin, which halves them.
-    let passage = |size: u8| {
+    let routed_event = |size: u8| {
         let (deposit_m3, kept) = if size <= 30 { (0.0, 0.5) } else { (900.0, 0.9) };
-        Passage { deposit_m3, peak_in_m3s: size.into(), peak_out_m3s: kept * f64::from(size) }
+        RoutedEvent { deposit_m3, peak_in_m3s: size.into(), peak_out_m3s: kept * f64::from(size) }
     };
-    let peaks = Peaks::new((1..=100).map(passage).collect(), &[500.0, 900.0], 200.0);
+    let peaks = PeakRecord::new((1..=100).map(routed_event).collect(), &[500.0, 900.0], 200.0);
     assert_eq!([0, 1, 2].map(|state| peaks.events(state)), [30, 0, 70]);
     // Ten events exceed the 20-year peak.
     near(peaks.inflow_m3s(20.0), 90.5, 1e-12);
@@ -53,13 +53,13 @@ fn a_states_outflow_does_not_depend_on_the_sizes_that_it_happened_to_meet() {
         near(peaks.outflow_m3s(state, 20.0), kept * 90.5, 1e-12);
     }
     assert_eq!((peaks.inflow_m3s(1.5), peaks.outflow_m3s(0, 1.5)), (0.0, 0.0));
-    assert_eq!(Peaks::new(Vec::new(), &[500.0], 200.0).outflow_m3s(0, 20.0), 0.0);
+    assert_eq!(PeakRecord::new(Vec::new(), &[500.0], 200.0).outflow_m3s(0, 20.0), 0.0);
 }
 
 #[test]
-fn fixed_stays_share_the_year_in_which_they_end() {
-    // Stays of 1.25 and 0.5 years.
-    let chances = yearly_chances(&[0.8, 2.0], StayLaw::Fixed, 3);
+fn fixed_sojourns_share_the_year_in_which_they_end() {
+    // Sojourns of 1.25 and 0.5 years.
+    let chances = yearly_chances(&[0.8, 2.0], SojournLaw::Fixed, 3);
     assert_eq!(chances, [[1.0, 0.0, 0.0], [0.25, 0.5, 0.25], [0.0, 0.0, 1.0]]);
 }
 
@@ -67,10 +67,10 @@ fn fixed_stays_share_the_year_in_which_they_end() {
 fn equal_rates_give_the_erlang_law_and_any_rates_fill_the_year() {
     // The second state has the chance λ t exp(−λ t), whose integral is −(t + 1/λ) exp(−λ t).
     let integral = |time: f64| -(time + 1.0 / 0.3) * libm::exp(-0.3 * time);
-    for (year, chances) in yearly_chances(&[0.3, 0.3], StayLaw::Exponential, 30).iter().enumerate() {
+    for (year, chances) in yearly_chances(&[0.3, 0.3], SojournLaw::Exponential, 30).iter().enumerate() {
         near(chances[1], integral(year as f64 + 1.0) - integral(year as f64), 1e-12);
     }
-    for law in [StayLaw::Fixed, StayLaw::Exponential] {
+    for law in [SojournLaw::Fixed, SojournLaw::Exponential] {
         for chances in yearly_chances(&[900.0, 1e-3, 7.0, 0.04], law, 2000) {
             // Rounding grows with the 12 doublings and the 2,000 years.
             near(chances.iter().sum(), 1.0, 1e-8);

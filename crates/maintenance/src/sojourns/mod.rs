@@ -5,4 +5,4 @@ pub(crate) mod stage;
 #[cfg(test)]
 mod tests;
 
-pub use scale::{Direction, Scale, Stay};
+pub use scale::{Direction, Scale};

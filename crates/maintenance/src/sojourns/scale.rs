@@ -1,3 +1,5 @@
+//! Condition states, and the sojourns of a trajectory in them.
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::quantity::Invalid;
@@ -21,11 +23,11 @@ pub struct Scale {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stay {
+pub struct Sojourn {
     pub state: usize,
     pub entry_years: f64,
     pub length_years: f64,
-    /// `None` when the horizon cut the stay short.
+    /// `None` when the horizon cut the sojourn short.
     pub next_state: Option<usize>,
 }
 
@@ -39,7 +41,8 @@ impl Scale {
             Direction::Rising => ("above", "smallest to largest"),
             Direction::Falling => ("below", "largest to smallest"),
         };
-        let (before, found) = (scale.thresholds[index], scale.thresholds[index + 1]);
+        let before = scale.thresholds[index];
+        let found = scale.thresholds[index + 1];
         let cause = format!("the thresholds are out of order: {found} follows {before}, but must be {side} it");
         Err(Invalid::new(cause, format!("list the thresholds from {order}, with no two equal")).at_row(index + 1))
     }
@@ -55,29 +58,36 @@ impl Scale {
         1 + self.thresholds.partition_point(|&threshold| self.reaches(value, threshold))
     }
 
-    /// The stays of one trajectory of `(time_years, value)` points, in order of time.
+    /// The sojourns of one trajectory of `(time_years, value)` points, in order of time.
     ///
     /// It starts in state 1 at time 0, and its state is the worst reached so far. The last state is never
-    /// left, so it has no stay. With `every_state`, a jump passes through the states between in no time.
-    pub fn stays(
+    /// left, so it has no sojourn. With `every_state`, a jump passes through the states between in no time.
+    pub fn sojourns(
         &self,
         points: impl IntoIterator<Item = (f64, f64)>,
         horizon_years: f64,
         every_state: bool,
-    ) -> Vec<Stay> {
-        let mut stays = Vec::new();
-        let (mut state, mut entry_years) = (1, 0.0);
+    ) -> Vec<Sojourn> {
+        let mut sojourns = Vec::new();
+        let mut state = 1;
+        let mut entry_years = 0.0;
         for (time_years, value) in points.into_iter().take_while(|&(time_years, _)| time_years < horizon_years) {
             let reached = self.state(value);
             while state < reached {
                 let next = if every_state { state + 1 } else { reached };
-                stays.push(Stay { state, entry_years, length_years: time_years - entry_years, next_state: Some(next) });
-                (state, entry_years) = (next, time_years);
+                sojourns.push(Sojourn {
+                    state,
+                    entry_years,
+                    length_years: time_years - entry_years,
+                    next_state: Some(next),
+                });
+                state = next;
+                entry_years = time_years;
             }
         }
         if state <= self.thresholds.len() {
-            stays.push(Stay { state, entry_years, length_years: horizon_years - entry_years, next_state: None });
+            sojourns.push(Sojourn { state, entry_years, length_years: horizon_years - entry_years, next_state: None });
         }
-        stays
+        sojourns
     }
 }

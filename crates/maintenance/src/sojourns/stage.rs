@@ -10,7 +10,7 @@ use crate::strategies::STATES;
 
 const TRAJECTORIES: &str = "trajectories";
 
-/// Cuts the trajectories of an indicator into stays, each in one state.
+/// Cuts the trajectories of an indicator into sojourns, each in one state.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Params {
@@ -22,15 +22,15 @@ pub struct Params {
     states: Option<Count<100>>,
     #[serde(default)]
     direction: Direction,
-    /// A stay that is still going on then is censored.
+    /// A sojourn that is still going on then is censored.
     horizon_years: Positive,
-    /// A jump passes through the states between, with a stay of zero years in each.
+    /// A jump passes through the states between, with a sojourn of zero years in each.
     #[serde(default)]
     every_state: bool,
 }
 
 #[derive(Serialize)]
-pub struct Stays {
+pub struct Sojourns {
     column: String,
     scale: Scale,
     horizon_years: Positive,
@@ -45,29 +45,30 @@ rows! {
         time_years: NonNegative,
     }
 
-    struct Stay {
+    struct Sojourn {
         /// The trajectory.
         scenario: i64,
-        /// From 1, the best. The last state is never left, so it has no stay.
+        /// From 1, the best. The last state is never left, so it has no sojourn.
         state: usize,
-        /// When the stay starts.
+        /// When the sojourn starts.
         entry_years: f64,
         /// How long it lasts.
         length_years: f64,
-        /// The state that follows, or 0 if the stay is censored.
+        /// The state that follows, or 0 if the sojourn is censored.
         next_state: usize,
     }
 }
 
-impl Stage for Stays {
+impl Stage for Sojourns {
     const KIND: &'static str = "stays";
     const INPUTS: &'static [Port] = &[Port::of::<Point>(TRAJECTORIES, "These columns, and the indicator.")];
-    const OUTPUTS: &'static [Port] = &[Port::of::<Stay>("stays", "One row a stay.")];
+    const OUTPUTS: &'static [Port] = &[Port::of::<Sojourn>("stays", "One row a sojourn.")];
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
         let Params { column, thresholds, states, direction, horizon_years, every_state } = params;
-        let (given, states) = (thresholds.len(), states.map_or(STATES, Count::get));
+        let given = thresholds.len();
+        let states = states.map_or(STATES, Count::get);
         if given + 1 != states || given == 0 {
             let cause = format!("it lists {given}, for {states} states");
             let hint = "give a threshold for each state but the first, or set `states` to one more than the thresholds";
@@ -84,12 +85,13 @@ impl Stage for Stays {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let (table, points) = (run.table(TRAJECTORIES)?, run.rows::<Point>(TRAJECTORIES)?);
+        let table = run.table(TRAJECTORIES)?;
+        let points = run.rows::<Point>(TRAJECTORIES)?;
         let values: Vec<f64> = table.values(&self.column, TRAJECTORIES)?;
         let time_years = |row: usize| points[row].time_years.get();
         let dates = (0..points.len()).map(time_years);
         check_elapsed(dates, self.horizon_years.get()).map_err(refused(TRAJECTORIES))?;
-        let mut stays = Vec::new();
+        let mut sojourns = Vec::new();
         for rows in table.groups(&["scenario"])?.values() {
             if let Some(pair) = rows.windows(2).find(|pair| time_years(pair[1]) < time_years(pair[0])) {
                 let cause = format!("time {} follows {} in one scenario", time_years(pair[1]), time_years(pair[0]));
@@ -97,22 +99,22 @@ impl Stage for Stays {
                 return Err(refused(TRAJECTORIES)(Invalid::new(cause, hint).at_row(pair[1])));
             }
             let trajectory = rows.iter().map(|&row| (time_years(row), values[row]));
-            stays.extend(self.scale.stays(trajectory, self.horizon_years.get(), self.every_state).iter().map(|stay| {
-                Stay {
+            sojourns.extend(self.scale.sojourns(trajectory, self.horizon_years.get(), self.every_state).iter().map(
+                |sojourn| Sojourn {
                     scenario: points[rows[0]].scenario,
-                    state: stay.state,
-                    entry_years: stay.entry_years,
-                    length_years: stay.length_years,
-                    next_state: stay.next_state.unwrap_or(0),
-                }
-            }));
+                    state: sojourn.state,
+                    entry_years: sojourn.entry_years,
+                    length_years: sojourn.length_years,
+                    next_state: sojourn.next_state.unwrap_or(0),
+                },
+            ));
         }
-        let is_lasting = |stay: &Stay| stay.state == 1 && stay.length_years > 0.0;
-        if !stays.is_empty() && !stays.iter().any(is_lasting) {
+        let is_lasting = |sojourn: &Sojourn| sojourn.state == 1 && sojourn.length_years > 0.0;
+        if !sojourns.is_empty() && !sojourns.iter().any(is_lasting) {
             let cause = format!("no scenario starts in state 1: the first has {} at time 0", values[0]);
             let hint = format!("give the thresholds in the unit of `{}`, clear of its value as new", self.column);
             return Err(Error::input("the thresholds do not fit the trajectories").cause(cause).hint(hint));
         }
-        Ok(vec![Stay::table(&stays)])
+        Ok(vec![Sojourn::table(&sojourns)])
     }
 }

@@ -1,5 +1,7 @@
 //! Means of random histories, their intervals, and the ranking of options by them.
 
-pub mod monte_carlo;
+pub(crate) mod monte_carlo;
 pub(crate) mod stages;
-pub mod student;
+pub(crate) mod student;
+
+pub use monte_carlo::Moments;

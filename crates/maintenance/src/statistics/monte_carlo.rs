@@ -26,7 +26,8 @@ impl Moments {
 
     pub fn merge(&mut self, other: &Self) {
         if other.count > 0.0 {
-            let (gap, share) = (other.mean - self.mean, other.count / (self.count + other.count));
+            let gap = other.mean - self.mean;
+            let share = other.count / (self.count + other.count);
             self.mean += gap * share;
             self.squares += other.squares + gap * gap * self.count * share;
             self.count += other.count;
@@ -88,7 +89,9 @@ mod tests {
     fn merged_moments_match_the_closed_form() {
         let run = |items: Range<usize>| {
             let mut moments = Moments::default();
-            items.for_each(|item| moments.add(1e9 + item as f64));
+            for item in items {
+                moments.add(1e9 + item as f64);
+            }
             Ok::<_, ()>(moments)
         };
         let all = gather(0..1001, 7, run, |total, more| total.merge(&more)).unwrap();

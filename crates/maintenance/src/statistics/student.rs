@@ -31,7 +31,8 @@ impl Student {
 fn central_probability(angle: f64, freedom: usize) -> f64 {
     let (sine, cosine) = libm::sincos(angle);
     let is_odd = freedom % 2 == 1;
-    let (mut sum, mut term) = (0.0, if is_odd { cosine } else { 1.0 });
+    let mut sum = 0.0;
+    let mut term = if is_odd { cosine } else { 1.0 };
     for power in (freedom % 2..freedom - 1).step_by(2) {
         sum += term;
         term *= cosine * cosine * (power + 1) as f64 / (power + 2) as f64;
@@ -40,10 +41,15 @@ fn central_probability(angle: f64, freedom: usize) -> f64 {
 }
 
 fn quantile_975(freedom: usize) -> f64 {
-    let (mut low, mut high) = (0.0, FRAC_PI_2);
+    let mut low = 0.0;
+    let mut high = FRAC_PI_2;
     for _ in 0..60 {
         let middle = 0.5 * (low + high);
-        *if central_probability(middle, freedom) < 0.95 { &mut low } else { &mut high } = middle;
+        if central_probability(middle, freedom) < 0.95 {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     (freedom as f64).sqrt() * libm::tan(low)
 }

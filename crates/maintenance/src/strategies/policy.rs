@@ -1,3 +1,5 @@
+//! The operations, and the policies that order them.
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

@@ -7,7 +7,7 @@ use talweg_core::random::Seed;
 
 use super::policy::Operation;
 use super::tally::Tally;
-use crate::petri::{Flaw, History, Laws, Net, Observer, Plan};
+use crate::petri::{FastPaths, Flaw, Laws, Net, Observer, Simulator};
 
 /// What a token's arrival in a place means.
 #[derive(Clone, Copy, Debug)]
@@ -33,16 +33,16 @@ pub fn required_places() -> [&'static str; 7] {
 }
 
 pub struct Surrogate {
-    plan: Plan,
+    simulator: Simulator,
     meanings: Vec<Option<Meaning>>,
 }
 
-struct Watch<'a> {
+struct TallyObserver<'a> {
     meanings: &'a [Option<Meaning>],
     tally: Tally,
 }
 
-impl Observer for Watch<'_> {
+impl Observer for TallyObserver<'_> {
     #[inline]
     fn changed(&mut self, place: usize, before: i64, after: i64, time: f64) {
         match self.meanings[place].filter(|_| after > before) {
@@ -51,14 +51,19 @@ impl Observer for Watch<'_> {
             None => {}
         }
     }
+
+    fn finished(&mut self) {
+        self.tally.finish();
+    }
 }
 
 impl Surrogate {
-    pub fn new(net: &Net, laws: &Laws) -> Result<Self, Flaw> {
+    pub fn new(net: &Net, laws: &Laws, fast_paths: FastPaths) -> Result<Self, Flaw> {
         let meaning = |place: &String| PLACES.iter().find(|(name, _)| name == place).map(|&(_, meaning)| meaning);
         let meanings: Vec<_> = net.places.keys().map(meaning).collect();
         Ok(Self {
-            plan: Plan::new(net, laws)?.watching_gains(meanings.iter().map(Option::is_some).collect()),
+            simulator: Simulator::new(net, laws, fast_paths)?
+                .watching_gains(meanings.iter().map(Option::is_some).collect()),
             meanings,
         })
     }
@@ -70,12 +75,8 @@ impl Surrogate {
         yearly: bool,
         seed: Seed,
     ) -> Result<Tally, Invalid> {
-        let mut watch = Watch { meanings: &self.meanings, tally: Tally::new(horizon_years, yearly) };
-        let mut history = History::new(&self.plan);
-        for index in histories {
-            history.run(horizon_years, seed.item(index as u64), &mut watch)?;
-            watch.tally.finish();
-        }
-        Ok(watch.tally)
+        let mut observer = TallyObserver { meanings: &self.meanings, tally: Tally::new(horizon_years, yearly) };
+        self.simulator.run(histories, horizon_years, seed, &mut observer)?;
+        Ok(observer.tally)
     }
 }

@@ -8,7 +8,7 @@ use super::policy::{Operation, STATES};
 use crate::statistics::monte_carlo::{BLOCK, Moments, gather};
 
 /// States are counted from zero here.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Tally {
     horizon_years: f64,
     current: Current,
@@ -40,8 +40,7 @@ struct Year {
 impl Tally {
     pub fn new(horizon_years: f64, yearly: bool) -> Self {
         let years = vec![Year::default(); if yearly { horizon_years.ceil() as usize } else { 0 }];
-        let (current, sojourn_years, counts, products) = Default::default();
-        Self { horizon_years, current, histories: 0, sojourn_years, counts, products, years }
+        Self { horizon_years, years, ..Self::default() }
     }
 
     /// The history under way, which began in the first state, enters a state.
@@ -49,7 +48,8 @@ impl Tally {
     pub fn enter(&mut self, state: usize, time_years: f64) {
         let Current { state: left, since_years, .. } = self.current;
         self.current.sojourn_years[left] += time_years - since_years;
-        (self.current.state, self.current.since_years) = (state, time_years);
+        self.current.state = state;
+        self.current.since_years = time_years;
         if !self.years.is_empty() {
             self.share_among_years(left, since_years, time_years);
         }
@@ -78,7 +78,9 @@ impl Tally {
         self.enter(0, self.horizon_years);
         let Current { sojourn_years, counts, .. } = std::mem::take(&mut self.current);
         self.histories += 1;
-        self.sojourn_years.iter_mut().zip(sojourn_years).for_each(|(moments, years)| moments.add(years));
+        for (moments, years) in self.sojourn_years.iter_mut().zip(sojourn_years) {
+            moments.add(years);
+        }
         add(&mut self.counts, counts);
         for (products, count) in self.products.iter_mut().zip(counts) {
             add(products, counts.map(|other| count * other));
@@ -87,9 +89,13 @@ impl Tally {
 
     pub fn merge(&mut self, other: &Self) {
         self.histories += other.histories;
-        self.sojourn_years.iter_mut().zip(&other.sojourn_years).for_each(|(own, other)| own.merge(other));
+        for (own, other) in self.sojourn_years.iter_mut().zip(&other.sojourn_years) {
+            own.merge(other);
+        }
         add(&mut self.counts, other.counts);
-        self.products.iter_mut().zip(other.products).for_each(|(own, other)| add(own, other));
+        for (own, other) in self.products.iter_mut().zip(other.products) {
+            add(own, other);
+        }
         for (own, other) in self.years.iter_mut().zip(&other.years) {
             add(&mut own.sojourn_years, other.sojourn_years);
             add(&mut own.counts, other.counts);
@@ -110,7 +116,9 @@ impl Tally {
 
     /// The sample covariance of two counts. One history gives none.
     pub fn covariance(&self, a: Operation, b: Operation) -> Option<f64> {
-        let (a, b, histories) = (a as usize, b as usize, self.histories as f64);
+        let a = a as usize;
+        let b = b as usize;
+        let histories = self.histories as f64;
         let centred = self.products[a][b] - self.counts[a] * self.counts[b] / histories;
         (self.histories > 1).then(|| centred / (histories - 1.0))
     }
@@ -129,7 +137,9 @@ impl Tally {
 }
 
 fn add<const N: usize>(total: &mut [f64; N], more: [f64; N]) {
-    total.iter_mut().zip(more).for_each(|(total, more)| *total += more);
+    for (total, more) in total.iter_mut().zip(more) {
+        *total += more;
+    }
 }
 
 /// One total for each batch of consecutive histories. Batches differ in size by one history at most.

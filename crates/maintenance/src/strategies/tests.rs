@@ -5,7 +5,9 @@ fn tally(histories: std::ops::Range<usize>) -> Tally {
     let mut tally = Tally::new(2.5, true);
     for index in histories {
         tally.enter(1, 0.5);
-        (0..index).for_each(|_| tally.start(Operation::Minor, 2.0));
+        for _ in 0..index {
+            tally.start(Operation::Minor, 2.0);
+        }
         tally.enter(0, 2.25);
         tally.finish();
     }

@@ -40,7 +40,8 @@ impl Step {
 /// S(t) is the product of 1 - events / at risk over the times up to t. One step for each distinct time.
 pub fn kaplan_meier(mut observations: Vec<Observation>) -> Result<Vec<Step>, Invalid> {
     check(&observations)?;
-    let (mut survival, mut log_variance) = (1.0, 0.0);
+    let mut survival = 1.0;
+    let mut log_variance = 0.0;
     let steps = ties(&mut observations).into_iter().map(|tie| {
         survival *= tie.survivors / tie.at_risk;
         log_variance += tie.events / (tie.at_risk * tie.survivors);

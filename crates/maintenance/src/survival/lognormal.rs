@@ -20,7 +20,7 @@ pub struct Lognormal {
 
 pub fn fit_lognormal(observations: &[Observation]) -> Result<Lognormal, Invalid> {
     check_spread(observations)?;
-    // A stay censored at time 0 says nothing. Logarithms are standardised, so one start suits any scale.
+    // A sojourn censored at time 0 says nothing. Logarithms are standardised, so one start suits any scale.
     let mut logs: Vec<Observation> = observations
         .iter()
         .filter(|one| one.time > 0.0)
@@ -41,7 +41,8 @@ pub fn fit_lognormal(observations: &[Observation]) -> Result<Lognormal, Invalid>
         )
     })?;
     // The delta method, from (shift, precision) to mu = shift / precision and sigma = 1 / precision.
-    let (mu, sigma) = (best.shift / best.precision, 1.0 / best.precision);
+    let mu = best.shift / best.precision;
+    let sigma = 1.0 / best.precision;
     let std_err = |slope: [f64; 2]| dot(slope, best.solve(slope)).sqrt();
     Ok(Lognormal {
         mu: centre + spread * mu,
@@ -103,7 +104,8 @@ impl Likelihood {
     fn at(logs: &[Observation], shift: f64, precision: f64) -> Self {
         let mut sum = Self { shift, precision, value: 0.0, gradient: [0.0; 2], information: [0.0; 3] };
         for one in logs {
-            let (log_time, weight) = (one.time, one.weight);
+            let log_time = one.time;
+            let weight = one.weight;
             let score = precision * log_time - shift;
             // The term, and minus its first and second derivatives in the score.
             let (value, slope, curvature) = if one.is_event() {

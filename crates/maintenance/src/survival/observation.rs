@@ -1,3 +1,5 @@
+//! Durations that may be censored, and those at risk at each time.
+
 use talweg_core::quantity::Invalid;
 
 /// Times closer than this share of their size differ by rounding only: the square root of the machine epsilon.
@@ -56,7 +58,8 @@ pub(super) fn ties(observations: &mut [Observation]) -> Vec<Tie<'_>> {
     while let Some(&Observation { time, .. }) = rest.first() {
         let members;
         (members, rest) = rest.split_at(rest.iter().take_while(|other| other.time - time <= TIE * time).count());
-        let (events, censored) = (weight(members, Observation::is_event), weight(members, |one| !one.is_event()));
+        let events = weight(members, Observation::is_event);
+        let censored = weight(members, |one| !one.is_event());
         ties.push(Tie { time, members, events, censored, at_risk: 0.0, survivors: 0.0 });
     }
     let mut later = 0.0;

@@ -112,15 +112,15 @@ fn a_censored_lognormal_fit_converges_at_any_scale() {
 }
 
 #[test]
-fn censored_stays_are_shared_or_counted_in_each() {
-    let stays = data(&[1.0, 2.0, 3.0, 4.0, 5.0], &[2, 3, 3, 3, 0]);
-    let fit = |estimator, censored, to| Method { estimator, censored }.fit(&stays, to).unwrap();
-    // One event against a quarter of a censored stay, then against a whole one.
+fn censored_sojourns_are_shared_or_counted_in_each() {
+    let sojourns = data(&[1.0, 2.0, 3.0, 4.0, 5.0], &[2, 3, 3, 3, 0]);
+    let fit = |estimator, censored, to| Method { estimator, censored }.fit(&sojourns, to).unwrap();
+    // One event against a quarter of a censored sojourn, then against a whole one.
     let shared = fit(Estimator::KaplanMeier, Censored::Shared, 2);
     assert_eq!((shared.weight, shared.steps), (0.25, vec![(1.0, 0.8)]));
     assert_eq!(fit(Estimator::KaplanMeier, Censored::Each, 2).steps, [(1.0, 0.5)]);
     assert_eq!(fit(Estimator::KaplanMeier, Censored::Each, 4).weight, 0.0);
-    // Each of the five stays carries a fifth of the incidence.
+    // Each of the five sojourns carries a fifth of the incidence.
     let competing = fit(Estimator::AalenJohansen, Censored::Shared, 3);
     assert_eq!(competing.steps.len(), 3);
     for (&(_, probability), incidence) in competing.steps.iter().zip([0.2, 0.4, 0.6]) {

@@ -1,4 +1,4 @@
-//! The laws of the transitions out of one state: where a stay ends, and how long it takes.
+//! The laws of the transitions out of one state: where a sojourn ends, and how long it takes.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -19,7 +19,7 @@ pub enum Estimator {
     AalenJohansen,
 }
 
-/// Which transition a censored stay belongs to, in a fit to one destination.
+/// Which transition a censored sojourn belongs to, in a fit to one destination.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Censored {
@@ -48,23 +48,25 @@ pub struct Transition {
 }
 
 impl Method {
-    /// The transition to `destination`, from all the stays in one state. A stay's cause is its next state.
-    pub fn fit(&self, stays: &[Observation], destination: usize) -> Result<Transition, Invalid> {
-        let observations = stays.iter().filter(|stay| stay.cause == destination).count();
+    /// The transition to `destination`, from all the sojourns in one state. A sojourn's cause is its next state.
+    pub fn fit(&self, sojourns: &[Observation], destination: usize) -> Result<Transition, Invalid> {
+        let observations = sojourns.iter().filter(|sojourn| sojourn.cause == destination).count();
         if observations == 0 {
             return Ok(Transition::default());
         }
-        let share = observations as f64 / stays.iter().filter(|stay| stay.is_event()).count() as f64;
+        let share = observations as f64 / sojourns.iter().filter(|sojourn| sojourn.is_event()).count() as f64;
         let censored_weight = if self.censored == Censored::Shared { share } else { 1.0 };
-        let own: Vec<Observation> = (stays.iter().filter(|stay| stay.cause == destination || !stay.is_event()))
-            .map(|stay| Observation { weight: if stay.is_event() { 1.0 } else { censored_weight }, ..*stay })
-            .collect();
+        let own: Vec<Observation> = (sojourns
+            .iter()
+            .filter(|sojourn| sojourn.cause == destination || !sojourn.is_event()))
+        .map(|sojourn| Observation { weight: if sojourn.is_event() { 1.0 } else { censored_weight }, ..*sojourn })
+        .collect();
         let lognormal = fit_lognormal(&own).ok();
         let (weight, mut steps): (f64, Vec<(f64, f64)>) = match self.estimator {
             Estimator::KaplanMeier => {
                 (share, kaplan_meier(own)?.iter().map(|step| (step.time, 1.0 - step.survival)).collect())
             }
-            Estimator::AalenJohansen => competing(stays, destination)?,
+            Estimator::AalenJohansen => competing(sojourns, destination)?,
         };
         steps.retain(|&(_, probability)| probability > 0.0);
         steps.dedup_by_key(|&mut (_, probability)| probability);
@@ -73,10 +75,11 @@ impl Method {
 }
 
 /// A weight and a curve whose product is the destination's cumulative incidence.
-fn competing(stays: &[Observation], destination: usize) -> Result<(f64, Vec<(f64, f64)>), Invalid> {
-    let all = aalen_johansen(stays.to_vec())?;
+fn competing(sojourns: &[Observation], destination: usize) -> Result<(f64, Vec<(f64, f64)>), Invalid> {
+    let all = aalen_johansen(sojourns.to_vec())?;
     let own = all.causes.iter().find(|(cause, _)| *cause == destination).map_or(&[][..], |(_, incidence)| incidence);
-    let (reached, ever_left) = (own.last().copied().unwrap_or(0.0), 1.0 - all.final_survival);
+    let reached = own.last().copied().unwrap_or(0.0);
+    let ever_left = 1.0 - all.final_survival;
     let steps = all.times.iter().zip(own).map(|(&time, incidence)| (time, incidence / reached * ever_left));
     Ok((reached / ever_left, steps.collect()))
 }

@@ -1,6 +1,6 @@
-pub const GRAVITY_M_PER_S2: f64 = 9.81;
-/// Of the grains in water: 2.65 - 1.
-pub const SUBMERGED_DENSITY: f64 = 1.65;
+//! Depths of flow.
+
+use crate::constants::GRAVITY_M_PER_S2;
 
 /// The depth of critical flow in a rectangle. Flow passes through it on a sill, and stays near it on a steep mobile bed.
 pub fn critical_depth_m(discharge_m3s: f64, width_m: f64) -> f64 {

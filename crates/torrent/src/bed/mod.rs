@@ -2,16 +2,22 @@
 //! See docs/models/bed.md.
 
 mod evolution;
+mod fast_laws;
+mod flood;
 mod hydraulics;
-#[cfg(test)]
-pub mod plain;
+mod laws;
+mod reach;
 pub(crate) mod stages;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod transport;
 
-pub use evolution::{Bed, Flood, Reach, SLICES_PER_LIMB, Station, Supply};
-pub use hydraulics::{GRAVITY_M_PER_S2, SUBMERGED_DENSITY, critical_depth_m};
-pub use survey::{Fault, Grid, Point, Site};
-pub use transport::{Law, Sediment, Transport};
+pub use evolution::Bed;
+pub(crate) use evolution::Station;
+pub use flood::{Flood, SLICES_PER_LIMB};
+pub(crate) use hydraulics::critical_depth_m;
+pub use reach::{Reach, Supply};
+pub(crate) use survey::Fault;
+pub use survey::{DamSite, Grid, Point};
+pub use transport::{Sediment, Transport, TransportLaw};

@@ -24,7 +24,7 @@ pub struct Point {
 
 /// Where a dam stands.
 #[derive(Clone, Copy, Debug)]
-pub struct Site {
+pub struct DamSite {
     pub x_m: f64,
     /// By default, the bed level on its upstream side.
     pub sill_m: Option<f64>,
@@ -53,7 +53,7 @@ pub struct Grid {
 
 impl Grid {
     /// The nodes are the surveyed points and the dams or, with `spacing_m`, even steps from dam to dam.
-    pub fn new(profile: &[Point], dams: &[Site], spacing_m: Option<f64>) -> Result<Self, Fault> {
+    pub fn new(profile: &[Point], dams: &[DamSite], spacing_m: Option<f64>) -> Result<Self, Fault> {
         check_profile(profile).map_err(Fault::Profile)?;
         let order = downstream_order(profile, dams).map_err(Fault::Dams)?;
         let stretches = split(profile, dams, &order)?;
@@ -68,7 +68,8 @@ impl Grid {
         let mut nodes = Vec::new();
         let mut sills = vec![Sill { node: 0, level_m: 0.0 }; dams.len()];
         for (index, stretch) in stretches.iter().enumerate() {
-            let (start, end) = (stretch[0], stretch[stretch.len() - 1]);
+            let start = stretch[0];
+            let end = stretch[stretch.len() - 1];
             let first_node = nodes.len();
             nodes.push(start);
             if let Some(spacing_m) = spacing_m {
@@ -111,7 +112,8 @@ impl Grid {
 fn keep_outcrops(stretch: &[Point], nodes: &mut [Point]) {
     let cover_m = |point: &Point| point.z_m - point.floor_m;
     for three in stretch.windows(3) {
-        let ([before_m, own_m, after_m], x_m) = ([0, 1, 2].map(|index| cover_m(&three[index])), three[1].x_m);
+        let [before_m, own_m, after_m] = [0, 1, 2].map(|index| cover_m(&three[index]));
+        let x_m = three[1].x_m;
         if own_m <= before_m.min(after_m) + ROUNDING_M && own_m + ROUNDING_M < before_m.max(after_m) {
             let above = nodes.partition_point(|node| node.x_m <= x_m) - 1;
             let is_nearer = nodes.get(above + 1).is_some_and(|below| below.x_m - x_m < x_m - nodes[above].x_m);
@@ -143,8 +145,9 @@ fn check_profile(profile: &[Point]) -> Result<(), Invalid> {
     }
 }
 
-fn downstream_order(profile: &[Point], dams: &[Site]) -> Result<Vec<usize>, Invalid> {
-    let (start_m, end_m) = (profile[0].x_m, profile[profile.len() - 1].x_m);
+fn downstream_order(profile: &[Point], dams: &[DamSite]) -> Result<Vec<usize>, Invalid> {
+    let start_m = profile[0].x_m;
+    let end_m = profile[profile.len() - 1].x_m;
     if let Some(row) = dams.iter().position(|dam| dam.x_m <= start_m || dam.x_m >= end_m) {
         let cause =
             format!("the dam at {} m is not inside the reach, which runs from {start_m} to {end_m} m", dams[row].x_m);
@@ -156,9 +159,10 @@ fn downstream_order(profile: &[Point], dams: &[Site]) -> Result<Vec<usize>, Inva
 }
 
 /// The profile between each dam and the next. A fall steeper than 1 in 1 at a dam is its face, and is made upright.
-fn split(profile: &[Point], dams: &[Site], order: &[usize]) -> Result<Vec<Vec<Point>>, Fault> {
+fn split(profile: &[Point], dams: &[DamSite], order: &[usize]) -> Result<Vec<Vec<Point>>, Fault> {
     let is_face = |below: usize| {
-        let (top, foot) = (profile[below - 1], profile[below]);
+        let top = profile[below - 1];
+        let foot = profile[below];
         top.z_m - foot.z_m >= STEEPEST * (foot.x_m - top.x_m)
     };
     let mut stretches = vec![Vec::new()];
@@ -180,7 +184,8 @@ fn split(profile: &[Point], dams: &[Site], order: &[usize]) -> Result<Vec<Vec<Po
         let mut first = profile.partition_point(|point| point.x_m < x_m);
         let mut after = profile.partition_point(|point| point.x_m <= x_m);
         if first == after && is_face(first) {
-            (first, after) = (first - 1, after + 1);
+            first = first - 1;
+            after = after + 1;
         }
         while first < after && first > 0 && is_face(first) {
             first -= 1;
@@ -191,7 +196,8 @@ fn split(profile: &[Point], dams: &[Site], order: &[usize]) -> Result<Vec<Vec<Po
         let near = profile.partition_point(|point| point.x_m < x_m - BESIDE_M).max(1);
         let mut near = (near..profile.len()).take_while(|&below| profile[below - 1].x_m <= x_m + BESIDE_M);
         let is_missed = |&below: &usize| {
-            let (top, foot) = (profile[below - 1], profile[below]);
+            let top = profile[below - 1];
+            let foot = profile[below];
             is_face(below)
                 && top.z_m - foot.z_m >= FACE_M
                 && dams.iter().all(|dam| !(top.x_m..=foot.x_m).contains(&dam.x_m))
@@ -223,7 +229,8 @@ fn split(profile: &[Point], dams: &[Site], order: &[usize]) -> Result<Vec<Vec<Po
 /// `x_m` lies strictly inside `points`.
 fn interpolate(points: &[Point], x_m: f64) -> Point {
     let below = points.partition_point(|point| point.x_m <= x_m).min(points.len() - 1);
-    let (a, b) = (points[below - 1], points[below]);
+    let a = points[below - 1];
+    let b = points[below];
     let part = (x_m - a.x_m) / (b.x_m - a.x_m);
     let mix = |a: f64, b: f64| a + part * (b - a);
     let z_m = mix(a.z_m, b.z_m);

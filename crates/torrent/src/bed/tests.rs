@@ -1,12 +1,15 @@
 use talweg_core::quantity::{NonNegative, Probability};
 use talweg_core::random::Seed;
 
+use super::fast_laws::{FastLaw, Roots, depth_factor};
 use super::*;
 
-const FLOOD: Flood = Flood { peak_m3s: 6.0, peak_s: 1800.0, end_s: 3600.0, sediment_m3: None };
-const LAWS: [Law; 3] = [Law::Rickenmann, Law::MeyerPeterMuller, Law::Meunier];
+mod plain;
 
-fn transport(law: Law) -> Transport {
+const FLOOD: Flood = Flood { peak_m3s: 6.0, peak_s: 1800.0, end_s: 3600.0, sediment_m3: None };
+const LAWS: [TransportLaw; 3] = [TransportLaw::Rickenmann, TransportLaw::MeyerPeterMuller, TransportLaw::Meunier];
+
+fn transport(law: TransportLaw) -> Transport {
     Transport::new(law, Sediment { d50_m: Some(0.037), d90_m: Some(0.09), ..Sediment::default() }).unwrap()
 }
 
@@ -14,11 +17,11 @@ fn point(x_m: f64, z_m: f64) -> Point {
     Point { x_m, z_m, width_m: 8.0, floor_m: z_m - 5.0 }
 }
 
-fn dam(x_m: f64) -> Site {
-    Site { x_m, sill_m: None }
+fn dam(x_m: f64) -> DamSite {
+    DamSite { x_m, sill_m: None }
 }
 
-fn reach(profile: &[Point], dams: &[Site], spacing_m: f64, law: Law, supply: Supply) -> Reach {
+fn reach(profile: &[Point], dams: &[DamSite], spacing_m: f64, law: TransportLaw, supply: Supply) -> Reach {
     Reach::new(Grid::new(profile, dams, Some(spacing_m)).unwrap(), transport(law), supply)
 }
 
@@ -35,7 +38,7 @@ fn stepped() -> [Point; 6] {
 fn flooded(reach: &Reach, floods: usize) -> Bed<'_> {
     let mut bed = Bed::new(reach);
     for _ in 0..floods {
-        bed.pass(&FLOOD, |_, _| {}).unwrap();
+        bed.pass(&FLOOD, &mut |_, _| {}).unwrap();
     }
     bed
 }
@@ -45,34 +48,49 @@ fn lowering_m(reach: &Reach, bed: &Bed<'_>, x_m: f64) -> f64 {
     reach.grid.nodes[node].z_m - bed.level_m(node)
 }
 
-/// The laws as they are published, with the pores added.
-fn plain_capacity_m3s(law: Law, discharge_m3s: f64, width_m: f64, slope: f64) -> f64 {
-    let (q, d50) = (discharge_m3s / width_m, 0.037_f64);
-    match law {
-        Law::Rickenmann => {
-            let critical = 0.065 * 1.65_f64.powf(1.67) * 9.81_f64.sqrt() * d50.powf(1.5) * slope.powf(-1.12);
-            1.5 * (q - critical).max(0.0) * slope.powf(1.5) * width_m / 0.75
+#[test]
+fn laws_match_hand_working() {
+    // With q = 2 m2/s, S = 0.04 and d50 = 0.04 m. The working has five digits.
+    let is_near = |found: f64, expected: f64| (found / expected - 1.0).abs() < 1e-4;
+    // q_c = 0.065 x 2.3078 x 3.1321 x 0.008 x 36.787 = 0.13827, and q_s = 1.5 x 1.86173 x 0.008.
+    assert!(is_near(laws::rickenmann_m2_per_s(2.0, 0.04, 0.04), 0.022341));
+    // d90 = 1/64 m gives K' = 52. With K = 13, h = (2 / 2.6)^0.6 = 0.85435 m and θ = 0.51779, of which an eighth
+    // acts on the grains. So q_s = 8 x 0.032186 x 0.017723^1.5.
+    let roughness = laws::Roughness::new(1.0 / 64.0, Some(13.0));
+    assert!(is_near(laws::meyer_peter_muller_m2_per_s(2.0, 0.04, 0.04, roughness), 6.0753e-4));
+    assert!(is_near(laws::meunier_m2_per_s(2.0, 0.04), 0.02016));
+}
+
+#[test]
+fn fast_laws_agree_with_the_printed_ones() {
+    let with_fast_path: Vec<_> =
+        LAWS.map(transport).into_iter().filter_map(|own| Some((own, FastLaw::of(&own)?))).collect();
+    assert!(!with_fast_path.is_empty());
+    for (printed, fast) in with_fast_path {
+        for slope in [-0.1, 0.0, 0.001, 0.004, 0.02, 0.08, 0.3, 1.0, 3.0] {
+            for discharge_m3s in [0.3, 6.0, 400.0] {
+                let found = fast.at(discharge_m3s).capacity(Roots::of(slope), 7.0, depth_factor(7.0));
+                let expected = printed.capacity(discharge_m3s, 7.0, slope);
+                // The series is good to 1e-5, and taking off the threshold magnifies that a little.
+                let gap_m3s = (found.carried_m3s - expected.carried_m3s).abs();
+                assert!(gap_m3s <= 3e-5 * expected.carried_m3s, "{fast:?} at {slope}: {found:?}, not {expected:?}");
+                assert!(found.per_slope_m3s >= (1.0 - 3e-5) * expected.per_slope_m3s, "its step must be no longer");
+            }
         }
-        Law::MeyerPeterMuller => {
-            let depth = (q * 0.09_f64.powf(1.0 / 6.0) / 26.0 / slope.sqrt()).powf(0.6);
-            let excess = (depth * slope / (1.65 * d50) - 0.047).max(0.0);
-            8.0 * excess.powf(1.5) * (1.65 * 9.81 * d50.powi(3)).sqrt() * width_m / 0.75
-        }
-        Law::Meunier => 8.2 * discharge_m3s * slope * slope,
     }
 }
 
 #[test]
-fn split_laws_agree_with_their_published_forms() {
+fn a_law_moves_the_bed_alike_with_and_without_its_fast_path() {
     for law in LAWS {
-        for slope in [0.0, 0.001, 0.004, 0.02, 0.08, 0.3, 1.0] {
-            for discharge_m3s in [0.3, 6.0, 400.0] {
-                let found = transport(law).flowing(discharge_m3s).capacity_m3s(7.0, slope);
-                let expected = plain_capacity_m3s(law, discharge_m3s, 7.0, slope);
-                // The series is good to 1e-5, and taking off the threshold magnifies that a little.
-                assert!((found - expected).abs() <= 3e-5 * expected, "{law:?} at {slope}: {found}, not {expected}");
-            }
+        let fast = reach(&stepped(), &[dam(40.0), dam(70.0)], 5.0, law, Supply::Slope(NonNegative::of(0.03)));
+        let printed = fast.clone().with_printed_law();
+        let [found, expected] = [&fast, &printed].map(|reach| flooded(reach, 3));
+        // The two take different time steps, whose error is a few millimetres where the bed moves by a metre or two.
+        for node in 0..fast.grid.nodes.len() {
+            assert!((found.level_m(node) - expected.level_m(node)).abs() < 5e-3, "{law:?} at node {node}");
         }
+        assert!(expected.eroded_m3() > 100.0);
     }
 }
 
@@ -81,11 +99,14 @@ fn levels_are_those_of_the_plain_scheme() {
     // The thin layer is dug to its floor.
     for (layer_m, standing) in [(5.0, [true, true]), (5.0, [true, false]), (0.4, [false, true])] {
         let profile = stepped().map(|point| Point { floor_m: point.z_m - layer_m, ..point });
-        let reach = reach(&profile, &[dam(40.0), dam(70.0)], 5.0, Law::Rickenmann, Supply::ClearWater);
-        let (mut bed, mut levels_m) = (Bed::new(&reach), Vec::from_iter(reach.grid.nodes.iter().map(|node| node.z_m)));
-        standing.iter().enumerate().for_each(|(dam, &stands)| bed.set_standing(dam, stands));
+        let reach = reach(&profile, &[dam(40.0), dam(70.0)], 5.0, TransportLaw::Rickenmann, Supply::ClearWater);
+        let mut bed = Bed::new(&reach);
+        let mut levels_m = Vec::from_iter(reach.grid.nodes.iter().map(|node| node.z_m));
+        for (dam, &stands) in standing.iter().enumerate() {
+            bed.set_standing(dam, stands);
+        }
         for _ in 0..3 {
-            bed.pass(&FLOOD, |_, _| {}).unwrap();
+            bed.pass(&FLOOD, &mut |_, _| {}).unwrap();
             plain::pass(&reach.grid, &standing, 0.037, &FLOOD, &mut levels_m);
         }
         // The series is good to 1e-5, and the bed moves by a few metres.
@@ -99,9 +120,10 @@ fn any_width_of_vector_gives_the_same_bits() {
     for (law, spacing_m) in LAWS.into_iter().flat_map(|law| [4.0, 5.0, 7.0, 40.0].map(|spacing_m| (law, spacing_m))) {
         let profile = stepped().map(|point| Point { floor_m: point.z_m - 0.5, ..point });
         let reach = reach(&profile, &[dam(40.0), dam(70.0)], spacing_m, law, Supply::Slope(NonNegative::of(0.03)));
-        let (mut wide, mut narrow) = (Bed::new(&reach), Bed::new(&reach));
-        let passage = evolution::Passage { bed: &mut narrow, flood: &FLOOD, observe: |_, _: &Bed<'_>| {} };
-        assert_eq!(wide.pass(&FLOOD, |_, _| {}).unwrap(), pulp::Arch::Scalar.dispatch(passage).unwrap());
+        let mut wide = Bed::new(&reach);
+        let mut narrow = Bed::new(&reach);
+        let kernel = evolution::FloodKernel { bed: &mut narrow, flood: &FLOOD, observe: &mut |_, _| {} };
+        assert_eq!(wide.pass(&FLOOD, &mut |_, _| {}).unwrap(), pulp::Arch::Scalar.dispatch(kernel).unwrap());
         assert!((0..reach.grid.nodes.len()).all(|node| wide.level_m(node) == narrow.level_m(node)));
     }
 }
@@ -111,7 +133,7 @@ fn flood_that_overflows_the_numbers_is_refused() {
     for (law, supply) in LAWS.into_iter().flat_map(|law| [(law, Supply::ClearWater), (law, Supply::Capacity)]) {
         let reach = reach(&stepped(), &[dam(40.0), dam(70.0)], 5.0, law, supply);
         for flood in [Flood { peak_m3s: f64::MAX, ..FLOOD }, Flood { sediment_m3: Some(f64::MAX), ..FLOOD }] {
-            assert!(Bed::new(&reach).pass(&flood, |_, _| {}).is_err(), "{law:?} {flood:?}");
+            assert!(Bed::new(&reach).pass(&flood, &mut |_, _| {}).is_err(), "{law:?} {flood:?}");
         }
     }
 }
@@ -120,7 +142,7 @@ fn flood_that_overflows_the_numbers_is_refused() {
 fn straight_reach_loses_what_its_outlet_carries() {
     // Over a triangle, the excess over Q_c = 8 * 0.05660 m3/s adds up to 1800 (6 - Q_c)^2 / 6 = 9232 m3.
     // Times 1.5 * 0.08^1.5 / 0.75, that is 417.8 m3. The slices allow 0.1 %.
-    let reach = reach(&straight(), &[], 5.0, Law::Rickenmann, Supply::ClearWater);
+    let reach = reach(&straight(), &[], 5.0, TransportLaw::Rickenmann, Supply::ClearWater);
     let bed = flooded(&reach, 1);
     assert!((bed.eroded_m3() / 417.8 - 1.0).abs() < 1e-3, "{}", bed.eroded_m3());
     // Evofond's values on the same nodes. Its scheme differs, so they agree only to a tenth of a metre.
@@ -134,9 +156,11 @@ fn straight_reach_loses_what_its_outlet_carries() {
 fn small_overfeeding_spreads_as_linear_diffusion() {
     // With Qs = k Q S^2, a small extra supply e Qs diffuses over a "time" T = 2 k S W / B, with W the
     // volume of water. The inlet then rises by e S sqrt(T / pi) (Carslaw and Jaeger's constant flux).
-    let (extra, slope, water_m3) = (1e-3, 0.08, 10_800.0);
+    let extra = 1e-3;
+    let slope = 0.08;
+    let water_m3 = 10_800.0;
     let supply = Supply::Concentration(Probability::of(8.2 * slope * slope * (1.0 + extra)));
-    let reach = reach(&straight(), &[], 2.5, Law::Meunier, supply);
+    let reach = reach(&straight(), &[], 2.5, TransportLaw::Meunier, supply);
     let expected_m = extra * slope * (2.0 * 8.2 * slope * water_m3 / 8.0 / std::f64::consts::PI).sqrt();
     let found_m = -lowering_m(&reach, &flooded(&reach, 1), 0.0);
     // The terms left out are of the order of `extra`, and of (2.5 m)^2 / T.
@@ -159,7 +183,7 @@ fn reach_fed_at_capacity_does_not_move() {
 #[test]
 fn levels_converge_at_second_order() {
     let toe_m = |spacing_m: f64| {
-        let reach = reach(&stepped(), &[dam(40.0), dam(70.0)], spacing_m, Law::Rickenmann, Supply::ClearWater);
+        let reach = reach(&stepped(), &[dam(40.0), dam(70.0)], spacing_m, TransportLaw::Rickenmann, Supply::ClearWater);
         lowering_m(&reach, &flooded(&reach, 1), 40.0)
     };
     let [coarse, medium, fine] = [5.0, 2.5, 1.25].map(toe_m);
@@ -172,24 +196,27 @@ fn levels_converge_at_second_order() {
 fn rough_reaches_conserve_sediment_and_keep_their_floor() {
     for case in 0..30 {
         let mut stream = Seed::new(11).item(case).stream();
-        let (mut x_m, mut z_m) = (0.0, 2000.0);
+        let mut x_m = 0.0;
+        let mut z_m = 2000.0;
         let mut next = |_| {
             x_m += 3.0 + 8.0 * stream.uniform();
             z_m -= 2.0 * stream.uniform() - 0.4;
             Point { x_m, z_m, width_m: 4.0 + 10.0 * stream.uniform(), floor_m: z_m - stream.index(3) as f64 }
         };
         let profile: Vec<Point> = (0..25).map(&mut next).collect();
-        let raised = Site { x_m: profile[16].x_m, sill_m: Some(profile[16].z_m + 2.0) };
+        let raised = DamSite { x_m: profile[16].x_m, sill_m: Some(profile[16].z_m + 2.0) };
         let grid = Grid::new(&profile, &[raised, dam(profile[7].x_m + 1.0)], None).unwrap();
         let reach = Reach::new(grid, transport(LAWS[case as usize % 3]), Supply::ClearWater);
-        let (mut bed, mut lost_m3, mut moved_m3) = (Bed::new(&reach), 0.0, 0.0);
+        let mut bed = Bed::new(&reach);
+        let mut lost_m3 = 0.0;
+        let mut moved_m3 = 0.0;
         for flood in 0..3 {
             bed.set_standing(0, flood != 1);
             let sediment_m3 = 500.0 * stream.uniform();
-            let above_floor = |_, bed: &Bed<'_>| {
+            let mut above_floor = |_, bed: &Bed<'_>| {
                 assert!(reach.grid.nodes.iter().enumerate().all(|(node, at)| bed.level_m(node) >= at.floor_m - 1e-9));
             };
-            let budget = bed.pass(&Flood { sediment_m3: Some(sediment_m3), ..FLOOD }, above_floor).unwrap();
+            let budget = bed.pass(&Flood { sediment_m3: Some(sediment_m3), ..FLOOD }, &mut above_floor).unwrap();
             assert!((budget.supplied_m3 / sediment_m3 - 1.0).abs() < 1e-12);
             lost_m3 += budget.exported_m3 - budget.supplied_m3;
             moved_m3 += budget.exported_m3 + budget.supplied_m3;
@@ -201,36 +228,36 @@ fn rough_reaches_conserve_sediment_and_keep_their_floor() {
 #[test]
 fn thin_layer_is_all_that_erodes() {
     let profile = straight().map(|point| Point { floor_m: point.z_m - 0.01, ..point });
-    let reach = reach(&profile, &[], 5.0, Law::Rickenmann, Supply::ClearWater);
+    let reach = reach(&profile, &[], 5.0, TransportLaw::Rickenmann, Supply::ClearWater);
     // The last half cell belongs to the base level.
     assert!((flooded(&reach, 1).eroded_m3() - 297.5 * 8.0 * 0.01).abs() < 1e-6);
 }
 
 #[test]
 fn empty_dam_passes_nothing_until_it_is_full() {
-    let high = Site { x_m: 295.0, sill_m: Some(1006.0) };
+    let high = DamSite { x_m: 295.0, sill_m: Some(1006.0) };
     let profile = straight().map(|point| Point { floor_m: point.z_m, ..point });
-    let reach = reach(&profile, &[high], 5.0, Law::Rickenmann, Supply::Capacity);
+    let reach = reach(&profile, &[high], 5.0, TransportLaw::Rickenmann, Supply::Capacity);
     let mut bed = Bed::new(&reach);
-    let exported: Vec<f64> = (0..12).map(|_| bed.pass(&FLOOD, |_, _| {}).unwrap().exported_m3).collect();
+    let exported: Vec<f64> = (0..12).map(|_| bed.pass(&FLOOD, &mut |_, _| {}).unwrap().exported_m3).collect();
     // A level fill holds 8 * 5.6^2 / (2 * 0.08) = 1570 m3, which is more than three floods bring.
     assert!(exported[..3] == [0.0; 3] && exported[11] > 10.0, "{exported:?}");
 }
 
 #[test]
 fn losing_a_dam_lowers_the_toe_of_the_one_above() {
-    let reach = reach(&stepped(), &[dam(40.0), dam(70.0)], 5.0, Law::Rickenmann, Supply::ClearWater);
+    let reach = reach(&stepped(), &[dam(40.0), dam(70.0)], 5.0, TransportLaw::Rickenmann, Supply::ClearWater);
     let mut bed = flooded(&reach, 10);
     // Held by the sill 30 m downstream, the toe cannot fall by more than 30 m * 8 %.
     assert!((1.5..2.4).contains(&lowering_m(&reach, &bed, 40.0)));
     bed.set_standing(1, false);
     for _ in 0..10 {
-        bed.pass(&FLOOD, |_, _| {}).unwrap();
+        bed.pass(&FLOOD, &mut |_, _| {}).unwrap();
     }
     assert!((lowering_m(&reach, &bed, 40.0) - 5.0).abs() < 1e-9);
     bed.set_standing(1, true);
     let held_m = lowering_m(&reach, &bed, 65.0);
-    bed.pass(&FLOOD, |_, _| {}).unwrap();
+    bed.pass(&FLOOD, &mut |_, _| {}).unwrap();
     assert!(lowering_m(&reach, &bed, 65.0) <= held_m);
 }
 
@@ -248,7 +275,7 @@ fn surveyed_face_of_a_dam_is_made_upright() {
 
 #[test]
 fn faults_name_their_row() {
-    let fault = |profile: &[Point], dams: &[Site]| match Grid::new(profile, dams, None).unwrap_err() {
+    let fault = |profile: &[Point], dams: &[DamSite]| match Grid::new(profile, dams, None).unwrap_err() {
         Fault::Profile(invalid) => ("profile", invalid.row),
         Fault::Dams(invalid) => ("dams", invalid.row),
     };
@@ -264,15 +291,15 @@ fn faults_name_their_row() {
 #[test]
 fn flood_that_would_never_finish_is_refused() {
     let grid = Grid::new(&[point(0.0, 1.0), point(1e-6, 1.0 - 1e-7), point(9.0, 0.0)], &[], None).unwrap();
-    let reach = Reach::new(grid, transport(Law::Rickenmann), Supply::ClearWater);
-    assert!(Bed::new(&reach).pass(&FLOOD, |_, _| {}).unwrap_err().hint.contains("spacing_m"));
+    let reach = Reach::new(grid, transport(TransportLaw::Rickenmann), Supply::ClearWater);
+    assert!(Bed::new(&reach).pass(&FLOOD, &mut |_, _| {}).unwrap_err().hint.contains("spacing_m"));
 }
 
 #[test]
 fn an_outcrop_between_two_nodes_still_holds_the_bed() {
     let mut profile = [0.0, 101.0, 102.0, 103.0, 300.0].map(|x_m| point(x_m, 1024.0 - 0.08 * x_m));
     profile[2].floor_m = profile[2].z_m;
-    let reach = reach(&profile, &[], 5.0, Law::Rickenmann, Supply::default());
+    let reach = reach(&profile, &[], 5.0, TransportLaw::Rickenmann, Supply::default());
     let bed = flooded(&reach, 30);
     // Node 20 is at 100 m.
     let lowering_m = |node: usize| reach.grid.nodes[node].z_m - bed.level_m(node);
@@ -282,7 +309,7 @@ fn an_outcrop_between_two_nodes_still_holds_the_bed() {
 #[test]
 fn a_dam_beside_its_face_or_under_the_bedrock_is_refused() {
     let sloping = [(0.0, 100.0), (40.0, 96.8), (41.0, 93.8), (80.0, 90.0)].map(|(x, z)| point(x, z));
-    let is_refused = |site: Site| matches!(Grid::new(&sloping, &[site], None), Err(Fault::Dams(_)));
+    let is_refused = |site: DamSite| matches!(Grid::new(&sloping, &[site], None), Err(Fault::Dams(_)));
     assert!(is_refused(dam(39.5)) && !is_refused(dam(40.5)) && !is_refused(dam(20.0)));
-    assert!(is_refused(Site { x_m: 40.0, sill_m: Some(3.0) }));
+    assert!(is_refused(DamSite { x_m: 40.0, sill_m: Some(3.0) }));
 }

@@ -2,10 +2,10 @@
 
 use talweg_core::random::Seed;
 use talweg_maintenance::sojourns::Scale;
-use talweg_maintenance::statistics::monte_carlo::Moments;
+use talweg_maintenance::statistics::Moments;
 use talweg_maintenance::strategies::{Operation, Policy, Tally};
 
-use super::keeper::{Keeper, Practice, Works};
+use super::scheduler::{MaintenanceScheduler, Practice, Structures};
 use crate::routing::{Basin, BasinState, Job};
 use crate::scenarios::Hydrograph;
 
@@ -16,7 +16,7 @@ pub struct Occurrence {
     pub inflow: Hydrograph,
 }
 
-pub struct BasinStudy<'a> {
+pub struct MaintainedBasin<'a> {
     pub basin: &'a Basin,
     /// Of the stored volume, with three thresholds.
     pub scale: &'a Scale,
@@ -44,14 +44,14 @@ impl BasinTally {
     }
 }
 
-struct Filling<'a> {
+struct Deposit<'a> {
     scale: &'a Scale,
     state: BasinState,
     removed_m3: f64,
     released_m3: f64,
 }
 
-impl Works for Filling<'_> {
+impl Structures for Deposit<'_> {
     fn state(&self, _: usize) -> usize {
         self.scale.state(self.state.stored_m3) - 1
     }
@@ -66,62 +66,67 @@ impl Works for Filling<'_> {
     }
 }
 
-impl BasinStudy<'_> {
+impl MaintainedBasin<'_> {
     /// A tally for each policy. Each history is a seed and its events before the horizon, in order of date.
     ///
     /// The histories advance together, so that their events can be routed in one batch. Policies under which
     /// an event meets the same basin share its routing.
     pub fn simulate(&self, histories: &[(Seed, Vec<Occurrence>)]) -> Vec<BasinTally> {
         let start = |seed: Seed| {
-            let filling =
-                || Filling { scale: self.scale, state: self.basin.holding(0.0), removed_m3: 0.0, released_m3: 0.0 };
+            let deposit =
+                || Deposit { scale: self.scale, state: self.basin.holding(0.0), removed_m3: 0.0, released_m3: 0.0 };
             self.policies
                 .iter()
-                .map(|policy| (Keeper::new(policy, self.practice, 1, seed.item(0)), filling()))
+                .map(|policy| (MaintenanceScheduler::new(policy, self.practice, 1, seed.item(0)), deposit()))
                 .collect()
         };
-        let mut worlds: Vec<Vec<(Keeper<'_>, Filling<'_>)>> = histories.iter().map(|(seed, _)| start(*seed)).collect();
+        let mut cases: Vec<Vec<(MaintenanceScheduler<'_>, Deposit<'_>)>> =
+            histories.iter().map(|(seed, _)| start(*seed)).collect();
         for number in 0..histories.iter().map(|(_, events)| events.len()).max().unwrap_or(0) {
-            let (mut jobs, mut waiting) = (Vec::<Job>::new(), Vec::new());
-            for ((seed, events), worlds) in histories.iter().zip(&mut worlds) {
+            let mut jobs = Vec::<Job>::new();
+            let mut waiting = Vec::new();
+            for ((seed, events), cases) in histories.iter().zip(&mut cases) {
                 let Some(&Occurrence { time_years, inflow }) = events.get(number) else { continue };
                 let first = jobs.len();
-                for (keeper, filling) in worlds {
-                    keeper.advance(time_years, filling);
-                    if !keeper.is_exposed(0) {
-                        filling.released_m3 += inflow.volume_m3;
+                for (scheduler, deposit) in cases {
+                    scheduler.advance(time_years, deposit);
+                    if !scheduler.is_exposed(0) {
+                        deposit.released_m3 += inflow.volume_m3;
                         continue;
                     }
-                    let job = (first..jobs.len()).find(|&job| jobs[job].state == filling.state).unwrap_or(jobs.len());
+                    let job = (first..jobs.len()).find(|&job| jobs[job].state == deposit.state).unwrap_or(jobs.len());
                     if job == jobs.len() {
                         jobs.push(Job {
-                            state: filling.state.clone(),
+                            state: deposit.state.clone(),
                             inflow,
                             stream: seed.item(1 + number as u64).stream(),
                         });
                     }
-                    waiting.push((job, time_years, keeper, filling));
+                    waiting.push((job, time_years, scheduler, deposit));
                 }
             }
             let routed = self.basin.route_batch(&mut jobs);
-            for (job, time_years, keeper, filling) in waiting {
-                filling.state.clone_from(&jobs[job].state);
-                filling.released_m3 += routed[job].released_m3;
-                keeper.after_event(time_years, filling);
+            for (job, time_years, scheduler, deposit) in waiting {
+                deposit.state.clone_from(&jobs[job].state);
+                deposit.released_m3 += routed[job].released_m3;
+                scheduler.after_event(time_years, deposit);
             }
         }
 
-        let (removed_m3, released_m3, inspections) = Default::default();
-        let empty =
-            BasinTally { tally: Tally::new(self.horizon_years, self.yearly), removed_m3, released_m3, inspections };
+        let empty = BasinTally {
+            tally: Tally::new(self.horizon_years, self.yearly),
+            removed_m3: Moments::default(),
+            released_m3: Moments::default(),
+            inspections: Moments::default(),
+        };
         let mut tallies = vec![empty; self.policies.len()];
-        for worlds in &mut worlds {
-            for ((keeper, filling), total) in worlds.iter_mut().zip(&mut tallies) {
-                keeper.advance(self.horizon_years, filling);
-                keeper.tell(std::slice::from_mut(&mut total.tally));
-                total.removed_m3.add(filling.removed_m3);
-                total.released_m3.add(filling.released_m3);
-                total.inspections.add(keeper.inspections as f64);
+        for cases in &mut cases {
+            for ((scheduler, deposit), total) in cases.iter_mut().zip(&mut tallies) {
+                scheduler.advance(self.horizon_years, deposit);
+                scheduler.add_to(std::slice::from_mut(&mut total.tally));
+                total.removed_m3.add(deposit.removed_m3);
+                total.released_m3.add(deposit.released_m3);
+                total.inspections.add(scheduler.inspections as f64);
             }
         }
         tallies

@@ -18,10 +18,11 @@ impl Condition {
 
     /// Goes a share of the way back to the survey, which lies `lowering_m` above the bed at the toe and
     /// `cover_m` above the foundation. `indicator` gives S_g.
-    pub fn mend(&mut self, share: f64, lowering_m: f64, cover_m: f64, indicator: impl Fn(&Self) -> f64) {
+    pub fn repair(&mut self, share: f64, lowering_m: f64, cover_m: f64, indicator: impl Fn(&Self) -> f64) {
         self.fill_m += share * (lowering_m.max(0.0) - self.fill_m);
         if share == 1.0 || self.pit == LocalPit::NONE {
-            (self.pit, self.lowest) = (LocalPit::NONE, 1.0);
+            self.pit = LocalPit::NONE;
+            self.lowest = 1.0;
         } else {
             self.pit.cover_m += share * (cover_m - self.pit.cover_m);
             self.pit.width_m *= 1.0 - share;
@@ -39,14 +40,14 @@ mod tests {
         // The pit reaches 1 m under a foundation that was 3 m deep, and the bed is 2 m down, with 1 m of blocks.
         let pit = LocalPit { cover_m: -1.0, width_m: 8.0 };
         let scoured = Condition { pit, lowest: 0.25, fill_m: 1.0, depth_m: 0.0 };
-        let mended = |share| {
+        let repaired = |share| {
             let mut dam = scoured;
-            dam.mend(share, 2.0, 3.0, |dam| 1.0 - dam.pit.width_m / 10.0);
+            dam.repair(share, 2.0, 3.0, |dam| 1.0 - dam.pit.width_m / 10.0);
             dam
         };
-        let most = mended(0.75);
+        let most = repaired(0.75);
         assert_eq!((most.pit.cover_m, most.pit.width_m, most.fill_m, most.lowest), (2.0, 2.0, 1.75, 0.8));
-        assert_eq!(mended(0.0), scoured);
-        assert_eq!(mended(1.0), Condition { fill_m: 2.0, ..Condition::NEW });
+        assert_eq!(repaired(0.0), scoured);
+        assert_eq!(repaired(1.0), Condition { fill_m: 2.0, ..Condition::NEW });
     }
 }

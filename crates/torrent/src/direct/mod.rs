@@ -3,12 +3,14 @@
 
 mod basin;
 mod cascade;
+mod cascade_tally;
 mod condition;
-mod keeper;
+mod scheduler;
 pub(crate) mod stages;
 #[cfg(test)]
 mod tests;
 
-pub use basin::{BasinStudy, BasinTally, Occurrence};
-pub use cascade::{Cascade, CascadeTally, CheckDam, Picture};
-pub use keeper::{Budget, Practice, Priority};
+pub use basin::{BasinTally, MaintainedBasin, Occurrence};
+pub use cascade::{Cascade, CheckDam};
+pub use cascade_tally::{CascadeTally, TracedHistory};
+pub use scheduler::{MaintenanceBudget, Practice, Priority};

@@ -1,3 +1,5 @@
+//! A basin, and the state in which an event finds it.
+
 use talweg_core::quantity::Invalid;
 
 use super::boulders::BoulderClass;
@@ -22,6 +24,7 @@ pub struct Basin {
     pub(super) storage: Storage,
     pub(super) openings: Vec<Opening>,
     pub(super) classes: Vec<BoulderClass>,
+    pub(super) smallest_boulder_m: f64,
     pub(super) settings: Settings,
 }
 
@@ -33,15 +36,6 @@ pub struct BasinState {
     pub jams: Vec<Jam>,
 }
 
-/// What became of one event.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Routed {
-    pub peak_out_m3s: f64,
-    pub max_stored_m3: f64,
-    pub max_level_m: f64,
-    pub released_m3: f64,
-}
-
 impl Basin {
     pub fn new(
         mut storage: Storage,
@@ -51,7 +45,8 @@ impl Basin {
     ) -> Self {
         storage.reach_down_to(openings.iter().map(Opening::base_m).fold(f64::INFINITY, f64::min));
         classes.retain(|class| class.boulders_per_m3 > 0.0);
-        Self { storage, openings, classes, settings }
+        let smallest_boulder_m = classes.iter().map(|class| class.diameter_min_m).fold(f64::INFINITY, f64::min);
+        Self { storage, openings, classes, smallest_boulder_m, settings }
     }
 
     pub fn openings(&self) -> &[Opening] {
@@ -83,10 +78,6 @@ impl Basin {
             return Err(Invalid::new(cause, "leave out the smallest class, or check the event's volume"));
         }
         Ok(())
-    }
-
-    pub(super) fn smallest_boulder_m(&self) -> f64 {
-        self.classes.iter().map(|class| class.diameter_min_m).fold(f64::INFINITY, f64::min)
     }
 
     /// How long an event is followed.

@@ -3,6 +3,8 @@
 use talweg_core::quantity::Invalid;
 use talweg_core::random::Stream;
 
+use crate::number::Number;
+
 /// Smaller stones jam nothing, and would be too many to draw.
 const SMALLEST_MEAN_DIAMETER_M: f64 = 0.05;
 
@@ -12,7 +14,7 @@ const SMALLEST_MEAN_DIAMETER_M: f64 = 0.05;
 pub struct BoulderClass {
     pub(super) diameter_min_m: f64,
     diameter_max_m: f64,
-    pub(super) packets_per_m3: f64,
+    packets_per_m3: f64,
     pub(super) boulders_per_m3: f64,
     /// -1 / ln(1 - chance): turns an exponential draw into a geometric one.
     gap_packets: f64,
@@ -47,21 +49,23 @@ impl BoulderClass {
     }
 
     /// The whole number of packets nearest to a volume.
-    #[inline]
-    pub(super) fn packets(&self, volume_m3: f64) -> i64 {
-        (volume_m3 * self.packets_per_m3 + 0.5) as i64
+    #[inline(always)]
+    pub(super) fn packets<N: Number>(&self, volume_m3: N) -> N {
+        (volume_m3 * self.packets_per_m3 + 0.5).whole_part()
     }
 
     /// The packets that pass before the next boulder. Counting these gaps down gives the same law as a
-    /// binomial draw at every step, for one draw a boulder.
-    pub(super) fn gap(&self, stream: &mut Stream) -> i64 {
-        ((stream.exponential() * self.gap_packets) as i64).min(i64::MAX / 2)
+    /// binomial draw at every step, for one draw a boulder. The count is exact for the first 2^53 packets.
+    #[inline]
+    pub(super) fn gap(&self, stream: &mut Stream) -> f64 {
+        (stream.exponential() * self.gap_packets).whole_part()
     }
 
     /// The diameter of a boulder that the count has run past, if there is one.
-    pub(super) fn arrival(&self, gap: &mut i64, stream: &mut Stream) -> Option<f64> {
-        (*gap < 0).then(|| {
-            *gap += 1 + self.gap(stream);
+    #[inline]
+    pub(super) fn arrival(&self, gap: &mut f64, stream: &mut Stream) -> Option<f64> {
+        (*gap < 0.0).then(|| {
+            *gap += 1.0 + self.gap(stream);
             self.diameter_m(stream)
         })
     }
@@ -74,4 +78,18 @@ impl BoulderClass {
     pub fn packet_m3(&self) -> f64 {
         1.0 / self.packets_per_m3
     }
+}
+
+/// Counts down one opening's gaps, one for each class, by the volume that has passed it. Gives the lowest gap, or
+/// zero if that is lower: below zero, a boulder has come.
+#[inline(always)]
+pub(super) fn count_down<N: Number>(gaps: &mut [N], classes: &[BoulderClass], passed_m3: N) -> N {
+    let mut lowest = passed_m3.constant(0.0);
+    if passed_m3.largest() > 0.0 {
+        for (gap, class) in gaps.iter_mut().zip(classes) {
+            *gap = *gap - class.packets(passed_m3);
+            lowest = lowest.min(*gap);
+        }
+    }
+    lowest
 }

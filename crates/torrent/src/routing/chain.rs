@@ -4,11 +4,12 @@
 
 use talweg_core::random::{Seed, Stream};
 
-use super::basin::{Basin, BasinState, Routed};
+use super::basin::{Basin, BasinState};
 use super::boulders::BoulderClass;
-use super::event::{Moment, Trace};
+use super::event::{Routed, Trace};
+use super::inflow::Inflow;
 use super::opening::Jam;
-use super::supply::Supply;
+use super::pool::Moment;
 use crate::scenarios::Hydrograph;
 
 pub struct Structure {
@@ -19,16 +20,24 @@ pub struct Structure {
     pub mixing_m3: Option<f64>,
 }
 
-pub struct Passage {
+/// What became of the event at one structure.
+pub struct RoutedStructure {
     pub routed: Routed,
     pub final_stored_m3: f64,
     pub peak_in_m3s: f64,
-    /// The start, and the end of each step: the time, the mean inflow of the step, and the basin.
-    pub moments: Vec<(f64, f64, Moment)>,
+    /// The start, and the end of each step.
+    pub steps: Vec<RoutedStep>,
+}
+
+pub struct RoutedStep {
+    pub time_s: f64,
+    /// The mean over the step.
+    pub inflow_m3s: f64,
+    pub moment: Moment,
 }
 
 /// What flows from one structure to the next, at the start and at the end of each step.
-struct Flow {
+struct Transfer {
     step_s: f64,
     volumes_m3: Vec<f64>,
     boulders: Boulders,
@@ -41,31 +50,47 @@ enum Boulders {
     Counts(Vec<Vec<u32>>),
 }
 
-struct Feed<'a> {
-    flow: &'a Flow,
+/// A transfer, as the inflow of the structure that receives it.
+struct UpstreamFlow<'a> {
+    flow: &'a Transfer,
     basin: &'a Basin,
     stream: Stream,
     /// For each opening and class, an exponential draw that the passing packets use up.
     clocks: Vec<Vec<f64>>,
-    /// For each opening, this step's boulders as diameter and class, and how many it has been given.
-    arrived: Vec<(Vec<(f64, usize)>, usize)>,
+    /// For each opening.
+    arrived: Vec<Arrivals>,
     step: usize,
     passed: Vec<Vec<u32>>,
 }
 
-impl Flow {
+/// The boulders that came to an opening in one step.
+#[derive(Clone, Default)]
+struct Arrivals {
+    boulders: Vec<Boulder>,
+    /// How many of them have been tested against it.
+    tested: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Boulder {
+    diameter_m: f64,
+    class: usize,
+}
+
+impl Transfer {
     fn step_at(&self, time_s: f64) -> usize {
         ((time_s / self.step_s - 1e-6).ceil() as usize).min(self.volumes_m3.len() - 1)
     }
 }
 
-impl Feed<'_> {
+impl UpstreamFlow<'_> {
     fn add(&mut self, opening: usize, class: usize) {
-        self.arrived[opening].0.push((self.basin.classes[class].diameter_m(&mut self.stream), class));
+        let diameter_m = self.basin.classes[class].diameter_m(&mut self.stream);
+        self.arrived[opening].boulders.push(Boulder { diameter_m, class });
     }
 }
 
-impl Supply for Feed<'_> {
+impl Inflow for UpstreamFlow<'_> {
     fn end_s(&self) -> f64 {
         f64::INFINITY
     }
@@ -82,7 +107,7 @@ impl Supply for Feed<'_> {
                     for (class, &chance) in chances[self.step].iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
                         // Each packet uses up -ln(1 - chance) of the clock, which makes the count binomial.
                         let use_up = -libm::log1p(-chance.min(1.0 - 1e-12));
-                        let mut packets = self.basin.classes[class].packets(discharge_m3s * step_s) as f64;
+                        let mut packets = self.basin.classes[class].packets(discharge_m3s * step_s);
                         while self.clocks[opening][class] < packets * use_up {
                             packets -= (self.clocks[opening][class] / use_up).floor() + 1.0;
                             self.clocks[opening][class] = self.stream.exponential();
@@ -105,24 +130,29 @@ impl Supply for Feed<'_> {
                         left_m3s -= discharge_m3s;
                         left_m3s < 0.0
                     };
-                    discharges_m3s.clone().position(is_picked).into_iter().for_each(|opening| self.add(opening, class));
+                    if let Some(opening) = discharges_m3s.clone().position(is_picked) {
+                        self.add(opening, class);
+                    }
                 }
             }
         }
-        self.arrived.iter().any(|(boulders, _)| !boulders.is_empty())
+        self.arrived.iter().any(|arrivals| !arrivals.boulders.is_empty())
     }
 
     fn boulder(&mut self, opening: usize) -> Option<f64> {
-        let (boulders, given) = &mut self.arrived[opening];
-        boulders.get(*given).map(|&(diameter_m, _)| diameter_m).inspect(|_| *given += 1)
+        let arrivals = &mut self.arrived[opening];
+        let boulder = arrivals.boulders.get(arrivals.tested)?;
+        arrivals.tested += 1;
+        Some(boulder.diameter_m)
     }
 
     /// The two largest boulders make a lateral jam, and any that is too tall for a slot a vertical one.
     fn settled(&mut self, opening: usize, before: Jam, after: Jam) {
-        let (mut boulders, _) = std::mem::take(&mut self.arrived[opening]);
-        boulders.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut boulders = std::mem::take(&mut self.arrived[opening]).boulders;
+        boulders.sort_by(|a, b| b.diameter_m.total_cmp(&a.diameter_m));
         let tallest_m = self.basin.openings[opening].tallest_boulder_m(before);
-        for &(diameter_m, class) in boulders.iter().skip(if after.height_m > before.height_m { 2 } else { 0 }) {
+        for &Boulder { diameter_m, class } in boulders.iter().skip(if after.height_m > before.height_m { 2 } else { 0 })
+        {
             self.passed[self.step][class] += u32::from(diameter_m <= tallest_m);
         }
     }
@@ -148,12 +178,17 @@ fn chances(classes: &[BoulderClass], counts: impl Iterator<Item = f64>, volume_m
 
 /// At each step, the chances that the last `mixing_m3` of flow give.
 fn mixed(classes: &[BoulderClass], volumes_m3: &[f64], counts: &[Vec<u32>], mixing_m3: f64) -> Vec<Vec<f64>> {
-    let (mut start, mut held) = (0, vec![0; classes.len()]);
+    let mut start = 0;
+    let mut held = vec![0; classes.len()];
     let window = |step: usize| {
-        held.iter_mut().zip(&counts[step]).for_each(|(held, count)| *held += count);
+        for (held, count) in held.iter_mut().zip(&counts[step]) {
+            *held += count;
+        }
         while start + 1 < step && volumes_m3[step] - volumes_m3[start + 1] >= mixing_m3 {
             start += 1;
-            held.iter_mut().zip(&counts[start]).for_each(|(held, count)| *held -= count);
+            for (held, count) in held.iter_mut().zip(&counts[start]) {
+                *held -= count;
+            }
         }
         chances(classes, held.iter().map(|&count| f64::from(count)), volumes_m3[step] - volumes_m3[start])
     };
@@ -161,41 +196,50 @@ fn mixed(classes: &[BoulderClass], volumes_m3: &[f64], counts: &[Vec<u32>], mixi
 }
 
 /// Routes an event that the first basin admits.
-pub fn route_in_series(structures: &[Structure], inflow: &Hydrograph, seed: Seed) -> Vec<Passage> {
+pub fn route_in_series(structures: &[Structure], inflow: &Hydrograph, seed: Seed) -> Vec<RoutedStructure> {
     let Some(first) = structures.first().map(|first| &first.basin) else { return Vec::new() };
-    let (step_s, duration_s, classes) = (first.settings.step_s, first.duration_s(inflow), &first.classes);
+    let step_s = first.settings.step_s;
+    let duration_s = first.duration_s(inflow);
+    let classes = &first.classes;
     let steps = (duration_s / step_s).ceil() as usize + 1;
     let at_source = chances(classes, classes.iter().map(|class| class.boulders_per_m3), 1.0);
     let volumes_m3 = (0..steps).map(|step| inflow.delivered_m3(step as f64 * step_s)).collect();
-    let (mut flow, mut peak_in_m3s) =
-        (Flow { step_s, volumes_m3, boulders: Boulders::Chances(vec![at_source; steps]) }, inflow.peak_m3s);
+    let mut flow = Transfer { step_s, volumes_m3, boulders: Boulders::Chances(vec![at_source; steps]) };
+    let mut peak_in_m3s = inflow.peak_m3s;
 
-    let mut passages = Vec::new();
+    let mut results = Vec::new();
     for (index, Structure { basin, state, mixing_m3 }) in structures.iter().enumerate() {
         let mut stream = seed.item(index as u64).stream();
         let clocks = basin.openings.iter().map(|_| classes.iter().map(|_| stream.exponential()).collect()).collect();
-        let (arrived, passed) = (vec![(Vec::new(), 0); basin.openings.len()], vec![vec![0; classes.len()]; steps]);
-        let mut feed = Feed { flow: &flow, basin, stream, clocks, arrived, step: 0, passed };
-        let (mut after, mut trace) = (state.clone(), Vec::new());
-        let routed = basin.follow(&mut after, duration_s, &mut feed, &mut trace);
+        let arrived = vec![Arrivals::default(); basin.openings.len()];
+        let passed = vec![vec![0; classes.len()]; steps];
+        let mut upstream = UpstreamFlow { flow: &flow, basin, stream, clocks, arrived, step: 0, passed };
+        let mut after = state.clone();
+        let mut trace = Vec::new();
+        let routed = basin.follow(&mut after, duration_s, &mut upstream, &mut trace);
 
-        let (passed, mut volumes_m3, mut moments) = (feed.passed, vec![0.0; steps], Vec::new());
+        let passed = upstream.passed;
+        let mut volumes_m3 = vec![0.0; steps];
+        let mut routed_steps = Vec::new();
         for (time_s, moment) in trace {
             let step = flow.step_at(time_s);
             volumes_m3[step] = flow.volumes_m3[step] - (moment.stored_m3 - state.stored_m3);
-            moments.push((time_s, (flow.volumes_m3[step] - flow.volumes_m3[step.saturating_sub(1)]) / step_s, moment));
+            let inflow_m3s = (flow.volumes_m3[step] - flow.volumes_m3[step.saturating_sub(1)]) / step_s;
+            routed_steps.push(RoutedStep { time_s, inflow_m3s, moment });
         }
         // Rounding must not make the flow run backwards.
-        (1..steps).for_each(|step| volumes_m3[step] = volumes_m3[step].max(volumes_m3[step - 1]));
+        for step in 1..steps {
+            volumes_m3[step] = volumes_m3[step].max(volumes_m3[step - 1]);
+        }
         let boulders = match *mixing_m3 {
             Some(mixing_m3) => Boulders::Chances(mixed(classes, &volumes_m3, &passed, mixing_m3)),
             None => Boulders::Counts(passed),
         };
-        flow = Flow { step_s, volumes_m3, boulders };
-        passages.push(Passage { routed, final_stored_m3: after.stored_m3, peak_in_m3s, moments });
+        flow = Transfer { step_s, volumes_m3, boulders };
+        results.push(RoutedStructure { routed, final_stored_m3: after.stored_m3, peak_in_m3s, steps: routed_steps });
         peak_in_m3s = routed.peak_out_m3s;
     }
-    passages
+    results
 }
 
 #[cfg(test)]

@@ -1,23 +1,23 @@
-//! One event, step by step: dV/dt = inflow - outflow(level(V)).
+//! One event, step by step. `batch.rs` takes the same steps for many at once.
 
 use talweg_core::random::Stream;
 
-use super::basin::{Basin, BasinState, Routed};
-use super::opening::{Jam, Rating};
-use super::supply::{DebrisFlow, Supply};
+use super::basin::{Basin, BasinState};
+use super::inflow::{DebrisFlow, Inflow};
+use super::opening::Jam;
+use super::pool::{Moment, Outlet, Pool, outflow_m3s};
 use crate::scenarios::Hydrograph;
 
-/// The explicit scheme is stable while step x dQ/dV stays below 1. Half of that leaves a margin.
-pub(super) const STIFFNESS_LIMIT: f64 = 0.5;
 /// Enough halvings to bring a bracket of any real height down to the rounding of a level.
 const HALVINGS: usize = 50;
 
-/// The basin at one time.
-#[derive(Clone, Copy, Debug)]
-pub struct Moment {
-    pub stored_m3: f64,
-    pub level_m: f64,
-    pub outflow_m3s: f64,
+/// What became of one event.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Routed {
+    pub peak_out_m3s: f64,
+    pub max_stored_m3: f64,
+    pub max_level_m: f64,
+    pub released_m3: f64,
 }
 
 /// Watches an event. `()` watches nothing, at no cost.
@@ -29,112 +29,77 @@ pub trait Trace {
 
 impl Trace for () {}
 
-/// An opening during an event.
-#[derive(Clone)]
-pub(super) struct Outlet {
-    pub rating: Rating,
-    /// At the level last looked at.
-    pub discharge_m3s: f64,
-}
-
-#[inline]
-pub(super) fn outflow_m3s(outlets: &mut [Outlet], level_m: f64) -> f64 {
-    let mut total_m3s = 0.0;
-    for outlet in outlets {
-        outlet.discharge_m3s = outlet.rating.discharge_m3s(level_m);
-        if outlet.discharge_m3s > 0.0 {
-            total_m3s += outlet.discharge_m3s;
-        }
-    }
-    total_m3s
-}
-
 impl Basin {
     /// Routes an event that `admit` accepts, and leaves its deposit and jams in `state`.
     pub fn route(
         &self,
         state: &mut BasinState,
-        inflow: &Hydrograph,
+        hydrograph: &Hydrograph,
         stream: &mut Stream,
         trace: &mut impl Trace,
     ) -> Routed {
-        let mut supply = DebrisFlow::new(inflow, &self.classes, self.openings.len(), stream);
-        self.follow(state, self.duration_s(inflow), &mut supply, trace)
+        let mut inflow = DebrisFlow::new(hydrograph, &self.classes, self.openings.len(), stream);
+        self.follow(state, self.duration_s(hydrograph), &mut inflow, trace)
     }
 
     pub(super) fn follow(
         &self,
         state: &mut BasinState,
         duration_s: f64,
-        supply: &mut impl Supply,
+        inflow: &mut impl Inflow,
         trace: &mut impl Trace,
     ) -> Routed {
-        let full_step_s = self.settings.step_s;
-        let mut outlets: Vec<Outlet> =
-            state.jams.iter().enumerate().map(|(index, &jam)| self.outlet(index, jam)).collect();
-
+        let mut outlets = Vec::new();
+        let mut pool = self.start(state, duration_s, &mut outlets);
         let mut segment = 0;
-        let level_m = self.storage.level_near_m(state.stored_m3, &mut segment);
-        let mut now = Moment { stored_m3: state.stored_m3, level_m, outflow_m3s: outflow_m3s(&mut outlets, level_m) };
-        let mut routed = Routed {
-            peak_out_m3s: now.outflow_m3s,
-            max_stored_m3: now.stored_m3,
-            max_level_m: level_m,
-            released_m3: 0.0,
-        };
-        trace.moment(0.0, now);
-
-        let (mut time_s, mut delivered_m3, mut earlier_m3s) = (0.0, 0.0, now.outflow_m3s);
-        let (mut step_s, mut lead) = (full_step_s, 0.5);
-        while time_s < duration_s && (time_s < supply.end_s() || now.outflow_m3s > 0.0) {
-            if time_s + step_s < duration_s {
-                time_s += step_s;
-            } else {
-                step_s = duration_s - time_s;
-                lead = 0.5 * step_s / full_step_s;
-                time_s = duration_s;
+        trace.moment(0.0, pool.now);
+        while !pool.is_over(inflow.end_s()) {
+            pool.begin_step(self.settings.step_s);
+            let stored_m3 = pool.predicted_m3(inflow.delivered_m3(pool.time_s));
+            let mut next = Moment::at(stored_m3, self.storage.segment_near(stored_m3, &mut segment), &mut outlets);
+            if pool.needs_implicit_step(&next) {
+                next = self.implicit_step(&mut outlets, pool.available_m3, pool.step_s);
             }
-            let arrived_m3 = supply.delivered_m3(time_s) - delivered_m3;
-            delivered_m3 += arrived_m3;
-            let available_m3 = now.stored_m3 + arrived_m3;
+            pool.end_step(next);
+            trace.moment(pool.time_s, next);
 
-            // Adams-Bashforth 2: the outflow is extrapolated to the middle of the step.
-            let stored_m3 = (available_m3 + step_s * lead * earlier_m3s) - step_s * (1.0 + lead) * now.outflow_m3s;
-            let level_m = self.storage.level_near_m(stored_m3, &mut segment);
-            let mut next = Moment { stored_m3, level_m, outflow_m3s: outflow_m3s(&mut outlets, level_m) };
-            let stiff = step_s * (next.outflow_m3s - now.outflow_m3s).abs()
-                > STIFFNESS_LIMIT * (stored_m3 - now.stored_m3).abs();
-            if stiff || stored_m3 < 0.0 || stored_m3 > available_m3 {
-                next = self.implicit_step(&mut outlets, available_m3, step_s);
-            }
-            routed.released_m3 += available_m3 - next.stored_m3;
-            earlier_m3s = now.outflow_m3s;
-            now = next;
-            raise(&mut routed.peak_out_m3s, now.outflow_m3s);
-            raise(&mut routed.max_stored_m3, now.stored_m3);
-            raise(&mut routed.max_level_m, now.level_m);
-            trace.moment(time_s, now);
-
-            if supply.pass(time_s, step_s, outlets.iter().map(|outlet| outlet.discharge_m3s))
-                && self.jam(state, &mut outlets, supply, |index, jam| trace.jammed(time_s, index, jam))
-            {
-                // The outflow jumps, so its past says nothing of its future.
-                now.outflow_m3s = outflow_m3s(&mut outlets, now.level_m);
-                earlier_m3s = now.outflow_m3s;
+            if inflow.pass(pool.time_s, pool.step_s, outlets.iter().map(|outlet| outlet.discharge_m3s)) {
+                let mut grew = false;
+                for (opening, (jam, outlet)) in state.jams.iter_mut().zip(&mut outlets).enumerate() {
+                    let before = *jam;
+                    let Some(first_m) = inflow.boulder(opening) else { continue };
+                    let others_m = std::iter::from_fn(|| inflow.boulder(opening));
+                    if self.jam(opening, jam, outlet, std::iter::once(first_m).chain(others_m)) {
+                        trace.jammed(pool.time_s, opening, *jam);
+                        grew = true;
+                    }
+                    inflow.settled(opening, before, *jam);
+                }
+                if grew {
+                    pool.restart(&mut outlets);
+                }
             }
         }
-        state.stored_m3 = now.stored_m3;
-        routed
+        finish(&pool, state)
     }
 
-    pub(super) fn outlet(&self, index: usize, jam: Jam) -> Outlet {
-        Outlet { rating: self.openings[index].rating(jam, self.settings.discharge_coefficient), discharge_m3s: 0.0 }
+    /// The pool at the start of an event. Replaces `outlets` by those that the event finds.
+    pub(super) fn start(&self, state: &BasinState, duration_s: f64, outlets: &mut Vec<Outlet>) -> Pool {
+        outlets.clear();
+        outlets.extend(state.jams.iter().enumerate().map(|(opening, &jam)| self.outlet(opening, jam)));
+        let segment = self.storage.segment_near(state.stored_m3, &mut 0);
+        Pool::new(Moment::at(state.stored_m3, segment, outlets), duration_s)
+    }
+
+    fn outlet(&self, opening: usize, jam: Jam) -> Outlet {
+        Outlet { rating: self.openings[opening].rating(jam, self.settings.discharge_coefficient), discharge_m3s: 0.0 }
     }
 
     /// Backward Euler, solved for the level, so that it holds where the basin stores nothing.
     #[cold]
     pub(super) fn implicit_step(&self, outlets: &mut [Outlet], available_m3: f64, step_s: f64) -> Moment {
-        let (mut low_m, mut high_m) = (self.storage.floor_m(), self.storage.level_m(available_m3));
+        let mut low_m = self.storage.floor_m();
+        let mut high_m = self.storage.level_m(available_m3);
         for _ in 0..HALVINGS {
             let middle_m = 0.5 * (low_m + high_m);
             if self.storage.volume_m3(middle_m) + step_s * outflow_m3s(outlets, middle_m) > available_m3 {
@@ -146,35 +111,33 @@ impl Basin {
         Moment { stored_m3: self.storage.volume_m3(low_m), level_m: low_m, outflow_m3s: outflow_m3s(outlets, low_m) }
     }
 
-    /// Tests the boulders that have arrived against their openings. True if a jam grew.
-    #[cold]
-    fn jam(
+    /// Tests the boulders of one step against an opening. True if its jam grew, which changes its outlet.
+    #[inline]
+    pub(super) fn jam(
         &self,
-        state: &mut BasinState,
-        outlets: &mut [Outlet],
-        supply: &mut impl Supply,
-        mut report: impl FnMut(usize, Jam),
+        opening: usize,
+        jam: &mut Jam,
+        outlet: &mut Outlet,
+        diameters_m: impl Iterator<Item = f64>,
     ) -> bool {
-        let smallest_m = self.smallest_boulder_m();
-        let mut grew = false;
-        for (index, opening) in self.openings.iter().enumerate() {
-            let Some(first_m) = supply.boulder(index) else { continue };
-            let diameters_m = std::iter::once(first_m).chain(std::iter::from_fn(|| supply.boulder(index)));
-            let jam = opening.jam(state.jams[index], diameters_m, smallest_m);
-            supply.settled(index, state.jams[index], jam);
-            if jam != state.jams[index] {
-                state.jams[index] = jam;
-                outlets[index] = self.outlet(index, jam);
-                report(index, jam);
-                grew = true;
-            }
+        let after = self.openings[opening].jam(*jam, diameters_m, self.smallest_boulder_m);
+        let grew = after != *jam;
+        if grew {
+            *jam = after;
+            *outlet = self.outlet(opening, after);
         }
         grew
     }
 }
 
-/// Cheaper than `f64::max`, which also handles NaN.
+/// What is left in the pool at the end of an event is the deposit.
 #[inline]
-fn raise(highest: &mut f64, value: f64) {
-    *highest = if value > *highest { value } else { *highest };
+pub(super) fn finish(pool: &Pool, state: &mut BasinState) -> Routed {
+    state.stored_m3 = pool.now.stored_m3;
+    Routed {
+        peak_out_m3s: pool.highest.outflow_m3s,
+        max_stored_m3: pool.highest.stored_m3,
+        max_level_m: pool.highest.level_m,
+        released_m3: pool.released_m3,
+    }
 }

@@ -7,18 +7,21 @@ mod batch;
 mod boulders;
 mod chain;
 mod event;
+mod inflow;
+mod lanes;
 mod opening;
-mod pack;
+mod pool;
 pub(crate) mod stages;
 mod storage;
-mod supply;
+
 #[cfg(test)]
 mod tests;
 
-pub use basin::{Basin, BasinState, Routed, Settings};
+pub use basin::{Basin, BasinState, Settings};
 pub use batch::Job;
 pub use boulders::BoulderClass;
-pub use chain::{Structure, route_in_series};
-pub use event::{Moment, Trace};
+pub(crate) use chain::{Structure, route_in_series};
+pub use event::{Routed, Trace};
 pub use opening::{Jam, Opening, Shape};
+pub(crate) use pool::Moment;
 pub use storage::Storage;

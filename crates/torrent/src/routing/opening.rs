@@ -2,7 +2,8 @@
 
 use talweg_core::quantity::Invalid;
 
-const GRAVITY_M_PER_S2: f64 = 9.81;
+use crate::constants::GRAVITY_M_PER_S2;
+use crate::number::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
@@ -110,7 +111,9 @@ impl Opening {
     /// Source: Chahrour et al. (2024), Engineering Structures 300, Eqs. 5 and 6.
     pub(super) fn jam(&self, before: Jam, diameters_m: impl Iterator<Item = f64>, smallest_m: f64) -> Jam {
         let free_height_m = self.height_m() - before.height_m;
-        let (mut largest_m, mut second_m, mut too_tall_m) = (0.0_f64, 0.0_f64, 0.0);
+        let mut largest_m = 0.0_f64;
+        let mut second_m = 0.0_f64;
+        let mut too_tall_m = 0.0;
         for diameter_m in diameters_m {
             second_m = second_m.max(diameter_m.min(largest_m));
             largest_m = largest_m.max(diameter_m);
@@ -154,31 +157,37 @@ impl Opening {
 
 /// The discharge law of an opening with a given jam. One form serves every shape:
 /// the flow over the sill, less the part that the lintel or the vertical walls cut off above the top.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Rating {
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Rating<N = f64> {
     /// Infinite when the opening is closed.
-    pub sill_m: f64,
-    pub top_m: f64,
+    pub sill_m: N,
+    pub top_m: N,
     /// Factors of head^1.5, in m^1.5/s.
-    pub rectangle: f64,
-    pub lintel: f64,
+    pub rectangle: N,
+    pub lintel: N,
     /// Factor of head^2.5, in m^0.5/s.
-    pub wings: f64,
+    pub wings: N,
 }
 
-impl Rating {
+impl<N: Number> Rating<N> {
     /// Holds for free outflow with a slow approach. Source: the laws of the authors' program MCB3.
-    #[inline]
-    pub fn discharge_m3s(&self, level_m: f64) -> f64 {
-        let head_m = level_m - self.sill_m;
-        if head_m <= 0.0 {
-            return 0.0;
+    #[inline(always)]
+    pub fn discharge_m3s(&self, level_m: N) -> N {
+        let zero = level_m.constant(0.0);
+        let head_m = (level_m - self.sill_m).max(zero);
+        // Square roots are the dearest part of a step, and most openings are dry or closed.
+        if head_m.largest() <= 0.0 {
+            return zero;
         }
-        let open_m3s = head_m.sqrt() * (head_m * (self.rectangle + self.wings * head_m));
-        let above_m = level_m - self.top_m;
-        if above_m <= 0.0 {
-            return open_m3s;
-        }
-        open_m3s - above_m.sqrt() * (above_m * (self.lintel + self.wings * above_m))
+        let above_top_m = (level_m - self.top_m).max(zero);
+        let open_m3s = weir_m3s(self.rectangle, self.wings, head_m);
+        let cut_off_m3s = weir_m3s(self.lintel, self.wings, above_top_m);
+        (open_m3s - cut_off_m3s).max(zero)
     }
+}
+
+/// Q = rectangle h^1.5 + wings h^2.5.
+#[inline(always)]
+fn weir_m3s<N: Number>(rectangle: N, wings: N, head_m: N) -> N {
+    head_m.sqrt() * (head_m * (rectangle + wings * head_m))
 }

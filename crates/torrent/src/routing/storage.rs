@@ -2,21 +2,37 @@
 
 use talweg_core::quantity::Invalid;
 
+use crate::number::Number;
+
 /// Straight lines between surveyed points. The last line goes on upwards; nothing is stored below the first.
 #[derive(Clone, Debug)]
 pub struct Storage {
     segments: Vec<Segment>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Segment {
-    pub level_m: f64,
-    pub volume_m3: f64,
+/// One straight line of the curve.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Segment<N = f64> {
+    pub level_m: N,
+    pub volume_m3: N,
     /// Where the next segment starts.
-    pub full_m3: f64,
-    area_m2: f64,
+    pub full_m3: N,
+    pub area_m2: N,
     /// The inverse of the area; zero where the segment stores nothing.
-    pub rise_m_per_m3: f64,
+    pub rise_m_per_m3: N,
+}
+
+impl<N: Number> Segment<N> {
+    #[inline(always)]
+    pub fn level_at_m(&self, volume_m3: N) -> N {
+        self.level_m + (volume_m3 - self.volume_m3) * self.rise_m_per_m3
+    }
+
+    /// Whether a volume lies on another segment.
+    #[inline(always)]
+    pub fn misses(&self, volume_m3: N) -> N::Condition {
+        volume_m3.above(self.full_m3) | self.volume_m3.at_least(volume_m3)
+    }
 }
 
 impl Storage {
@@ -34,7 +50,8 @@ impl Storage {
         }
         let mut segments = Vec::with_capacity(points.len());
         for (index, pair) in points.windows(2).enumerate() {
-            let ((level_m, volume_m3), (next_m, next_m3)) = (pair[0], pair[1]);
+            let (level_m, volume_m3) = pair[0];
+            let (next_m, next_m3) = pair[1];
             let last = index + 2 == points.len();
             let refuse = |cause: String, hint| Err(Invalid::new(cause, hint).at_row(index + 1));
             if next_m <= level_m {
@@ -112,24 +129,16 @@ impl Storage {
 
     /// The lowest level that holds a volume.
     pub fn level_m(&self, volume_m3: f64) -> f64 {
-        self.level_near_m(volume_m3, &mut 0)
-    }
-
-    /// The same, searching from the segment that was found last time.
-    #[inline]
-    pub(super) fn level_near_m(&self, volume_m3: f64, index: &mut usize) -> f64 {
-        let segment = self.segment_near(volume_m3, index);
-        segment.level_m + (volume_m3 - segment.volume_m3) * segment.rise_m_per_m3
+        self.segment_near(volume_m3, &mut 0).level_at_m(volume_m3)
     }
 
     /// The first segment that reaches a volume. It is most often the one at `index`, or a neighbour.
     #[inline]
     pub(super) fn segment_near(&self, volume_m3: f64, index: &mut usize) -> &Segment {
-        let misses = |segment: &Segment| (volume_m3 > segment.full_m3) | (volume_m3 <= segment.volume_m3);
         let last = &self.segments[*index];
-        if misses(last) {
+        if last.misses(volume_m3) {
             *index = (*index + 2 * usize::from(volume_m3 > last.full_m3)).saturating_sub(1);
-            if misses(&self.segments[*index]) {
+            if self.segments[*index].misses(volume_m3) {
                 *index = self.segments.partition_point(|segment| segment.full_m3 < volume_m3);
             }
         }

@@ -47,7 +47,8 @@ fn awkward_curves() -> [Vec<(f64, f64)>; 3] {
 #[test]
 fn discharges_match_hand_working() {
     let weir = |top_m| Opening::new(Shape::Weir, 3.0, 10.0, top_m, Some(45.0)).unwrap();
-    let (clear, raised) = (Jam::default(), Jam { height_m: 5.0, width_m: 0.0 });
+    let clear = Jam::default();
+    let raised = Jam { height_m: 5.0, width_m: 0.0 };
     for (opening, jam, level_m, expected) in [
         (slit(3.0, 10.0), clear, 14.0, 3.0 * 8.0),
         (slot(3.0, 10.0, 15.0), clear, 14.0, 3.0 * 8.0),
@@ -111,7 +112,8 @@ fn mass_is_conserved_from_event_to_event() {
 fn a_batch_gives_the_bits_of_single_events_at_any_width() {
     let mut jammed = 0;
     for (case, points) in awkward_curves().into_iter().chain([curve(), curve()]).enumerate() {
-        let (basin, mut draws) = (basin(&points, case < 4, [2.0, 3.7][case % 2]), Seed::new(case as u64).stream());
+        let basin = basin(&points, case < 4, [2.0, 3.7][case % 2]);
+        let mut draws = Seed::new(case as u64).stream();
         // More jobs than lanes, fewer than a vector, and none. The later rounds find the jams of the earlier.
         let mut states = vec![basin.holding(0.0); 70];
         states[1] = basin.holding(9000.0);
@@ -123,14 +125,17 @@ fn a_batch_gives_the_bits_of_single_events_at_any_width() {
                 Job { state: state.clone(), inflow, stream: Seed::new(draws.index(1 << 30) as u64).stream() }
             };
             let mut alone: Vec<Job> = states[..count].iter().map(job).collect();
-            let (mut wide, mut narrow) = (alone.clone(), alone.clone());
+            let mut wide = alone.clone();
+            let mut narrow = alone.clone();
             let route = |job: &mut Job| basin.route(&mut job.state, &job.inflow, &mut job.stream, &mut ());
             let expected: Vec<Routed> = alone.iter_mut().map(route).collect();
             assert_eq!(basin.route_batch(&mut wide), expected);
-            assert_eq!(pulp::Arch::Scalar.dispatch(batch::Batch { basin: &basin, jobs: &mut narrow }), expected);
+            assert_eq!(pulp::Arch::Scalar.dispatch(batch::BatchKernel { basin: &basin, jobs: &mut narrow }), expected);
             // The streams too must be left at the same draw.
             assert_eq!(format!("{wide:?} {narrow:?}"), format!("{alone:?} {alone:?}"));
-            states.iter_mut().zip(alone).for_each(|(state, job)| *state = job.state);
+            for (state, job) in states.iter_mut().zip(alone) {
+                *state = job.state;
+            }
         }
         jammed += states.iter().filter(|state| state.jams[0] != Jam::default()).count();
     }
@@ -167,7 +172,8 @@ fn skipping_gives_the_binomial_law() {
     let class = BoulderClass::new(0.5, 1.5, 300.0, 1000.0 * std::f64::consts::PI / 6.0).unwrap();
     let mut stream = Seed::new(4).stream();
     let mut gap = class.gap(&mut stream);
-    let (mut sum, mut squares) = (0.0, 0.0);
+    let mut sum = 0.0;
+    let mut squares = 0.0;
     for _ in 0..100_000 {
         gap -= class.packets(3.5);
         let count = std::iter::from_fn(|| class.arrival(&mut gap, &mut stream)).count() as f64;

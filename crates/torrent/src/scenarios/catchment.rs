@@ -1,3 +1,5 @@
+//! Series of storms, and the debris flows that they set off.
+
 use talweg_core::random::Stream;
 
 use super::pareto::Pareto;

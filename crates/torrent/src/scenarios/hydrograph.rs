@@ -4,6 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::quantity::{Invalid, NonNegative, Positive};
 
+use crate::number::Number;
+
 /// Peak discharge from volume: Q = coefficient V^exponent, in m3/s and m3.
 ///
 /// The defaults are Eq. 1 of Chahrour et al. (2024), Engineering Structures 300, for muddy debris flows.
@@ -38,15 +40,15 @@ impl PeakLaw {
 }
 
 /// A discharge that rises in a straight line to its peak, and falls in another to zero.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Hydrograph {
-    pub volume_m3: f64,
-    pub peak_m3s: f64,
-    pub peak_s: f64,
-    pub end_s: f64,
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Hydrograph<N = f64> {
+    pub volume_m3: N,
+    pub peak_m3s: N,
+    pub peak_s: N,
+    pub end_s: N,
     /// The slopes of the two limbs.
-    pub rise_m3s_per_s: f64,
-    pub fall_m3s_per_s: f64,
+    pub rise_m3s_per_s: N,
+    pub fall_m3s_per_s: N,
 }
 
 impl Hydrograph {
@@ -64,8 +66,9 @@ impl Hydrograph {
                 "give an earlier or lower peak, and check that the volume is in m3",
             ));
         }
-        // A limb of no length has an infinite slope, which the methods below never reach.
-        let (rise_m3s_per_s, fall_m3s_per_s) = (peak_m3s / peak_s, peak_m3s / (end_s - peak_s));
+        // A limb of no length has an infinite slope, which no result takes.
+        let rise_m3s_per_s = peak_m3s / peak_s;
+        let fall_m3s_per_s = peak_m3s / (end_s - peak_s);
         Ok(Self { volume_m3, peak_m3s, peak_s, end_s, rise_m3s_per_s, fall_m3s_per_s })
     }
 
@@ -78,19 +81,17 @@ impl Hydrograph {
             self.rise_m3s_per_s * time_s
         }
     }
+}
 
+impl<N: Number> Hydrograph<N> {
     /// The volume delivered up to a time: the exact integral of the discharge.
-    #[inline]
-    pub fn delivered_m3(&self, time_s: f64) -> f64 {
+    #[inline(always)]
+    pub fn delivered_m3(&self, time_s: N) -> N {
+        let zero = time_s.constant(0.0);
         let left_s = self.end_s - time_s;
-        if left_s <= 0.0 {
-            self.volume_m3
-        } else if time_s > self.peak_s {
-            self.volume_m3 - 0.5 * self.fall_m3s_per_s * left_s * left_s
-        } else if time_s > 0.0 {
-            0.5 * self.rise_m3s_per_s * time_s * time_s
-        } else {
-            0.0
-        }
+        let rising_m3 = N::select(time_s.above(zero), self.rise_m3s_per_s * 0.5 * time_s * time_s, zero);
+        let falling_m3 = self.volume_m3 - self.fall_m3s_per_s * 0.5 * left_s * left_s;
+        let flowing_m3 = N::select(time_s.above(self.peak_s), falling_m3, rising_m3);
+        N::select(left_s.above(zero), flowing_m3, self.volume_m3)
     }
 }

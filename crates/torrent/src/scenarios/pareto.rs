@@ -23,7 +23,8 @@ fn zero() -> NonNegative {
 impl Pareto {
     /// The volume that an event exceeds with the given chance.
     pub fn volume_m3(&self, exceedance: f64) -> f64 {
-        let (shape, rarity) = (self.shape.get(), -libm::log(exceedance));
+        let shape = self.shape.get();
+        let rarity = -libm::log(exceedance);
         let reduced = if shape == 0.0 { rarity } else { libm::expm1(shape * rarity) / shape };
         self.threshold_m3.get() + self.scale_m3.get() * reduced
     }

@@ -40,7 +40,8 @@ impl ParetoFit {
             let cause = "the likelihood has no peak: the values crowd against their largest, or are all alike";
             Invalid::new(cause, "lower the threshold, or give the law by hand")
         })?;
-        let (mut low, mut high) = (place(peak - 1), place(peak + 1));
+        let mut low = place(peak - 1);
+        let mut high = place(peak + 1);
         for _ in 0..50 {
             let third = (high - low) / 3.0;
             if at(low + third).log_likelihood < at(high - third).log_likelihood { low += third } else { high -= third }
@@ -50,7 +51,8 @@ impl ParetoFit {
 
     /// Of the shape and the scale, from the expected information. They hold for large samples and shapes above −0.5.
     pub fn standard_errors(&self, count: usize) -> Option<(f64, f64)> {
-        let (grown, count) = (1.0 + self.shape, count as f64);
+        let grown = 1.0 + self.shape;
+        let count = count as f64;
         (self.shape > -0.5).then(|| (grown / count.sqrt(), self.scale * (2.0 * grown / count).sqrt()))
     }
 }

@@ -35,7 +35,8 @@ impl Base {
 
     /// Under a vertical load at `at_m` from the toe. `None` if that is not over the base.
     pub fn pressure(&self, load_kn: f64, at_m: f64) -> Option<Pressure> {
-        let (toe_m, heel_m) = (self.edge_m(), self.0[1].to_m);
+        let toe_m = self.edge_m();
+        let heel_m = self.0[1].to_m;
         if load_kn <= 0.0 || at_m <= toe_m || at_m >= heel_m {
             return None;
         }
@@ -43,7 +44,8 @@ impl Base {
         // Measure from the edge towards which the load leans.
         let (origin_m, sign) = if at_m <= first_m3 / area_m2 { (toe_m, 1.0) } else { (heel_m, -1.0) };
         let turned = Self(self.0.map(|strip| {
-            let (a_m, b_m) = (sign * (strip.from_m - origin_m), sign * (strip.to_m - origin_m));
+            let a_m = sign * (strip.from_m - origin_m);
+            let b_m = sign * (strip.to_m - origin_m);
             Strip { from_m: a_m.min(b_m), to_m: a_m.max(b_m), ..strip }
         }));
         Some(turned.leaning(load_kn, sign * (at_m - origin_m), heel_m - toe_m))
@@ -59,7 +61,8 @@ impl Base {
             return Pressure { max_kpa, min_kpa, compressed_m2: area_m2 };
         }
         // The far side lifts. Bisect for the triangle of pressure whose resultant is under the load.
-        let (mut short_m, mut long_m) = (at_m, width_m);
+        let mut short_m = at_m;
+        let mut long_m = width_m;
         for _ in 0..f64::MANTISSA_DIGITS {
             let middle_m = 0.5 * (short_m + long_m);
             let [area_m2, first_m3, second_m4] = self.moments(middle_m);
@@ -76,7 +79,9 @@ impl Base {
     /// The area within `limit_m` of the origin, with its first and second moments about it.
     fn moments(&self, limit_m: f64) -> [f64; 3] {
         self.0.iter().fold([0.0; 3], |[area, first, second], strip| {
-            let (a, b, length_m) = (strip.from_m.min(limit_m), strip.to_m.min(limit_m), strip.length_m);
+            let a = strip.from_m.min(limit_m);
+            let b = strip.to_m.min(limit_m);
+            let length_m = strip.length_m;
             [
                 area + length_m * (b - a),
                 first + length_m * (b * b - a * a) / 2.0,

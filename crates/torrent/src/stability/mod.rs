@@ -8,5 +8,5 @@ mod statics;
 #[cfg(test)]
 mod tests;
 
-pub use scour::{Abacus, LocalPit, Overfall, Ratios, Scour, ScourLaw};
+pub use scour::{DesignChart, LocalPit, Overfall, Ratios, Scour, ScourLaw};
 pub use statics::{Dam, Factors, Loading, Soil, UnitWeights, Weights};

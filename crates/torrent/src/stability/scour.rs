@@ -6,7 +6,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::quantity::Invalid;
 
-use crate::bed::{Bed, GRAVITY_M_PER_S2, Reach, SUBMERGED_DENSITY, critical_depth_m};
+use crate::bed::{Bed, Reach, critical_depth_m};
+use crate::constants::{GRAVITY_M_PER_S2, SUBMERGED_DENSITY};
 
 /// Fall over run of the global pit's sides, and of the local pit's upstream side.
 const PIT_SLOPE: f64 = 1.0;
@@ -32,9 +33,9 @@ pub struct Ratios {
 
 /// The ratios by contraction coefficient: straight between the rows, and level beyond them.
 #[derive(Clone, Debug)]
-pub struct Abacus(Vec<(f64, Ratios)>);
+pub struct DesignChart(Vec<(f64, Ratios)>);
 
-impl Abacus {
+impl DesignChart {
     pub fn new(rows: Vec<(f64, Ratios)>) -> Result<Self, Invalid> {
         if rows.is_empty() {
             return Err(Invalid::new("the abacus has no rows", "give at least one"));
@@ -50,7 +51,8 @@ impl Abacus {
 
     pub fn at(&self, contraction: f64) -> Ratios {
         let above = self.0.partition_point(|row| row.0 <= contraction);
-        let ((from, a), (to, b)) = (self.0[above.saturating_sub(1)], self.0[above.min(self.0.len() - 1)]);
+        let (from, a) = self.0[above.saturating_sub(1)];
+        let (to, b) = self.0[above.min(self.0.len() - 1)];
         let part = if to > from { (contraction - from) / (to - from) } else { 0.0 };
         let mix = |a: f64, b: f64| a + part * (b - a);
         Ratios { depth: mix(a.depth, b.depth), width: mix(a.width, b.width), length: mix(a.length, b.length) }
@@ -107,7 +109,7 @@ pub struct Pit {
 pub struct Scour {
     pub law: ScourLaw,
     pub d90_m: f64,
-    pub abacus: Abacus,
+    pub chart: DesignChart,
 }
 
 impl Scour {
@@ -131,8 +133,9 @@ impl Scour {
             }
         };
         let surface_m = flow.spillway_m + head_m;
-        let ratios = self.abacus.at(head_m * fall_m / (surface_m * surface_m));
-        let (depth_m, length_m) = (below_water_m * ratios.depth, below_water_m * ratios.length);
+        let ratios = self.chart.at(head_m * fall_m / (surface_m * surface_m));
+        let depth_m = below_water_m * ratios.depth;
+        let length_m = below_water_m * ratios.length;
         // The pit is centred where the jet lands, so the dam cuts its side, its floor, or neither.
         let throw_m = flow.velocity_m_per_s * (2.0 * drop_m / GRAVITY_M_PER_S2).sqrt();
         let at_dam_m = (PIT_SLOPE * (0.5 * length_m - throw_m)).min(depth_m - flow.tailwater_m).max(0.0);

@@ -158,8 +158,10 @@ impl Loading {
             (1.0 - sine) / (1.0 + sine)
         };
         let ka = self.soil.earth_pressure.map_or_else(rankine, Probability::get);
-        let (soil, water) = (self.unit_weights.soil_kn_per_m3.get(), self.unit_weights.water_kn_per_m3.get());
-        let (permanent, variable) = (self.factors.permanent.get(), self.factors.variable.get());
+        let soil = self.unit_weights.soil_kn_per_m3.get();
+        let water = self.unit_weights.water_kn_per_m3.get();
+        let permanent = self.factors.permanent.get();
+        let variable = self.factors.variable.get();
         let wet_m = self.soil.saturation.get() * height_m;
         [
             (permanent * ka * soil * height_m * height_m / 2.0, height_m / 3.0),

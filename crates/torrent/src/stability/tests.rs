@@ -29,7 +29,7 @@ fn assert_near<const N: usize>(found: [f64; N], expected: [f64; N]) {
 
 fn scour(law: ScourLaw, d90_m: f64, length: f64) -> Scour {
     let rows = vec![(0.0, Ratios { depth: 1.0, width: 2.0, length }), (0.2, Ratios { depth: 0.8, width: 4.0, length })];
-    Scour { law, d90_m, abacus: Abacus::new(rows).unwrap() }
+    Scour { law, d90_m, chart: DesignChart::new(rows).unwrap() }
 }
 
 /// Critical flow 0.6 m deep, so that the head is 0.9 m, over a drop of 4 m.

@@ -62,7 +62,8 @@ pub fn read(run: &Run<'_>) -> Result<Laws> {
 }
 
 fn delay(all: &[LawRow], rows: &[usize]) -> Result<Delay> {
-    let (row, first) = (rows[0], &all[rows[0]]);
+    let row = rows[0];
+    let first = &all[rows[0]];
     let lacks = |column: &str, row: usize| {
         let cause = format!("the {} law `{}` has no `{column}`", first.family, first.law);
         refused(LAWS)(Invalid::new(cause, format!("give it a `{column}`")).at_row(row))

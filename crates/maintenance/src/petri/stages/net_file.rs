@@ -84,7 +84,8 @@ pub struct NetFile {
 impl NetFile {
     /// The file that the stage's `net` names, with `given` before the pipeline's parameters.
     pub fn load(setup: &Setup<'_>, path: &str, given: &[(&str, serde_json::Value)]) -> Result<Self> {
-        let (file, delays) = (setup.file("net", path)?, setup.with.get("delays"));
+        let file = setup.file("net", path)?;
+        let delays = setup.with.get("delays");
         let (written, node): (Written, Node) = if xml::is_xml(&file) {
             let node = pnml::net(&xml::parse(&file)?, delays)?;
             (node.parse()?, node)

@@ -7,7 +7,7 @@ use talweg_core::table::{Row, Table, rows};
 
 use super::laws;
 use super::net_file::NetFile;
-use crate::petri::{Means, Plan};
+use crate::petri::{FastPaths, Means, Simulator};
 
 pub type Histories = Count<1_000_000_000>;
 
@@ -73,11 +73,13 @@ impl Stage for PetriNet {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let (net, laws) = (&self.file.net, laws::read(run)?);
-        let plan = Plan::new(net, &laws).map_err(|flaw| self.file.explain(flaw, &laws))?;
+        let net = &self.file.net;
+        let laws = laws::read(run)?;
+        let simulator = Simulator::new(net, &laws, FastPaths::All).map_err(|flaw| self.file.explain(flaw, &laws))?;
         run.progress.expect(self.histories.get());
-        let means =
-            Means::of(&plan, self.horizon.get(), self.histories.get(), run.seed, |done| run.progress.advance(done));
+        let means = Means::of(&simulator, self.horizon.get(), self.histories.get(), run.seed, |done| {
+            run.progress.advance(done)
+        });
         let means = means.map_err(|invalid| self.file.refuse("the net cannot reach the horizon", invalid))?;
         let places =
             net.places.keys().zip(means.tokens.iter().zip(&means.time_marked)).map(|(name, (tokens, time))| {

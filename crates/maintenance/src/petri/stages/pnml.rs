@@ -107,7 +107,9 @@ pub fn net(root: &Element, delays: Option<&Node>) -> Result<Node> {
         return Err(refuse(net, "no transition has a `rate`, so the delays are missing", hint));
     }
 
-    let (mut places, mut capacities, mut transitions) = (Vec::new(), Vec::new(), Vec::new());
+    let mut places = Vec::new();
+    let mut capacities = Vec::new();
+    let mut transitions = Vec::new();
     for (id, place) in &reading.places {
         let count = |count: u32| entry(id, Node::from_json(&count.into(), &place.at));
         places.push(count(tokens(place, "initialMarking", 0)?));
@@ -175,7 +177,8 @@ impl<'a> Reading<'a> {
                 Err(refuse(arc, format!("its {key} `{id}` is no place or transition"), "correct it"))
             }
         };
-        let (source, target) = (end("source")?, end("target")?);
+        let source = end("source")?;
+        let target = end("target")?;
         let is_input = self.places.contains_key(source);
         let (place, transition) = if is_input { (source, target) } else { (target, source) };
         let Some(transition) = self.transitions.get_mut(transition).filter(|_| self.places.contains_key(place)) else {
@@ -206,7 +209,8 @@ impl<'a> Reading<'a> {
 
     /// To PIPE, `rate` is the rate of a timed transition and the weight of an immediate one.
     fn transition(&self, transition: &Transition<'_>) -> Result<Value> {
-        let (element, [from, to, inhibitors]) = (transition.element, &transition.arcs);
+        let element = transition.element;
+        let [from, to, inhibitors] = &transition.arcs;
         let mut written = json!({"from": from, "to": to, "inhibitors": inhibitors, "resets": transition.resets});
         let number = |key: &str| {
             let parse = |text: &str| {

@@ -168,7 +168,8 @@ impl Stage for CostBenefit {
             construction_eur: self.construction_eur.get(),
             visit_eur: self.inspections.map_or(0.0, |plan| plan.cost_eur.get()),
         };
-        let (risks, years) = (futures::state_risks(run)?, terms.calendar.0.len());
+        let risks = futures::state_risks(run)?;
+        let years = terms.calendar.0.len();
         let mut all = futures::read(run, STATES, &risks, years)?;
         futures::spend(run, &mut all, self.costs_eur.map_or([0.0; 3], |costs| costs.map(NonNegative::get)))?;
         let unmaintained = (run.tables.contains_key(UNMAINTAINED))
@@ -179,7 +180,9 @@ impl Stage for CostBenefit {
         for ((strategy, batch), flows) in all {
             strategies.entry(strategy).or_default().push((batch, flows));
         }
-        let (mut summaries, mut batches, mut yearly) = (Vec::new(), Vec::new(), Vec::new());
+        let mut summaries = Vec::new();
+        let mut batches = Vec::new();
+        let mut yearly = Vec::new();
         for (&strategy, futures) in &strategies {
             let own: Vec<Batch> = futures.iter().map(|(batch, flows)| terms.batch(strategy, *batch, flows)).collect();
             summaries.push(terms.summary(&own, unmaintained.as_ref()));
@@ -235,8 +238,10 @@ impl Terms {
     fn summary(&self, batches: &[Batch], unmaintained: Option<&Unmaintained>) -> Summary {
         let student = Student::for_size(batches.len());
         let each = |value: &dyn Fn(&Batch) -> f64| batches.iter().map(value).collect::<Vec<f64>>();
-        let (costs, unprotected_eur) = (each(&|batch| batch.cost_eur), self.unprotected_eur());
-        let (cost, risk) = (student.estimate(&costs), student.estimate(&each(&|batch| batch.risk_eur)));
+        let costs = each(&|batch| batch.cost_eur);
+        let unprotected_eur = self.unprotected_eur();
+        let cost = student.estimate(&costs);
+        let risk = student.estimate(&each(&|batch| batch.risk_eur));
         let npv = student.estimate(&each(&|batch| batch.npv_eur));
         let outlays = each(&|batch| batch.cost_eur + self.construction_eur);
         let built = ratio(&each(&|batch| unprotected_eur - batch.risk_eur), &outlays, &student);
@@ -271,14 +276,16 @@ impl Terms {
         let mean = |value: &dyn Fn(&Flows) -> f64| {
             futures.iter().map(|(_, flows)| value(flows)).sum::<f64>() / futures.len() as f64
         };
-        let (mut rows, mut npv_eur) = (Vec::new(), -self.construction_eur);
+        let mut rows = Vec::new();
+        let mut npv_eur = -self.construction_eur;
         for (index, year) in self.calendar.0.iter().enumerate() {
             let risk_eur_per_year = mean(&|flows| flows.risk_eur_per_year[index]);
             let cost_eur = mean(&|flows| flows.maintenance_eur[index]) + year.inspections * self.visit_eur;
             let avoided_eur = (self.unprotected_eur_per_year - risk_eur_per_year) * year.length_years;
             let benefit_eur = avoided_eur - cost_eur - if index == 0 { self.construction_eur } else { 0.0 };
             npv_eur += avoided_eur * year.flow_factor - cost_eur * year.visit_factor;
-            let (year, time_years) = (index + 1, index as f64);
+            let year = index + 1;
+            let time_years = index as f64;
             rows.push(Yearly { strategy, year, time_years, risk_eur_per_year, cost_eur, benefit_eur, npv_eur });
         }
         rows

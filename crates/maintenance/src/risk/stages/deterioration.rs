@@ -6,7 +6,7 @@ use talweg_core::stage::{Port, Run, Setup, Stage};
 use talweg_core::table::{Row, Table, rows};
 
 use super::limits::{MAX_YEARS, check_states};
-use crate::risk::{StayLaw, yearly_chances};
+use crate::risk::{SojournLaw, yearly_chances};
 
 /// Faster rates would cost the slow ones their digits.
 const MAX_RATE_PER_YEAR: f64 = 1000.0;
@@ -17,8 +17,9 @@ const MAX_RATE_PER_YEAR: f64 = 1000.0;
 pub struct Deterioration {
     /// The rate of leaving each state but the last. At most 1,000.
     rates_per_year: Vec<Positive>,
-    /// The law of a stay.
-    stays: StayLaw,
+    /// The law of a sojourn.
+    #[serde(rename = "stays")]
+    sojourns: SojournLaw,
     /// A whole number of years.
     horizon_years: Count<MAX_YEARS>,
 }
@@ -33,12 +34,12 @@ rows! {
         chance: f64,
     }
 
-    struct Stay {
+    struct Sojourn {
         /// The state that is left.
         state: usize,
         /// The one that follows it.
         next: usize,
-        /// The mean stay.
+        /// The mean sojourn.
         years: f64,
     }
 }
@@ -48,7 +49,7 @@ impl Stage for Deterioration {
     const INPUTS: &'static [Port] = &[];
     const OUTPUTS: &'static [Port] = &[
         Port::of::<Chance>("states", "One row for each year and state."),
-        Port::of::<Stay>("stays", "One row a rate."),
+        Port::of::<Sojourn>("stays", "One row a rate."),
     ];
     type Params = Self;
 
@@ -64,10 +65,10 @@ impl Stage for Deterioration {
     fn run(&self, _: &Run<'_>) -> Result<Vec<Table>> {
         let rates: Vec<f64> = self.rates_per_year.iter().map(|rate| rate.get()).collect();
         let mut rows = Vec::new();
-        for (year, chances) in (1..).zip(yearly_chances(&rates, self.stays, self.horizon_years.get())) {
+        for (year, chances) in (1..).zip(yearly_chances(&rates, self.sojourns, self.horizon_years.get())) {
             rows.extend((1..).zip(chances).map(|(state, chance)| Chance { year, state, chance }));
         }
-        let stays = (1..).zip(rates).map(|(state, rate)| Stay { state, next: state + 1, years: 1.0 / rate });
-        Ok(vec![Row::table(&rows), Row::table(&stays.collect::<Vec<_>>())])
+        let sojourns = (1..).zip(rates).map(|(state, rate)| Sojourn { state, next: state + 1, years: 1.0 / rate });
+        Ok(vec![Row::table(&rows), Row::table(&sojourns.collect::<Vec<_>>())])
     }
 }

@@ -67,10 +67,12 @@ impl Stage for ExpectedLoss {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let hazard = hazard::read(run)?;
-        let (exposure, vulnerability) = (exposure(run, &hazard)?, vulnerability(run, &hazard)?);
+        let exposure = exposure(run, &hazard)?;
+        let vulnerability = vulnerability(run, &hazard)?;
         // Eq. 8 of the risk paper. Its two reductions are already in the curves.
         let loss = |&(probability, intensity_m_per_s): &(f64, f64)| {
-            let (exposed_eur, damage) = (exposure.at(probability), vulnerability.at(intensity_m_per_s));
+            let exposed_eur = exposure.at(probability);
+            let damage = vulnerability.at(intensity_m_per_s);
             Loss { probability, intensity_m_per_s, exposed_eur, damage, loss_eur: damage * exposed_eur }
         };
         let losses: Vec<Loss> = hazard.points().iter().map(loss).collect();
@@ -84,7 +86,8 @@ fn exposure(run: &Run<'_>, hazard: &Curve) -> Result<Curve> {
     let rows = run.rows::<Exposed>(EXPOSURE)?;
     let points = rows.iter().map(|row| (row.probability.get(), row.exposed_eur.get()));
     let curve = Curve::new(points, "probability").map_err(refused(EXPOSURE))?;
-    let ((from, to), (rarest, commonest)) = (curve.span(), hazard.span());
+    let (from, to) = curve.span();
+    let (rarest, commonest) = hazard.span();
     if rows.len() > 1 && (rarest < from || commonest > to) {
         let cause = format!("its probabilities run from {from} to {to}, and the hazard's from {rarest} to {commonest}");
         return Err(refused(EXPOSURE)(Invalid::new(cause, "add rows until it spans the hazard")));

@@ -130,7 +130,8 @@ pub fn spend(run: &Run<'_>, futures: &mut Futures, costs_eur: [f64; 3]) -> Resul
     let names = Operation::ALL.map(Operation::name);
     for (row, started) in run.optional_rows::<Started>(OPERATIONS)?.iter().enumerate() {
         let refuse = |invalid: Invalid| refused(OPERATIONS)(invalid.at_row(row));
-        let (strategy, batch) = (started.strategy.unwrap_or(1), started.batch.unwrap_or(1));
+        let strategy = started.strategy.unwrap_or(1);
+        let batch = started.batch.unwrap_or(1);
         let flows = futures.get_mut(&(strategy, batch)).ok_or_else(|| {
             let cause = format!("`{STATES}` has no strategy {strategy} in batch {batch}");
             refuse(Invalid::new(cause, "take both tables from one simulation"))

@@ -6,7 +6,7 @@ use talweg_core::stage::{Port, Run, Setup, Stage};
 use talweg_core::table::{Row, Table, rows};
 
 use super::limits::check_states;
-use crate::risk::{Passage, Peaks};
+use crate::risk::{PeakRecord, RoutedEvent};
 
 const EVENTS: &str = "events";
 
@@ -76,15 +76,17 @@ impl Stage for OutflowPeaks {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let passage = |event: &Routed| Passage {
+        let routed_event = |event: &Routed| RoutedEvent {
             deposit_m3: event.stored_m3 + event.released_m3 - event.volume_m3.get(),
             peak_in_m3s: event.peak_in_m3s.get(),
             peak_out_m3s: event.peak_out_m3s.get(),
         };
         let events = run.rows::<Routed>(EVENTS)?;
-        let passages = events.iter().map(passage).filter(|passage| passage.peak_in_m3s > 0.0).collect();
+        let routed_events =
+            events.iter().map(routed_event).filter(|routed_event| routed_event.peak_in_m3s > 0.0).collect();
         let thresholds_m3: Vec<f64> = self.thresholds_m3.iter().map(|threshold| threshold.get()).collect();
-        let peaks = Peaks::new(passages, &thresholds_m3, self.scenarios.get() as f64 * self.horizon_years.get());
+        let peaks =
+            PeakRecord::new(routed_events, &thresholds_m3, self.scenarios.get() as f64 * self.horizon_years.get());
 
         let periods = || self.periods_years.iter().map(|period| period.get());
         let mut outflows = Vec::new();

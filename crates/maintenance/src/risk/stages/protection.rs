@@ -42,7 +42,8 @@ impl Stage for Protection {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let (hazard, limit) = (hazard::read(run)?, self.limit_m_per_s.map_or(f64::INFINITY, NonNegative::get));
+        let hazard = hazard::read(run)?;
+        let limit = self.limit_m_per_s.map_or(f64::INFINITY, NonNegative::get);
         let mut rows = Vec::new();
         for (state, reduction) in (1..).zip(&self.reductions) {
             for (probability, intensity_m_per_s) in reduced(&hazard, reduction.get(), limit) {

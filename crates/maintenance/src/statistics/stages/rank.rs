@@ -83,10 +83,13 @@ impl Stage for Rank {
 impl Rank {
     fn rank(&self, table: &Table) -> Result<Table> {
         let values: Vec<f64> = table.values(&self.value, SAMPLES)?;
-        let (options, samples) = (table.groups(&[&self.option])?, table.groups(self.sample.as_slice())?);
+        let options = table.groups(&[&self.option])?;
+        let samples = table.groups(self.sample.as_slice())?;
         let mut sample_of = vec![0; table.len()];
         for (sample, rows) in samples.values().enumerate() {
-            rows.iter().for_each(|&row| sample_of[row] = sample);
+            for &row in rows.iter() {
+                sample_of[row] = sample;
+            }
         }
         let mut by_option = Vec::new();
         for (option, rows) in &options {
@@ -125,12 +128,15 @@ fn standings(options: &[Vec<f64>], best: Best) -> Vec<Standing> {
     for sample in 0..size {
         let least = options.iter().map(|values| loss(values[sample])).fold(f64::INFINITY, f64::min);
         let winners: Vec<usize> = (0..options.len()).filter(|&option| loss(options[option][sample]) == least).collect();
-        winners.iter().for_each(|&option| wins[option] += 1.0 / winners.len() as f64);
+        for &option in winners.iter() {
+            wins[option] += 1.0 / winners.len() as f64;
+        }
     }
     let standing = |(option, &(mean, interval)): (usize, &Estimate)| {
         let gaps: Vec<f64> = options[option].iter().zip(&options[order[0]]).map(|(own, best)| own - best).collect();
         let (difference, paired) = student.estimate(&gaps);
-        let ((low, high), (difference_low, difference_high)) = (interval.unzip(), paired.unzip());
+        let (low, high) = interval.unzip();
+        let (difference_low, difference_high) = paired.unzip();
         let rank = 1 + order.partition_point(|&other| loss(estimates[other].0) < loss(mean));
         let distinct = paired.map(|(low, high)| low > 0.0 || high < 0.0);
         let best_share = wins[option] / size as f64;

@@ -73,7 +73,8 @@ impl Stage for Costs {
 
 impl Costs {
     fn cost(&self, all: &[Counted], rows: &[usize]) -> Result<Cost> {
-        let (names, prices) = (Operation::ALL.map(Operation::name), self.costs_eur.map(NonNegative::get));
+        let names = Operation::ALL.map(Operation::name);
+        let prices = self.costs_eur.map(NonNegative::get);
         let mut listed: [Option<&Counted>; 3] = [None; 3];
         for &row in rows {
             let Counted { strategy, operation, .. } = &all[row];

@@ -5,8 +5,9 @@ use talweg_core::quantity::Invalid;
 use talweg_core::stage::{Port, Run, Setup, Stage};
 use talweg_core::table::Table;
 
-use super::outcomes::{self, Outcomes};
-use super::policy::{Schedule, params_with_policy};
+use super::maintenance_tables::{self, MaintenanceTables};
+use super::policy_keys::{Schedule, params_with_policy};
+use crate::petri::FastPaths;
 use crate::petri::stages::laws;
 use crate::petri::stages::net_file::NetFile;
 use crate::petri::stages::petri_net::Histories;
@@ -55,7 +56,7 @@ fn net_for(policy: &Policy, path: &str, setup: &Setup<'_>) -> Result<NetFile> {
 impl Stage for Maintenance {
     const KIND: &'static str = "maintenance";
     const INPUTS: &'static [Port] = &[laws::PORT.optional()];
-    const OUTPUTS: &'static [Port] = outcomes::PORTS;
+    const OUTPUTS: &'static [Port] = maintenance_tables::PORTS;
     const DRAWS: bool = true;
     type Params = Params;
 
@@ -68,18 +69,18 @@ impl Stage for Maintenance {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let laws = laws::read(run)?;
         run.progress.expect(self.histories.get() * self.nets.len());
-        let mut outcomes = Outcomes::default();
+        let mut tables = MaintenanceTables::default();
         for (strategy, file) in (1..).zip(&self.nets) {
-            let surrogate = Surrogate::new(&file.net, &laws).map_err(|flaw| file.explain(flaw, &laws))?;
+            let surrogate =
+                Surrogate::new(&file.net, &laws, FastPaths::All).map_err(|flaw| file.explain(flaw, &laws))?;
             let simulate = |histories| {
                 let tally = surrogate.simulate(histories, self.horizon_years, self.yearly, run.seed)?;
                 run.progress.advance(tally.histories());
                 Ok(tally)
             };
             let batches = in_batches(self.histories.get(), self.batches, simulate, Tally::merge);
-            outcomes
-                .add(strategy, batches.map_err(|invalid| file.refuse("the net cannot reach the horizon", invalid))?);
+            tables.add(strategy, batches.map_err(|invalid| file.refuse("the net cannot reach the horizon", invalid))?);
         }
-        Ok(outcomes.tables())
+        Ok(tables.tables())
     }
 }

@@ -2,5 +2,5 @@
 
 pub(crate) mod costs;
 pub(crate) mod maintenance;
-pub mod outcomes;
-pub mod policy;
+pub mod maintenance_tables;
+pub mod policy_keys;

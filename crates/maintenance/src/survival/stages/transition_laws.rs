@@ -10,7 +10,7 @@ use crate::strategies::STATES;
 use crate::survival::Observation;
 use crate::survival::transitions::{Censored, Estimator, Method, Transition};
 
-const STAYS: &str = "stays";
+const SOJOURNS: &str = "stays";
 
 /// Fits a law, named `T1-2` and so on, to the transition from each state to each worse one.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -36,12 +36,12 @@ impl Default for TransitionLaws {
 }
 
 rows! {
-    struct Stay {
+    struct Sojourn {
         /// From 1.
         state: usize,
-        /// How long the stay lasts.
+        /// How long the sojourn lasts.
         length_years: NonNegative,
-        /// A worse state, or 0 if the stay is censored.
+        /// A worse state, or 0 if the sojourn is censored.
         next_state: usize,
     }
 
@@ -52,9 +52,9 @@ rows! {
         from_state: usize,
         /// The state entered.
         to_state: usize,
-        /// The stays that end this way.
+        /// The sojourns that end this way.
         observations: usize,
-        /// Observations for each stay in state 1, of which a scenario has one.
+        /// Observations for each sojourn in state 1, of which a scenario has one.
         per_scenario: Option<f64>,
         /// The chance of this destination.
         weight: f64,
@@ -69,7 +69,7 @@ rows! {
 
 impl Stage for TransitionLaws {
     const KIND: &'static str = "transition_laws";
-    const INPUTS: &'static [Port] = &[Port::of::<Stay>(STAYS, "As the stage `stays` gives them.")];
+    const INPUTS: &'static [Port] = &[Port::of::<Sojourn>(SOJOURNS, "As the stage `stays` gives them.")];
     const OUTPUTS: &'static [Port] = &[laws::PORT, Port::of::<Summary>("transitions", "One row a transition.")];
     type Params = Self;
 
@@ -78,12 +78,13 @@ impl Stage for TransitionLaws {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let by_state = self.by_state(&run.rows(STAYS)?).map_err(refused(STAYS))?;
+        let by_state = self.by_state(&run.rows(SOJOURNS)?).map_err(refused(SOJOURNS))?;
         let method = Method { estimator: self.estimator, censored: self.censored };
-        let (mut laws, mut summaries) = (Vec::new(), Vec::new());
-        for (from_state, stays) in (1..).zip(&by_state) {
+        let mut laws = Vec::new();
+        let mut summaries = Vec::new();
+        for (from_state, sojourns) in (1..).zip(&by_state) {
             for to_state in from_state + 1..=self.states.get() {
-                let fit = method.fit(stays, to_state).map_err(refused(STAYS))?;
+                let fit = method.fit(sojourns, to_state).map_err(refused(SOJOURNS))?;
                 let rows = self.law(format!("T{from_state}-{to_state}"), &fit);
                 summaries.push(Summary {
                     law: rows[0].law.clone(),
@@ -104,17 +105,18 @@ impl Stage for TransitionLaws {
 }
 
 impl TransitionLaws {
-    fn by_state(&self, stays: &[Stay]) -> std::result::Result<Vec<Vec<Observation>>, Invalid> {
-        if stays.is_empty() {
-            return Err(Invalid::new("there are no stays", "give at least one row"));
+    fn by_state(&self, sojourns: &[Sojourn]) -> std::result::Result<Vec<Vec<Observation>>, Invalid> {
+        if sojourns.is_empty() {
+            return Err(Invalid::new("there are no sojourns", "give at least one row"));
         }
         let states = self.states.get();
         let mut by_state = vec![Vec::new(); states];
-        for (row, &Stay { state, length_years, next_state }) in stays.iter().enumerate() {
+        for (row, &Sojourn { state, length_years, next_state }) in sojourns.iter().enumerate() {
             if !(1..states).contains(&state) || (next_state != 0 && !(state + 1..=states).contains(&next_state)) {
-                let cause =
-                    format!("a stay in state {state} has the next state {next_state}, and there are {states} states");
-                let hint = "a stay leads to a worse state, or to 0; set `states` to one more than the thresholds";
+                let cause = format!(
+                    "a sojourn in state {state} has the next state {next_state}, and there are {states} states"
+                );
+                let hint = "a sojourn leads to a worse state, or to 0; set `states` to one more than the thresholds";
                 return Err(Invalid::new(cause, hint).at_row(row));
             }
             by_state[state - 1].push(Observation::new(length_years.get(), next_state));

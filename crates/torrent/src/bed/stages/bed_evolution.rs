@@ -6,10 +6,10 @@ use talweg_core::quantity::{Count, Invalid, Positive, Probability};
 use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table};
 
-use super::named::{DAMS, Names};
+use super::dam_names::{DAMS, DamNames};
 use super::series::{Results, Series};
-use super::tables::{Balance, Dam, Event, Flow, Level, Snapshot, Surveyed};
-use crate::bed::{Bed, Fault, Grid, Law, Point, Reach, SLICES_PER_LIMB, Sediment, Site, Supply, Transport};
+use super::tables::{BudgetRow, Dam, Event, Flow, Level, Snapshot, Surveyed};
+use crate::bed::{Bed, DamSite, Fault, Grid, Point, Reach, SLICES_PER_LIMB, Sediment, Supply, Transport, TransportLaw};
 
 const PROFILE: &str = "profile";
 const FLOODS: &str = "floods";
@@ -22,7 +22,7 @@ const MOST_PORES: f64 = 0.6;
 #[serde(deny_unknown_fields)]
 pub struct Params {
     /// The bed-load law.
-    law: Law,
+    law: TransportLaw,
     /// The median grain size.
     d50_m: Option<Positive>,
     /// The size that 90 % of the bed is finer than.
@@ -62,7 +62,7 @@ impl Stage for BedEvolution {
     ];
     const OUTPUTS: &'static [Port] = &[
         Port::of::<Level>("bed", "The profile after the last flood."),
-        Port::of::<Balance>("budget", "One row a scenario."),
+        Port::of::<BudgetRow>("budget", "One row a scenario."),
         Port::of::<Flow>("flow", "The flow at each watched dam through each flood."),
         Port::of::<Snapshot>("history", "The profile after each flood of the first scenarios."),
     ];
@@ -96,9 +96,10 @@ impl Stage for BedEvolution {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let (dams, events) = (run.optional_rows::<Dam>(DAMS)?, run.rows::<Event>(FLOODS)?);
+        let dams = run.optional_rows::<Dam>(DAMS)?;
+        let events = run.rows::<Event>(FLOODS)?;
         let reach = self.reach(run, &dams)?;
-        let names = Names::new(dams.iter().map(|dam| &dam.dam))?;
+        let names = DamNames::new(dams.iter().map(|dam| &dam.dam))?;
         let mut watched = match &self.watch {
             Some(listed) => listed.iter().map(|name| names.row(name)).collect::<Result<_>>()?,
             None => Vec::from_iter(0..dams.len()),
@@ -108,9 +109,9 @@ impl Stage for BedEvolution {
         watched.retain(|&row| dams[row].standing != Some(false));
 
         let scenarios = Event::by_scenario(&events).map_err(refused(FLOODS))?;
-        let pictured: usize = scenarios.values().take(self.history_scenarios).map(Vec::len).sum();
+        let snapshots: usize = scenarios.values().take(self.history_scenarios).map(Vec::len).sum();
         let rows =
-            events.len() * watched.len() * 2 * self.records + (scenarios.len() + pictured) * reach.grid.nodes.len();
+            events.len() * watched.len() * 2 * self.records + (scenarios.len() + snapshots) * reach.grid.nodes.len();
         if rows > MAX_ROWS {
             let cause = format!("the results would have {rows} rows, and the limit is {MAX_ROWS}");
             let hint = "`watch` fewer dams, lower `records` or `history_scenarios`, or run fewer scenarios";
@@ -140,7 +141,7 @@ impl Stage for BedEvolution {
         }
         Ok(vec![
             Level::table(&all.bed),
-            Balance::table(&all.budget),
+            BudgetRow::table(&all.budget),
             Flow::table(&all.flow),
             Snapshot::table(&all.history),
         ])
@@ -156,7 +157,7 @@ impl BedEvolution {
         let point =
             |row: &Surveyed| Point { x_m: row.x_m, z_m: row.z_m, width_m: row.width_m.get(), floor_m: row.floor_m };
         let points: Vec<Point> = profile.iter().map(point).collect();
-        let sites: Vec<Site> = dams.iter().map(|dam| Site { x_m: dam.x_m, sill_m: dam.sill_m }).collect();
+        let sites: Vec<DamSite> = dams.iter().map(|dam| DamSite { x_m: dam.x_m, sill_m: dam.sill_m }).collect();
         let grid = Grid::new(&points, &sites, self.spacing_m.map(Positive::get)).map_err(|fault| match fault {
             Fault::Profile(invalid) => refused(PROFILE)(invalid),
             Fault::Dams(invalid) => refused(DAMS)(invalid),

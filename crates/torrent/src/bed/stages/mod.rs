@@ -1,6 +1,6 @@
 //! The stages of this subject, and the tables that they read and write.
 
 pub(crate) mod bed_evolution;
-pub(crate) mod named;
+pub(crate) mod dam_names;
 pub(crate) mod series;
 pub(crate) mod tables;

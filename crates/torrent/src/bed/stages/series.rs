@@ -2,15 +2,15 @@
 
 use talweg_core::quantity::{Invalid, NonNegative, Positive};
 
-use super::named::Names;
-use super::tables::{Balance, Dam, Event, Flow, Level, Snapshot};
+use super::dam_names::DamNames;
+use super::tables::{BudgetRow, Dam, Event, Flow, Level, Snapshot};
 use crate::bed::{Bed, Flood, Reach, Station};
 use crate::stability::Overfall;
 
 #[derive(Default)]
 pub struct Results {
     pub bed: Vec<Level>,
-    pub budget: Vec<Balance>,
+    pub budget: Vec<BudgetRow>,
     pub flow: Vec<Flow>,
     pub history: Vec<Snapshot>,
 }
@@ -20,17 +20,19 @@ pub struct Series<'a> {
     pub reach: &'a Reach,
     pub start: Bed<'a>,
     pub dams: &'a [Dam],
-    pub names: Names,
+    pub names: DamNames,
     pub watched: Vec<usize>,
     pub events: &'a [Event],
     pub records: usize,
 }
 
 impl Series<'_> {
-    pub fn follow(&self, scenario: i64, rows: &[usize], pictured: bool) -> Result<Results, Invalid> {
-        let (mut bed, mut results) = (self.start.clone(), Results::default());
-        let (mut supplied_m3, mut exported_m3) = (0.0, 0.0);
-        let mut picture = |bed: &Bed<'_>, flood: usize, time_years: Option<NonNegative>| {
+    pub fn follow(&self, scenario: i64, rows: &[usize], has_history: bool) -> Result<Results, Invalid> {
+        let mut bed = self.start.clone();
+        let mut results = Results::default();
+        let mut supplied_m3 = 0.0;
+        let mut exported_m3 = 0.0;
+        let mut add_to_history = |bed: &Bed<'_>, flood: usize, time_years: Option<NonNegative>| {
             let snapshot = |Level { scenario, x_m, z_m, lowering_m }| Snapshot {
                 scenario,
                 flood,
@@ -39,43 +41,38 @@ impl Series<'_> {
                 z_m,
                 lowering_m,
             };
-            if pictured {
+            if has_history {
                 results.history.extend(self.levels(bed, scenario).into_iter().map(snapshot));
             }
         };
-        picture(&bed, 0, Some(NonNegative::of(0.0)));
+        add_to_history(&bed, 0, Some(NonNegative::of(0.0)));
         for (number, &row) in (1..).zip(rows) {
             let event = &self.events[row];
             let flood = event.flood();
-            let budget = bed.pass(&flood, |slices, bed| {
+            let budget = bed.pass(&flood, &mut |slices, bed| {
                 if Flood::is_recorded(slices, self.records) {
-                    let moment = flood.after(slices as f64);
-                    let record = |&dam: &usize| self.flow(bed, dam, (scenario, number, event.time_years), moment);
+                    let record = |&dam: &usize| self.flow(bed, dam, scenario, number, event, slices);
                     results.flow.extend(self.watched.iter().map(record));
                 }
             });
             let budget = budget.map_err(|invalid| invalid.at_row(row))?;
             supplied_m3 += budget.supplied_m3;
             exported_m3 += budget.exported_m3;
-            picture(&bed, number, event.time_years);
+            add_to_history(&bed, number, event.time_years);
         }
         results.bed = self.levels(&bed, scenario);
-        results.budget.push(Balance { scenario, eroded_m3: bed.eroded_m3(), supplied_m3, exported_m3 });
+        results.budget.push(BudgetRow { scenario, eroded_m3: bed.eroded_m3(), supplied_m3, exported_m3 });
         Ok(results)
     }
 
-    fn flow(
-        &self,
-        bed: &Bed<'_>,
-        dam: usize,
-        (scenario, flood, time_years): (i64, usize, Option<NonNegative>),
-        (time_s, discharge_m3s): (f64, f64),
-    ) -> Flow {
+    fn flow(&self, bed: &Bed<'_>, dam: usize, scenario: i64, flood: usize, event: &Event, slices: usize) -> Flow {
+        let time_s = event.flood().time_s(slices as f64);
+        let discharge_m3s = event.flood().discharge_m3s(slices as f64);
         let flow = Overfall::at(bed, self.reach, dam, self.dams[dam].spillway_m.map(Positive::get), discharge_m3s);
         Flow {
             scenario,
             flood,
-            time_years,
+            time_years: event.time_years,
             dam: self.names.name(dam).to_owned(),
             time_s,
             discharge_m3s: NonNegative::of(discharge_m3s),

@@ -59,7 +59,7 @@ rows! {
         lowering_m: f64,
     }
 
-    pub struct Balance {
+    pub struct BudgetRow {
         /// The series of floods.
         scenario: i64,
         /// The net loss of the bed, with its pores, from its levels.

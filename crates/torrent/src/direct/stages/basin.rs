@@ -5,10 +5,11 @@ use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
 use talweg_maintenance::sojourns::{Direction, Scale};
 use talweg_maintenance::strategies::in_batches;
-use talweg_maintenance::strategies::stages::outcomes::{self, Outcomes};
-use talweg_maintenance::strategies::stages::policy::{Schedule, params_with_policy};
+use talweg_maintenance::strategies::stages::maintenance_tables::{self, MaintenanceTables};
+use talweg_maintenance::strategies::stages::policy_keys::{Schedule, params_with_policy};
 
-use crate::direct::{BasinStudy, BasinTally, Occurrence, Practice};
+use super::thresholds;
+use crate::direct::{BasinTally, MaintainedBasin, Occurrence, Practice};
 use crate::routing::stages::routing::{Arrival, Routing};
 
 params_with_policy! {
@@ -68,7 +69,7 @@ const OWN: [Port; 2] = [
 impl Stage for DirectBasin {
     const KIND: &'static str = "direct_basin";
     const INPUTS: &'static [Port] = Routing::INPUTS;
-    const OUTPUTS: &'static [Port] = &outcomes::ports_and::<8>(&OWN);
+    const OUTPUTS: &'static [Port] = &maintenance_tables::ports_and::<8>(&OWN);
     const DRAWS: bool = true;
     type Params = Params;
 
@@ -82,15 +83,14 @@ impl Stage for DirectBasin {
                 Invalid::new("it does not apply to a direct simulation", "remove it"),
             ));
         }
-        let (schedule, scale) = (
-            params.schedule(setup)?,
-            super::thresholds::scale(params.thresholds_m3, Direction::Rising, "thresholds_m3", setup)?,
-        );
+        let schedule = params.schedule(setup)?;
+        let scale = thresholds::scale(params.thresholds_m3, Direction::Rising, "thresholds_m3", setup)?;
         Ok(Self { routing: setup.part("routing", params.routing)?, scale, schedule, practice: params.practice })
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let (basin, Schedule { policies, horizon_years, batches, yearly }) = (self.routing.basin(run)?, &self.schedule);
+        let basin = self.routing.basin(run)?;
+        let Schedule { policies, horizon_years, batches, yearly } = &self.schedule;
         let scenarios = self.routing.scenarios(run, &basin)?;
         let dates = scenarios.iter().flat_map(|(_, arrivals)| arrivals).map(|arrival| arrival.time_years);
         check_elapsed(dates, *horizon_years).map_err(refused("events"))?;
@@ -104,7 +104,7 @@ impl Stage for DirectBasin {
         if histories.is_empty() {
             return Err(refused("events")(Invalid::new("there is no scenario", "give at least one row")));
         }
-        let study = BasinStudy {
+        let maintained = MaintainedBasin {
             basin: &basin,
             scale: &self.scale,
             policies,
@@ -114,20 +114,26 @@ impl Stage for DirectBasin {
         };
         run.progress.expect(histories.len());
         let simulate = |range: std::ops::Range<usize>| {
-            let tallies = study.simulate(&histories[range.clone()]);
+            let tallies = maintained.simulate(&histories[range.clone()]);
             run.progress.advance(range.len());
             Ok(tallies)
         };
         let merge = |all: &mut Vec<BasinTally>, more: &Vec<BasinTally>| {
-            all.iter_mut().zip(more).for_each(|(all, more)| all.merge(more))
+            for (all, more) in all.iter_mut().zip(more) {
+                all.merge(more);
+            }
         };
         let batches = in_batches(histories.len(), *batches, simulate, merge).map_err(refused("events"))?;
 
-        let (mut outcomes, mut volumes, mut by_batch) = (Outcomes::default(), Vec::new(), Vec::new());
+        let mut common = MaintenanceTables::default();
+        let mut volumes = Vec::new();
+        let mut by_batch = Vec::new();
         for (index, strategy) in (0..policies.len()).zip(1..) {
-            outcomes.add(strategy, batches.iter().map(|batch| batch[index].tally.clone()).collect());
+            common.add(strategy, batches.iter().map(|batch| batch[index].tally.clone()).collect());
             let mut all = batches[0][index].clone();
-            batches[1..].iter().for_each(|batch| all.merge(&batch[index]));
+            for batch in batches[1..].iter() {
+                all.merge(&batch[index]);
+            }
             volumes.push(Volumes {
                 strategy,
                 removed_m3: all.removed_m3.mean(),
@@ -143,6 +149,6 @@ impl Stage for DirectBasin {
                 released_m3: own[index].released_m3.mean(),
             }));
         }
-        Ok([outcomes.tables(), vec![Row::table(&volumes), Row::table(&by_batch)]].concat())
+        Ok([common.tables(), vec![Row::table(&volumes), Row::table(&by_batch)]].concat())
     }
 }

@@ -6,15 +6,15 @@ use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refus
 use talweg_core::table::{Heading, Kind, Table};
 use talweg_maintenance::sojourns::{Direction, Scale};
 use talweg_maintenance::strategies::in_batches;
-use talweg_maintenance::strategies::stages::outcomes;
-use talweg_maintenance::strategies::stages::policy::{Schedule, params_with_policy};
+use talweg_maintenance::strategies::stages::maintenance_tables;
+use talweg_maintenance::strategies::stages::policy_keys::{Schedule, params_with_policy};
 
-use super::cascade_tables as tables;
+use super::{cascade_tables as tables, thresholds};
 use crate::bed::stages::bed_evolution::BedEvolution;
-use crate::bed::stages::named::{DAMS, Names};
+use crate::bed::stages::dam_names::{DAMS, DamNames};
 use crate::bed::stages::tables::{Dam as DamRow, Event};
 use crate::bed::{Flood, Grid};
-use crate::direct::{Budget, Cascade, CascadeTally, CheckDam, Practice, Priority};
+use crate::direct::{Cascade, CascadeTally, CheckDam, MaintenanceBudget, Practice, Priority};
 use crate::stability::stages::scour::Scour;
 use crate::stability::stages::stability::{Section, Stability};
 
@@ -64,7 +64,7 @@ pub struct DamCascade {
     schedule: Schedule,
     practice: Practice,
     coupled: bool,
-    budget: Option<Budget>,
+    budget: Option<MaintenanceBudget>,
     neglect: bool,
     traced: bool,
 }
@@ -79,22 +79,24 @@ impl Stage for DamCascade {
         Scour::INPUTS[2],
         Stability::INPUTS[2],
     ];
-    const OUTPUTS: &'static [Port] = &outcomes::ports_and::<11>(&tables::PORTS);
+    const OUTPUTS: &'static [Port] = &maintenance_tables::ports_and::<11>(&tables::PORTS);
     const DRAWS: bool = true;
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
-        let (schedule, scale) = (
-            params.schedule(setup)?,
-            super::thresholds::scale(params.thresholds, Direction::Falling, "thresholds", setup)?,
-        );
+        let schedule = params.schedule(setup)?;
+        let scale = thresholds::scale(params.thresholds, Direction::Falling, "thresholds", setup)?;
         // Without a budget the prices stay out of the key, so that a new one reruns nothing here.
         let budget = |eur_per_year: NonNegative| {
             let lacks =
                 || setup.invalid("budget_eur_per_year", Invalid::new("the prices are not known", "add `costs_eur`"));
             params
                 .costs_eur
-                .map(|costs_eur| Budget { eur_per_year: eur_per_year.get(), costs_eur, priority: params.priority })
+                .map(|costs_eur| MaintenanceBudget {
+                    eur_per_year: eur_per_year.get(),
+                    costs_eur,
+                    priority: params.priority,
+                })
                 .ok_or_else(lacks)
         };
         Ok(Self {
@@ -114,12 +116,15 @@ impl Stage for DamCascade {
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
         inputs.require(FLOODS, "time_years")?;
         let mut headings = declared::<Self>();
-        headings[..outcomes::PORTS.len()].iter_mut().for_each(|own| own.insert(0, Heading::new("dam", Kind::Text)));
+        for own in headings[..maintenance_tables::PORTS.len()].iter_mut() {
+            own.insert(0, Heading::new("dam", Kind::Text));
+        }
         Ok(Some(headings))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let (rows, Schedule { policies, horizon_years, batches, yearly }) = (run.rows::<DamRow>(DAMS)?, &self.schedule);
+        let rows = run.rows::<DamRow>(DAMS)?;
+        let Schedule { policies, horizon_years, batches, yearly } = &self.schedule;
         let reach = self.bed.reach(run, &rows)?;
         let (names, dams) = dams(run, &rows, &reach.grid)?;
         let cascade = Cascade {
@@ -153,20 +158,20 @@ impl Stage for DamCascade {
         };
         let batches = in_batches(histories.len(), *batches, simulate, CascadeTally::merge).map_err(refused(FLOODS))?;
         let traced = scenarios.into_iter().zip(&histories).filter(|_| self.traced);
-        let pictures = traced.map(|(scenario, (seed, floods))| {
-            Ok((scenario, cascade.pictures(*seed, floods).map_err(refused(FLOODS))?))
-        });
+        let traces = traced
+            .map(|(scenario, (seed, floods))| Ok((scenario, cascade.traces(*seed, floods).map_err(refused(FLOODS))?)));
         let mut outputs = tables::by_dam(&names, &batches)?;
         outputs.extend(tables::of_system(&names, &batches));
-        outputs.extend(tables::of_pictures(&names, &pictures.collect::<Result<Vec<_>>>()?));
+        outputs.extend(tables::of_traces(&names, &traces.collect::<Result<Vec<_>>>()?));
         Ok(outputs)
     }
 }
 
 /// The dams that stand, from upstream down, and their names.
 fn dams(run: &Run<'_>, rows: &[DamRow], grid: &Grid) -> Result<(Vec<String>, Vec<CheckDam>)> {
-    let (names, sections) = (Names::new(rows.iter().map(|row| &row.dam))?, run.rows::<Section>(SECTIONS)?);
-    let section_names = Names::new(sections.iter().map(|section| &section.dam))?;
+    let names = DamNames::new(rows.iter().map(|row| &row.dam))?;
+    let sections = run.rows::<Section>(SECTIONS)?;
+    let section_names = DamNames::new(sections.iter().map(|section| &section.dam))?;
     let mut order: Vec<usize> = (0..rows.len()).filter(|&row| rows[row].standing != Some(false)).collect();
     order.sort_by(|&a, &b| rows[a].x_m.total_cmp(&rows[b].x_m));
     if order.is_empty() {
@@ -189,7 +194,8 @@ fn dams(run: &Run<'_>, rows: &[DamRow], grid: &Grid) -> Result<(Vec<String>, Vec
 impl DamCascade {
     /// Each scenario's floods before the horizon, with their dates.
     fn floods(&self, run: &Run<'_>) -> Result<IndexMap<i64, Vec<(f64, Flood)>>> {
-        let (events, dates) = (run.rows::<Event>(FLOODS)?, run.table(FLOODS)?.values::<f64>("time_years", FLOODS)?);
+        let events = run.rows::<Event>(FLOODS)?;
+        let dates = run.table(FLOODS)?.values::<f64>("time_years", FLOODS)?;
         check_elapsed(dates.iter().copied(), self.schedule.horizon_years).map_err(refused(FLOODS))?;
         let listed = run.tables.get(SCENARIOS).map(|table| table.values::<i64>("scenario", SCENARIOS)).transpose()?;
         let mut all: IndexMap<i64, Vec<(f64, Flood)>> =

@@ -3,10 +3,10 @@
 use talweg_core::error::Result;
 use talweg_core::stage::Port;
 use talweg_core::table::{Column, Row, Table, rows};
-use talweg_maintenance::strategies::stages::outcomes::{self, Outcomes};
+use talweg_maintenance::strategies::stages::maintenance_tables::{self, MaintenanceTables};
 
 use crate::bed::Station;
-use crate::direct::{CascadeTally, Picture};
+use crate::direct::{CascadeTally, TracedHistory};
 
 pub const PORTS: [Port; 5] = [
     Port::of::<System>("system", "The series as a whole. The tables above start with a `dam` column."),
@@ -45,7 +45,7 @@ rows! {
         chance_se: Option<f64>,
     }
 
-    struct Neglected {
+    pub struct Neglected {
         /// The dam that is neglected.
         dam: String,
         /// From 1.
@@ -98,23 +98,27 @@ rows! {
 /// The tables of a `maintenance` stage, for each dam.
 pub fn by_dam(names: &[String], batches: &[CascadeTally]) -> Result<Vec<Table>> {
     let of_dam = |dam: usize| {
-        let mut outcomes = Outcomes::default();
+        let mut common = MaintenanceTables::default();
         for index in 0..batches[0].strategies.len() {
-            outcomes.add(index + 1, batches.iter().map(|batch| batch.strategies[index].dams[dam].clone()).collect());
+            common.add(index + 1, batches.iter().map(|batch| batch.strategies[index].dams[dam].clone()).collect());
         }
-        outcomes.tables()
+        common.tables()
     };
     let (labels, tables): (_, Vec<_>) =
         (Table::new([("dam", Column::of(names))])?, (0..names.len()).map(of_dam).collect());
     let stacked =
         |port: usize| Table::stack_labelled(&labels, &tables.iter().map(|own| own[port].clone()).collect::<Vec<_>>());
-    (0..outcomes::PORTS.len()).map(stacked).collect()
+    (0..maintenance_tables::PORTS.len()).map(stacked).collect()
 }
 
 pub fn of_system(names: &[String], batches: &[CascadeTally]) -> [Table; 3] {
     let mut all = batches[0].clone();
-    batches[1..].iter().for_each(|batch| all.merge(batch));
-    let (mut systems, mut together, mut neglected) = (Vec::new(), Vec::new(), Vec::new());
+    for batch in batches[1..].iter() {
+        all.merge(batch);
+    }
+    let mut systems = Vec::new();
+    let mut together = Vec::new();
+    let mut neglected = Vec::new();
     for (strategy, total) in (1..).zip(&all.strategies) {
         systems.push(System {
             strategy,
@@ -138,7 +142,7 @@ pub fn of_system(names: &[String], batches: &[CascadeTally]) -> [Table; 3] {
             for (whose, totals, exported_m3) in
                 [("own", added.own, 0.0), ("others", added.others, added.exported_m3.mean())]
             {
-                let [minor, major, corrective, failed_years] = totals.map(|total| total.mean());
+                let [minor, major, corrective] = totals.operations.map(|count| count.mean());
                 neglected.push(Neglected {
                     dam: dam.clone(),
                     batch,
@@ -146,7 +150,7 @@ pub fn of_system(names: &[String], batches: &[CascadeTally]) -> [Table; 3] {
                     minor,
                     major,
                     corrective,
-                    failed_years,
+                    failed_years: totals.failed_years.mean(),
                     exported_m3,
                 });
             }
@@ -155,12 +159,13 @@ pub fn of_system(names: &[String], batches: &[CascadeTally]) -> [Table; 3] {
     [Row::table(&systems), Row::table(&together), Row::table(&neglected)]
 }
 
-/// From each scenario's picture under each strategy.
-pub fn of_pictures(names: &[String], pictures: &[(i64, Vec<Picture>)]) -> [Table; 2] {
-    let (mut states, mut levels) = (Vec::new(), Vec::new());
-    for &(scenario, ref pictures) in pictures {
-        for (strategy, picture) in (1..).zip(pictures) {
-            for (dam, years) in names.iter().zip(&picture.states) {
+/// From each scenario's trace under each strategy.
+pub fn of_traces(names: &[String], traces: &[(i64, Vec<TracedHistory>)]) -> [Table; 2] {
+    let mut states = Vec::new();
+    let mut levels = Vec::new();
+    for &(scenario, ref traces) in traces {
+        for (strategy, trace) in (1..).zip(traces) {
+            for (dam, years) in names.iter().zip(&trace.states) {
                 states.extend((1..).zip(years).map(|(year, state)| YearState {
                     scenario,
                     strategy,
@@ -169,7 +174,7 @@ pub fn of_pictures(names: &[String], pictures: &[(i64, Vec<Picture>)]) -> [Table
                     state: state + 1,
                 }));
             }
-            for (flood, &(time_years, ref profile)) in (1..).zip(&picture.profiles) {
+            for (flood, &(time_years, ref profile)) in (1..).zip(&trace.profiles) {
                 let level = |&Station { x_m, z_m, lowering_m }| Level {
                     scenario,
                     strategy,

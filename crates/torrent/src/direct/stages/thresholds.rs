@@ -1,3 +1,5 @@
+//! The condition scale of a direct simulation.
+
 use talweg_core::error::Result;
 use talweg_core::quantity::{Finite, Invalid};
 use talweg_core::stage::Setup;

@@ -41,7 +41,7 @@ rows! {
         deposition_slope: NonNegative,
     }
 
-    struct Site {
+    struct StructureRow {
         /// Its name.
         structure: String,
         /// The height of the deposit before the event, above the lowest opening's base.
@@ -104,7 +104,7 @@ impl Stage for BarrierSeries {
     const KIND: &'static str = "barrier_series";
     const INPUTS: &'static [Port] = &[
         Port::of::<Event>(EVENTS, "Design events."),
-        Port::of::<Site>(STRUCTURES, "From upstream to downstream."),
+        Port::of::<StructureRow>(STRUCTURES, "From upstream to downstream."),
         Port::of::<Level>(STORAGE, "The barriers' stage-volume curves.").optional(),
         Port { about: "With a `structure` column besides these.", ..site::OPENINGS },
         site::BOULDERS,
@@ -130,12 +130,14 @@ impl Stage for BarrierSeries {
         let events = run.rows::<Event>(EVENTS)?;
         let row = events.iter().position(|event| event.event == self.event);
         let row = row.ok_or_else(|| Error::unknown("event", &self.event, events.iter().map(|event| &event.event)))?;
-        let (volume_m3, peak_m3s, event) = (events[row].volume_m3.get(), events[row].peak_m3s.get(), &events[row]);
+        let volume_m3 = events[row].volume_m3.get();
+        let peak_m3s = events[row].peak_m3s.get();
+        let event = &events[row];
         let in_event = |invalid: Invalid| refused(EVENTS)(invalid.at_row(row));
         let inflow = Hydrograph::new(volume_m3, peak_m3s, event.time_lag.get() * (2.0 * volume_m3 / peak_m3s))
             .map_err(in_event)?;
 
-        let sites = run.rows::<Site>(STRUCTURES)?;
+        let sites = run.rows::<StructureRow>(STRUCTURES)?;
         let structures = structures(run, &sites, event.deposition_slope.get())?;
         for Structure { basin, .. } in &structures {
             basin.admit(&inflow).map_err(in_event)?;
@@ -146,37 +148,39 @@ impl Stage for BarrierSeries {
                 )));
             }
         }
-        let (mut summaries, mut steps) = (Vec::new(), Vec::new());
-        for (site, passage) in sites.iter().zip(route_in_series(&structures, &inflow, run.seed)) {
+        let mut summaries = Vec::new();
+        let mut steps = Vec::new();
+        for (site, result) in sites.iter().zip(route_in_series(&structures, &inflow, run.seed)) {
             summaries.push(Summary {
                 structure: site.structure.clone(),
-                peak_out_m3s: passage.routed.peak_out_m3s,
-                max_stored_m3: passage.routed.max_stored_m3,
-                final_stored_m3: passage.final_stored_m3,
-                max_level_m: passage.routed.max_level_m,
-                peak_in_m3s: passage.peak_in_m3s,
-                released_m3: passage.routed.released_m3,
+                peak_out_m3s: result.routed.peak_out_m3s,
+                max_stored_m3: result.routed.max_stored_m3,
+                final_stored_m3: result.final_stored_m3,
+                max_level_m: result.routed.max_level_m,
+                peak_in_m3s: result.peak_in_m3s,
+                released_m3: result.routed.released_m3,
             });
-            steps.extend(passage.moments.iter().filter(|_| self.traced).map(|&(time_s, inflow_m3s, moment)| Step {
+            steps.extend(result.steps.iter().filter(|_| self.traced).map(|step| Step {
                 structure: site.structure.clone(),
-                time_s,
-                inflow_m3s,
-                outflow_m3s: moment.outflow_m3s,
-                level_m: moment.level_m,
-                stored_m3: moment.stored_m3,
+                time_s: step.time_s,
+                inflow_m3s: step.inflow_m3s,
+                outflow_m3s: step.moment.outflow_m3s,
+                level_m: step.moment.level_m,
+                stored_m3: step.moment.stored_m3,
             }));
         }
         Ok(vec![Summary::table(&summaries), Step::table(&steps)])
     }
 }
 
-fn structures(run: &Run<'_>, sites: &[Site], deposition_slope: f64) -> Result<Vec<Structure>> {
+fn structures(run: &Run<'_>, sites: &[StructureRow], deposition_slope: f64) -> Result<Vec<Structure>> {
     const SETTINGS: Settings = Settings { step_s: 1.0, duration_factor: 3.0, discharge_coefficient: 0.65 };
     let owners: Vec<String> = run.table(site::OPENINGS.name)?.values("structure", site::OPENINGS.name)?;
-    let (openings, levels, mut classes) =
-        (site::openings(run)?, run.optional_rows::<Level>(STORAGE)?, site::classes(run)?);
+    let openings = site::openings(run)?;
+    let levels = run.optional_rows::<Level>(STORAGE)?;
+    let mut classes = site::classes(run)?;
     classes.sort_by(|a, b| b.packet_m3().total_cmp(&a.packet_m3()));
-    let structure = |(row, site): (usize, &Site)| {
+    let structure = |(row, site): (usize, &StructureRow)| {
         let lacks = |what: &str| {
             refused(STRUCTURES)(
                 Invalid::new(format!("`{}` has no {what}", site.structure), "add it, under the same name").at_row(row),

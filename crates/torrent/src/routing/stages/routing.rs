@@ -144,7 +144,8 @@ impl Stage for Routing {
         let route = |scenarios| self.route(&basin, scenarios, run, |_, jobs| basin.route_batch(jobs));
         routed.par_extend(others.par_chunks(SIDE_BY_SIDE).flat_map_iter(route));
 
-        let (mut events, mut fillings) = (Vec::new(), Vec::new());
+        let mut events = Vec::new();
+        let mut fillings = Vec::new();
         for (&(scenario, _), outflows) in scenarios.iter().zip(routed) {
             fillings.push(Filling { scenario, time_years: 0.0, stored_m3: self.initial_m3.get() });
             fillings.extend(outflows.iter().map(|&Outflow { time_years, stored_m3, .. }| Filling {
@@ -192,7 +193,8 @@ impl Routing {
         before: Option<&Arrival>,
         basin: &Basin,
     ) -> std::result::Result<Arrival, Invalid> {
-        let (time_years, volume_m3) = (event.time_years.get(), event.volume_m3.get());
+        let time_years = event.time_years.get();
+        let volume_m3 = event.volume_m3.get();
         if let Some(before) = before.filter(|before| before.time_years > time_years) {
             let cause = format!("time {time_years} follows {} in one scenario", before.time_years);
             return Err(Invalid::new(cause, "sort the events by time"));
@@ -200,7 +202,8 @@ impl Routing {
         if volume_m3 == 0.0 {
             return Ok(Arrival { time_years, inflow: None });
         }
-        let (peak_m3s, peak_s) = (event.peak_m3s.map(Positive::get), event.peak_s.map(NonNegative::get));
+        let peak_m3s = event.peak_m3s.map(Positive::get);
+        let peak_s = event.peak_s.map(NonNegative::get);
         let inflow = self.hydrograph.hydrograph(volume_m3, peak_m3s, peak_s)?;
         basin.admit(&inflow)?;
         Ok(Arrival { time_years, inflow: Some(inflow) })
@@ -221,7 +224,8 @@ impl Routing {
         let mut states = vec![initial; scenarios.len()];
         let mut outflows: Vec<Vec<Outflow>> = scenarios.iter().map(|_| Vec::new()).collect();
         for event in 1..=scenarios.iter().map(|(_, arrivals)| arrivals.len()).max().unwrap_or(0) {
-            let (mut jobs, mut owners) = (Vec::new(), Vec::new());
+            let mut jobs = Vec::new();
+            let mut owners = Vec::new();
             for (owner, &(scenario, ref arrivals)) in scenarios.iter().enumerate() {
                 let Some(&Arrival { time_years, inflow }) = arrivals.get(event - 1) else { continue };
                 let stored_m3 = states[owner].stored_m3;

@@ -60,13 +60,17 @@ pub struct Recorder<'a> {
 
 impl Recorder<'_> {
     pub fn all_jams(&mut self, time_s: f64, jams: &[Jam]) {
-        jams.iter().enumerate().for_each(|(opening, &jam)| self.jammed(time_s, opening, jam));
+        for (opening, &jam) in jams.iter().enumerate() {
+            self.jammed(time_s, opening, jam);
+        }
     }
 }
 
 impl Trace for Recorder<'_> {
     fn moment(&mut self, time_s: f64, Moment { stored_m3, level_m, outflow_m3s }: Moment) {
-        let (scenario, event, inflow_m3s) = (self.scenario, self.event, self.inflow.discharge_m3s(time_s));
+        let scenario = self.scenario;
+        let event = self.event;
+        let inflow_m3s = self.inflow.discharge_m3s(time_s);
         self.series.steps.push(Step { scenario, event, time_s, inflow_m3s, outflow_m3s, level_m, stored_m3 });
     }
 

@@ -60,7 +60,8 @@ pub fn basin(run: &Run<'_>, settings: Settings) -> Result<Basin> {
             "give its crest as a weir at least",
         )));
     }
-    let (lowest_m, highest_m) = (points[0].0, points[points.len() - 1].0);
+    let lowest_m = points[0].0;
+    let highest_m = points[points.len() - 1].0;
     let reach_m = (highest_m - lowest_m).max(OTHER_DATUM_M);
     if let Some(row) =
         openings.iter().position(|opening| !(lowest_m - reach_m..=highest_m + reach_m).contains(&opening.base_m()))

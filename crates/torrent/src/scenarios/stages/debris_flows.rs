@@ -83,8 +83,8 @@ impl Stage for DebrisFlows {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let shares: Vec<_> = run.rows::<Month>(SEASON)?.iter().map(|row| (row.month, row.share.get())).collect();
-        let ((volumes, share), storms_per_year) =
-            (regime::volumes(run, self.volumes)?, regime::rate_per_year(run, self.storms_per_year)?);
+        let (volumes, share) = regime::volumes(run, self.volumes)?;
+        let storms_per_year = regime::rate_per_year(run, self.storms_per_year)?;
         self.check_size(storms_per_year).map_err(refused(regime::RATE.name))?;
         let catchment = Catchment {
             storms_per_year,

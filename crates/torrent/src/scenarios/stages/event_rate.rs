@@ -69,7 +69,8 @@ impl Stage for EventRate {
             let hint = "check the catalogue, `first_year` and `last_year`";
             return Err(refused(EVENTS)(Invalid::new("no event falls within the years", hint)));
         }
-        let (events, years) = (dates.len() as f64, i64::from(last) - i64::from(first) + 1);
+        let events = dates.len() as f64;
+        let years = i64::from(last) - i64::from(first) + 1;
         let rate = Rate {
             rate_per_year: events / years as f64,
             rate_per_year_se: events.sqrt() / years as f64,

@@ -74,9 +74,11 @@ impl Stage for FitGpd {
         let mut values: Vec<f64> =
             run.table(EVENTS)?.values::<Option<f64>>(&self.column, EVENTS)?.into_iter().flatten().collect();
         values.sort_by(|a, b| b.total_cmp(a));
-        let (threshold, known) = (self.threshold.get(), values.len() as f64);
+        let threshold = self.threshold.get();
+        let known = values.len() as f64;
         let excesses: Vec<f64> = values.iter().map(|value| value - threshold).filter(|&excess| excess > 0.0).collect();
-        let (fit, exceedances) = (ParetoFit::of(&excesses).map_err(refused(EVENTS))?, excesses.len());
+        let fit = ParetoFit::of(&excesses).map_err(refused(EVENTS))?;
+        let exceedances = excesses.len();
         let (shape_se, scale_se) = fit.standard_errors(exceedances).unzip();
         let ParetoFit { shape, scale, log_likelihood } = fit;
         let exceedance_share = exceedances as f64 / known;

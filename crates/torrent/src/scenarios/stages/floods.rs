@@ -94,8 +94,10 @@ impl Stage for Floods {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let peaks = self.peaks().expect("checked in `prepare`");
         let regime = FloodRegime { floods_per_year: self.floods_per_year.get(), peaks, trend: self.trend };
-        let (peak_s, end_s) = (self.peak_s.get(), self.end_s.get());
-        let (mut floods, mut scenarios) = (Vec::new(), Vec::new());
+        let peak_s = self.peak_s.get();
+        let end_s = self.end_s.get();
+        let mut floods = Vec::new();
+        let mut scenarios = Vec::new();
         for scenario in 1..=self.scenarios.get() {
             let before = floods.len();
             let drawn = regime.floods(run.seed.item(scenario as u64));

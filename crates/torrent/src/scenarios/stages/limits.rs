@@ -1,7 +1,9 @@
+//! A limit on the size of a table of events.
+
 use talweg_core::quantity::Invalid;
 
-/// The most rows that a stage of this family makes in one table.
-pub(crate) const MAX_ROWS: f64 = 2e7;
+/// The most rows that a stage of scenarios or routing makes in one table.
+const MAX_ROWS: f64 = 2e7;
 
 pub(crate) fn check_rows(rows: f64, hint: &str) -> Result<(), Invalid> {
     if rows <= MAX_ROWS {

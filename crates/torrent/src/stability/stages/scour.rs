@@ -6,9 +6,9 @@ use talweg_core::quantity::{Invalid, NonNegative, Positive};
 use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
 
-use crate::bed::stages::named::{DAMS, Names};
+use crate::bed::stages::dam_names::{DAMS, DamNames};
 use crate::bed::stages::tables::Flow;
-use crate::stability::{self, Abacus, LocalPit, Overfall, Ratios, ScourLaw};
+use crate::stability::{self, DesignChart, LocalPit, Overfall, Ratios, ScourLaw};
 
 const FLOW: &str = "flow";
 const ABACUS: &str = "abacus";
@@ -85,8 +85,9 @@ impl Stage for Scour {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let (flows, dams) = (run.rows::<Flow>(FLOW)?, run.rows::<Founded>(DAMS)?);
-        let names = Names::new(dams.iter().map(|dam| &dam.dam))?;
+        let flows = run.rows::<Flow>(FLOW)?;
+        let dams = run.rows::<Founded>(DAMS)?;
+        let names = DamNames::new(dams.iter().map(|dam| &dam.dam))?;
         let scour = self.model(run)?;
         let mut series: IndexMap<(i64, &str), Vec<&Flow>> = IndexMap::new();
         for (row, flow) in flows.iter().enumerate() {
@@ -103,7 +104,8 @@ impl Stage for Scour {
         }
         let mut rows = Vec::new();
         for ((_, name), flows) in series {
-            let (height_m, mut local) = (dams[names.row(name)?].height_m.get(), LocalPit::NONE);
+            let height_m = dams[names.row(name)?].height_m.get();
+            let mut local = LocalPit::NONE;
             let floods = flows.chunk_by(|a, b| a.flood == b.flood);
             rows.extend(floods.map(|flood| through(flood, &scour, height_m, &mut local)));
         }
@@ -113,16 +115,16 @@ impl Stage for Scour {
 
 impl Scour {
     pub fn model(&self, run: &Run<'_>) -> Result<stability::Scour> {
-        Ok(stability::Scour { law: self.law, d90_m: self.d90_m.get(), abacus: abacus(run)? })
+        Ok(stability::Scour { law: self.law, d90_m: self.d90_m.get(), chart: abacus(run)? })
     }
 }
 
-fn abacus(run: &Run<'_>) -> Result<Abacus> {
+fn abacus(run: &Run<'_>) -> Result<DesignChart> {
     let entry = |row: &AbacusRow| {
         let [depth, width, length] = [row.depth_ratio, row.width_ratio, row.length_ratio].map(Positive::get);
         (row.contraction.get(), Ratios { depth, width, length })
     };
-    Abacus::new(run.rows(ABACUS)?.iter().map(entry).collect()).map_err(refused(ABACUS))
+    DesignChart::new(run.rows(ABACUS)?.iter().map(entry).collect()).map_err(refused(ABACUS))
 }
 
 /// One dam through the records of one flood, of which there is at least one.

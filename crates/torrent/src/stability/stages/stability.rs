@@ -6,7 +6,7 @@ use talweg_core::quantity::{Invalid, NonNegative, Positive};
 use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
 
-use crate::bed::stages::named::{DAMS, Names};
+use crate::bed::stages::dam_names::{DAMS, DamNames};
 use crate::stability::{Dam, Factors, Loading, LocalPit, Soil, UnitWeights, Weights};
 
 const SCOUR: &str = "scour";
@@ -115,7 +115,9 @@ impl Stage for Stability {
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
         let Params { soil, unit_weights, factors, weights, square_root } = params;
         if !FRICTION_DEG.contains(&soil.friction_deg.get()) {
-            let (found, least, most) = (soil.friction_deg.get(), FRICTION_DEG.start(), FRICTION_DEG.end());
+            let found = soil.friction_deg.get();
+            let least = FRICTION_DEG.start();
+            let most = FRICTION_DEG.end();
             let cause = format!("found {found}, but it must be from {least} to {most}");
             return Err(setup.invalid("soil.friction_deg", Invalid::new(cause, "give the angle in degrees")));
         }
@@ -127,8 +129,9 @@ impl Stage for Stability {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let (floods, sections) = (run.rows::<Scoured>(SCOUR)?, run.rows::<Section>(DAMS)?);
-        let names = Names::new(sections.iter().map(|section| &section.dam))?;
+        let floods = run.rows::<Scoured>(SCOUR)?;
+        let sections = run.rows::<Section>(DAMS)?;
+        let names = DamNames::new(sections.iter().map(|section| &section.dam))?;
         let dams =
             sections.iter().enumerate().map(|(row, section)| section.dam().map_err(|invalid| invalid.at_row(row)));
         let dams = dams.collect::<std::result::Result<Vec<_>, _>>().map_err(refused(DAMS))?;
@@ -146,7 +149,8 @@ impl Stage for Stability {
         }
         let mut rows = Vec::new();
         for ((scenario, name), floods) in series {
-            let (dam, mut lowest) = (&dams[names.row(name)?], 1.0);
+            let dam = &dams[names.row(name)?];
+            let mut lowest = 1.0;
             let time_years = Some(NonNegative::of(0.0));
             rows.push(Checked {
                 scenario,

@@ -2,11 +2,11 @@
 
 use talweg_core::random::Stream;
 
-use super::boulders::BoulderClass;
+use super::boulders::{BoulderClass, count_down};
 use super::opening::Jam;
 use crate::scenarios::Hydrograph;
 
-pub(super) trait Supply {
+pub(super) trait Inflow {
     /// When the inflow stops.
     fn end_s(&self) -> f64;
     fn delivered_m3(&self, time_s: f64) -> f64;
@@ -24,7 +24,7 @@ pub(super) struct DebrisFlow<'a> {
     classes: &'a [BoulderClass],
     stream: &'a mut Stream,
     /// For each opening and class, the packets still to pass before a boulder.
-    gaps: Vec<i64>,
+    gaps: Vec<f64>,
 }
 
 impl<'a> DebrisFlow<'a> {
@@ -34,7 +34,7 @@ impl<'a> DebrisFlow<'a> {
     }
 }
 
-impl Supply for DebrisFlow<'_> {
+impl Inflow for DebrisFlow<'_> {
     fn end_s(&self) -> f64 {
         self.inflow.end_s
     }
@@ -48,12 +48,8 @@ impl Supply for DebrisFlow<'_> {
     fn pass(&mut self, _: f64, step_s: f64, discharges_m3s: impl Iterator<Item = f64> + Clone) -> bool {
         let mut any = false;
         for (index, discharge_m3s) in discharges_m3s.enumerate() {
-            if discharge_m3s > 0.0 {
-                for (gap, class) in self.gaps[index * self.classes.len()..].iter_mut().zip(self.classes) {
-                    *gap -= class.packets(discharge_m3s * step_s);
-                    any |= *gap < 0;
-                }
-            }
+            let gaps = &mut self.gaps[index * self.classes.len()..];
+            any |= count_down(gaps, self.classes, discharge_m3s * step_s) < 0.0;
         }
         any
     }

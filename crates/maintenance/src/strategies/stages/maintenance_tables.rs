@@ -17,7 +17,8 @@ pub const PORTS: &[Port] = &[
 /// Those ports, then a stage's own. `N` counts them all.
 pub const fn ports_and<const N: usize>(own: &[Port]) -> [Port; N] {
     assert!(N == PORTS.len() + own.len());
-    let (mut all, mut index) = ([PORTS[0]; N], 0);
+    let mut all = [PORTS[0]; N];
+    let mut index = 0;
     while index < N {
         all[index] = if index < PORTS.len() { PORTS[index] } else { own[index - PORTS.len()] };
         index += 1;
@@ -108,7 +109,7 @@ rows! {
 }
 
 #[derive(Default)]
-pub struct Outcomes {
+pub struct MaintenanceTables {
     sojourn: Vec<Sojourn>,
     operations: Vec<Operations>,
     batch_sojourn: Vec<BatchSojourn>,
@@ -117,7 +118,7 @@ pub struct Outcomes {
     yearly_operations: Vec<YearlyOperations>,
 }
 
-impl Outcomes {
+impl MaintenanceTables {
     pub fn add(&mut self, strategy: usize, batches: Vec<Tally>) {
         for (batch, tally) in (1..).zip(&batches) {
             self.add_batch(strategy, batch, tally);

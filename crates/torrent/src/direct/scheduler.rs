@@ -1,4 +1,4 @@
-//! Who inspects the structures and orders their repairs, through one history. States are counted from zero.
+//! The inspections of one history, and the repairs that they order. States are counted from zero.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -55,26 +55,34 @@ pub enum Priority {
 
 /// Money that comes each 1 January. What is not spent is kept, so that a dear operation can be saved for.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub struct Budget {
+pub struct MaintenanceBudget {
     pub eur_per_year: f64,
     pub costs_eur: [NonNegative; 3],
     pub priority: Priority,
 }
 
 /// The structures, from upstream down.
-pub(super) trait Works {
-    fn state(&self, unit: usize) -> usize;
-    fn repair(&mut self, unit: usize, operation: Operation, share: f64);
+pub(super) trait Structures {
+    fn state(&self, structure: usize) -> usize;
+    fn repair(&mut self, structure: usize, operation: Operation, share: f64);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Change {
+pub(super) enum Action {
     Enter(usize),
     Start(Operation),
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LogEntry {
+    pub time_years: f64,
+    pub structure: usize,
+    pub action: Action,
+}
+
+/// What the scheduler knows of one structure.
 #[derive(Clone, Copy, Default)]
-struct Unit {
+struct Record {
     state: usize,
     /// The operation under way, and when it ends.
     repair: Option<(Operation, f64)>,
@@ -82,14 +90,14 @@ struct Unit {
     done: [u32; 2],
 }
 
-pub(super) struct Keeper<'a> {
+pub(super) struct MaintenanceScheduler<'a> {
     policy: &'a Policy,
     practice: &'a Practice,
-    budget: Option<Budget>,
+    budget: Option<MaintenanceBudget>,
     /// The history's own, so that every strategy misreads alike.
     seed: Seed,
-    units: Vec<Unit>,
-    /// A unit that is never repaired.
+    records: Vec<Record>,
+    /// A structure that is never repaired.
     neglected: Option<usize>,
     /// From which the periodic inspections are counted.
     origin_years: f64,
@@ -98,12 +106,12 @@ pub(super) struct Keeper<'a> {
     events: u64,
     spent_eur: f64,
     pub inspections: usize,
-    /// The time, the unit and what happened, in order.
-    pub log: Vec<(f64, usize, Change)>,
+    /// In order of time, for each structure.
+    pub log: Vec<LogEntry>,
 }
 
-impl<'a> Keeper<'a> {
-    pub fn new(policy: &'a Policy, practice: &'a Practice, units: usize, seed: Seed) -> Self {
+impl<'a> MaintenanceScheduler<'a> {
+    pub fn new(policy: &'a Policy, practice: &'a Practice, structures: usize, seed: Seed) -> Self {
         // Another month brings each inspection forward, from 1 January to that month of the year before.
         let origin_years = -(1.0 - Season::start_of_month(practice.inspection_month.get())).fract();
         Self {
@@ -111,7 +119,7 @@ impl<'a> Keeper<'a> {
             practice,
             budget: None,
             seed,
-            units: vec![Unit::default(); units],
+            records: vec![Record::default(); structures],
             neglected: None,
             origin_years,
             // Nothing is inspected at time 0.
@@ -123,20 +131,24 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    pub fn within(self, budget: Option<Budget>, neglected: Option<usize>) -> Self {
-        Self { budget, neglected, ..self }
+    pub fn within(self, budget: Option<MaintenanceBudget>) -> Self {
+        Self { budget, ..self }
     }
 
-    /// Whether an event that comes now reaches the unit.
-    pub fn is_exposed(&self, unit: usize) -> bool {
-        !self.practice.as_in_papers || self.units[unit].repair.is_none()
+    pub fn neglecting(self, neglected: Option<usize>) -> Self {
+        Self { neglected, ..self }
+    }
+
+    /// Whether an event that comes now reaches the structure.
+    pub fn is_exposed(&self, structure: usize) -> bool {
+        !self.practice.as_in_papers || self.records[structure].repair.is_none()
     }
 
     /// Runs the inspections before a time, and ends the repairs up to it.
-    pub fn advance(&mut self, until_years: f64, works: &mut impl Works) {
+    pub fn advance(&mut self, until_years: f64, structures: &mut impl Structures) {
         loop {
             let due_years = self.origin_years + self.round as f64 * self.policy.inspection_years;
-            self.end_repairs(due_years.min(until_years), works);
+            self.end_repairs(due_years.min(until_years), structures);
             if due_years >= until_years - TIE_YEARS {
                 return;
             }
@@ -146,17 +158,19 @@ impl<'a> Keeper<'a> {
     }
 
     /// Takes note of what an event has done.
-    pub fn after_event(&mut self, time_years: f64, works: &impl Works) {
-        for unit in 0..self.units.len() {
+    pub fn after_event(&mut self, time_years: f64, structures: &impl Structures) {
+        for structure in 0..self.records.len() {
             // Time under repair counts in the state that caused it.
-            if self.units[unit].repair.is_none() {
-                let least = if self.practice.as_in_papers { self.units[unit].state } else { 0 };
-                self.enter(time_years, unit, works.state(unit).max(least));
+            if self.records[structure].repair.is_none() {
+                let least = if self.practice.as_in_papers { self.records[structure].state } else { 0 };
+                self.enter(time_years, structure, structures.state(structure).max(least));
             }
         }
         self.events += 1;
         if self.practice.repair_after_events {
-            let due = self.idle().map(|unit| (unit, Operation::ALL[self.units[unit].state.saturating_sub(1)]));
+            let due = self
+                .idle()
+                .map(|structure| (structure, Operation::ALL[self.records[structure].state.saturating_sub(1)]));
             self.start(time_years, due.collect());
         } else if self.practice.inspect_after_events {
             self.inspect(time_years, self.seed.item(1).item(self.events));
@@ -164,25 +178,26 @@ impl<'a> Keeper<'a> {
     }
 
     fn idle(&self) -> impl Iterator<Item = usize> {
-        (0..self.units.len()).filter(|&unit| self.units[unit].repair.is_none() && Some(unit) != self.neglected)
+        (0..self.records.len())
+            .filter(|&structure| self.records[structure].repair.is_none() && Some(structure) != self.neglected)
     }
 
-    fn enter(&mut self, time_years: f64, unit: usize, state: usize) {
-        if std::mem::replace(&mut self.units[unit].state, state) != state {
-            self.log.push((time_years, unit, Change::Enter(state)));
+    fn enter(&mut self, time_years: f64, structure: usize, state: usize) {
+        if std::mem::replace(&mut self.records[structure].state, state) != state {
+            self.log.push(LogEntry { time_years, structure, action: Action::Enter(state) });
         }
     }
 
-    fn end_repairs(&mut self, until_years: f64, works: &mut impl Works) {
-        for unit in 0..self.units.len() {
+    fn end_repairs(&mut self, until_years: f64, structures: &mut impl Structures) {
+        for structure in 0..self.records.len() {
             if let Some((operation, end_years)) =
-                self.units[unit].repair.take_if(|(_, end_years)| *end_years <= until_years + TIE_YEARS)
+                self.records[structure].repair.take_if(|(_, end_years)| *end_years <= until_years + TIE_YEARS)
             {
-                works.repair(unit, operation, self.practice.repair_share.get());
+                structures.repair(structure, operation, self.practice.repair_share.get());
                 if operation == Operation::Corrective {
-                    self.units[unit].done = [0; 2];
+                    self.records[structure].done = [0; 2];
                 }
-                self.enter(end_years.min(until_years), unit, works.state(unit));
+                self.enter(end_years.min(until_years), structure, structures.state(structure));
             }
         }
     }
@@ -190,9 +205,9 @@ impl<'a> Keeper<'a> {
     fn inspect(&mut self, time_years: f64, seed: Seed) {
         self.inspections += 1;
         let chance = self.practice.misread_chance.get();
-        let due = |unit: usize| {
-            let Unit { state, done, .. } = self.units[unit];
-            let draw = if chance > 0.0 { seed.item(unit as u64).stream().uniform() } else { 1.0 };
+        let due = |structure: usize| {
+            let Record { state, done, .. } = self.records[structure];
+            let draw = if chance > 0.0 { seed.item(structure as u64).stream().uniform() } else { 1.0 };
             let read = if draw >= chance {
                 state
             } else if draw < 0.5 * chance {
@@ -202,14 +217,14 @@ impl<'a> Keeper<'a> {
             };
             let index = read.checked_sub(1).filter(|&index| self.policy.allowed[index])?;
             let is_spent = index < 2 && self.policy.limits[index].is_some_and(|limit| done[index] >= limit);
-            (!is_spent).then_some((unit, Operation::ALL[index]))
+            (!is_spent).then_some((structure, Operation::ALL[index]))
         };
         self.start(time_years, self.idle().filter_map(due).collect());
     }
 
     /// In order of priority, up to the first that cannot be paid for. Skipping it would starve dear operations.
     fn start(&mut self, time_years: f64, mut due: Vec<(usize, Operation)>) {
-        if let Some(Budget { costs_eur, priority, .. }) = self.budget {
+        if let Some(MaintenanceBudget { costs_eur, priority, .. }) = self.budget {
             let cost_eur = |operation: Operation| costs_eur[operation as usize].get();
             match priority {
                 Priority::Worst => due.sort_by_key(|&(_, operation)| std::cmp::Reverse(operation as usize)),
@@ -218,7 +233,7 @@ impl<'a> Keeper<'a> {
                 Priority::Downstream => due.reverse(),
             }
         }
-        for (unit, operation) in due {
+        for (structure, operation) in due {
             let index = operation as usize;
             if let Some(budget) = self.budget {
                 let spent_eur = self.spent_eur + budget.costs_eur[index].get();
@@ -227,20 +242,24 @@ impl<'a> Keeper<'a> {
                 }
                 self.spent_eur = spent_eur;
             }
-            self.units[unit].repair = Some((operation, time_years + self.policy.repair_years[index]));
-            self.units[unit].done.get_mut(index).into_iter().for_each(|done| *done += 1);
-            self.log.push((time_years, unit, Change::Start(operation)));
+            self.records[structure].repair = Some((operation, time_years + self.policy.repair_years[index]));
+            if let Some(done) = self.records[structure].done.get_mut(index) {
+                *done += 1;
+            }
+            self.log.push(LogEntry { time_years, structure, action: Action::Start(operation) });
         }
     }
 
-    /// Adds this history to each unit's tally.
-    pub fn tell(&self, tallies: &mut [Tally]) {
-        for &(time_years, unit, change) in &self.log {
-            match change {
-                Change::Enter(state) => tallies[unit].enter(state, time_years),
-                Change::Start(operation) => tallies[unit].start(operation, time_years),
+    /// Adds this history to each structure's tally.
+    pub fn add_to(&self, tallies: &mut [Tally]) {
+        for &LogEntry { time_years, structure, action } in &self.log {
+            match action {
+                Action::Enter(state) => tallies[structure].enter(state, time_years),
+                Action::Start(operation) => tallies[structure].start(operation, time_years),
             }
         }
-        tallies.iter_mut().for_each(Tally::finish);
+        for tally in tallies {
+            tally.finish();
+        }
     }
 }

@@ -8,9 +8,9 @@ use talweg_core::stage::refused;
 pub const DAMS: &str = "dams";
 
 /// The row of each dam, by name.
-pub struct Names(IndexMap<String, usize>);
+pub struct DamNames(IndexMap<String, usize>);
 
-impl Names {
+impl DamNames {
     /// A dam without a name is known by its row's number.
     pub fn new<'a>(names: impl Iterator<Item = &'a Option<String>>) -> Result<Self> {
         let mut rows = IndexMap::new();

@@ -73,7 +73,7 @@ macro_rules! params_with_policy {
         }
 
         impl Params {
-            fn schedule(&self, setup: &talweg_core::stage::Setup<'_>) -> talweg_core::error::Result<$crate::strategies::stages::policy::Schedule> {
+            fn schedule(&self, setup: &talweg_core::stage::Setup<'_>) -> talweg_core::error::Result<$crate::strategies::stages::policy_keys::Schedule> {
                 use $crate::strategies::{Operation, Policy};
                 let allowed = match &self.strategies {
                     Some(lists) => lists.iter().map(|list| Operation::ALL.map(|kind| list.contains(&kind))).collect(),
@@ -85,7 +85,7 @@ macro_rules! params_with_policy {
                     allowed,
                     limits: [self.max_minor, self.max_major],
                 };
-                let schedule = $crate::strategies::stages::policy::Schedule {
+                let schedule = $crate::strategies::stages::policy_keys::Schedule {
                     policies: allowed.into_iter().map(policy).collect(),
                     horizon_years: self.horizon_years.get(),
                     batches: self.batches.map_or(20, |batches| batches.get()),

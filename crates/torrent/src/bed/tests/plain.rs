@@ -1,14 +1,15 @@
 //! The scheme of docs/models/bed.md as one would first write it: Rickenmann's law, clear water, a face at a time.
 //! It is the tests' reference and the benchmark's baseline.
 
-use super::evolution::{Flood, SLICES_PER_LIMB};
-use super::survey::Grid;
+use super::{Flood, Grid, SLICES_PER_LIMB};
 
 /// Moves the levels of the nodes through one flood. `standing` has an entry for each dam.
 pub fn pass(grid: &Grid, standing: &[bool], d50_m: f64, flood: &Flood, levels_m: &mut [f64]) {
-    let (nodes, faces) = (&grid.nodes, grid.nodes.len() - 1);
+    let nodes = &grid.nodes;
+    let faces = grid.nodes.len() - 1;
     let lengths_m: Vec<f64> = nodes.windows(2).map(|pair| pair[1].x_m - pair[0].x_m).collect();
-    let (mut sills_m, mut behind_m) = (vec![f64::NEG_INFINITY; faces + 1], [&[0.0], &lengths_m[..]].concat());
+    let mut sills_m = vec![f64::NEG_INFINITY; faces + 1];
+    let mut behind_m = [&[0.0], &lengths_m[..]].concat();
     for (sill, &stands) in grid.sills.iter().zip(standing) {
         behind_m[sill.node] = 0.0;
         if stands {
@@ -19,10 +20,11 @@ pub fn pass(grid: &Grid, standing: &[bool], d50_m: f64, flood: &Flood, levels_m:
         (0..faces).map(|node| 0.5 * (behind_m[node] + lengths_m[node]) * nodes[node].width_m).collect();
     let threshold_m2_per_s = 0.065 * 1.65_f64.powf(1.67) * 9.81_f64.sqrt() * d50_m.powf(1.5);
     // Entry `i` is what enters node `i`.
-    let (mut fluxes_m3s, mut conductances) = (vec![0.0; faces + 1], vec![0.0; faces + 1]);
+    let mut fluxes_m3s = vec![0.0; faces + 1];
+    let mut conductances = vec![0.0; faces + 1];
     for slice in (0..2 * SLICES_PER_LIMB).map(|slice| slice as f64) {
-        let discharge_m3s = flood.after(slice + 0.5).1;
-        let mut left_s = flood.after(slice + 1.0).0 - flood.after(slice).0;
+        let discharge_m3s = flood.discharge_m3s(slice + 0.5);
+        let mut left_s = flood.time_s(slice + 1.0) - flood.time_s(slice);
         while left_s > 0.0 {
             let mut fastest_per_s = 0.0_f64;
             for face in 0..faces {
