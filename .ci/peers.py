@@ -47,7 +47,9 @@ def files_from_pandas_are_read(folder: Path) -> None:
 def pipelines_fit_the_schema() -> None:
     validator = jsonschema.Draft7Validator(json.loads(talweg("schema")))
     validator.check_schema(validator.schema)
-    paths = [path for path in (Path(__file__).parent.parent / "pipelines").rglob("*.yaml") if path.parent.name != "nets"]
+    paths = [
+        path for path in (Path(__file__).parent.parent / "pipelines").rglob("*.yaml") if path.parent.name != "nets"
+    ]
     for path in paths:
         validator.validate(json.loads(json.dumps(yaml.safe_load(path.read_text()))))
     assert not validator.is_valid({"stages": {"a": {"uses": "read", "with": {"pth": "a.csv"}}}})
