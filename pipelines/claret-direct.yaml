@@ -72,19 +72,20 @@ stages:
         from costs join volumes using (strategy)
 
   # The two simulations are independent, so their variances add.
-  comparison:
+  net_error:
     uses: sql
     inputs: {direct: costs, net: net/costs}
     with:
       query: >
-        with both_costs as (
-          select direct.strategy, direct.cost_eur as direct_eur, net.cost_eur as net_eur,
-            1.96 * sqrt(direct.cost_eur_se * direct.cost_eur_se + net.cost_eur_se * net.cost_eur_se) as reach_eur
-          from direct join net on direct.strategy = net.strategy)
-        select strategy, direct_eur, net_eur, 100 * (net_eur - direct_eur) / nullif(direct_eur, 0) as error_percent,
-          100 * (net_eur - direct_eur - reach_eur) / nullif(direct_eur, 0) as error_percent_low,
-          100 * (net_eur - direct_eur + reach_eur) / nullif(direct_eur, 0) as error_percent_high
-        from both_costs
+        select direct.strategy, direct.cost_eur as direct_eur, net.cost_eur as net_eur,
+          100 * (net.cost_eur - direct.cost_eur) / nullif(direct.cost_eur, 0) as error_percent,
+          100 * sqrt(direct.cost_eur_se * direct.cost_eur_se + net.cost_eur_se * net.cost_eur_se)
+            / nullif(direct.cost_eur, 0) as error_percent_se
+        from direct join net on direct.strategy = net.strategy
+  comparison:
+    uses: interval
+    inputs: {estimates: net_error}
+    with: {value: error_percent, deviation: error_percent_se, keep: [strategy, direct_eur, net_eur]}
   both_sojourns:
     uses: sql
     inputs: {direct: direct.sojourn, net: net/maintenance.sojourn}
@@ -149,7 +150,7 @@ report:
             columns: 1
             height_px: 200
             panels:
-              - y: {label: Net less direct}
+              - y: {label: Petri net minus direct simulation}
                 layers: [{mark: bars, from: comparison, x: strategy, y: error_percent, low: error_percent_low, high: error_percent_high}]
         - table:
             id: comparison
@@ -159,7 +160,7 @@ report:
             columns:
               - {column: direct_eur, label: Direct (k€), scale: 0.001, decimals: 1}
               - {column: net_eur, label: Net (k€), scale: 0.001, decimals: 1}
-              - {column: error_percent, label: Net less direct (%), decimals: 1, signed: true}
+              - {column: error_percent, label: Petri net minus direct (%), decimals: 1, signed: true}
         - table:
             id: sojourn
             caption: Mean time in each state, in years.

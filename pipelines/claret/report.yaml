@@ -255,9 +255,6 @@ stages:
   study_costs: {like: costs, inputs: {operations: study_maintenance.operations}, by: study}
   study_cheapest: {like: cheapest, inputs: {samples: study_costs}, with: {sample: study}}
   cost_spread:
-    uses: sql
-    inputs: {costs: costs}
-    with:
-      query: >
-        select strategy, cost_eur, cost_eur - cost_eur_sd as cost_eur_low, cost_eur + cost_eur_sd as cost_eur_high
-        from costs
+    uses: interval
+    inputs: {estimates: costs}
+    with: {value: cost_eur, deviation: cost_eur_sd, reach: 1, keep: [strategy]}

@@ -29,18 +29,17 @@ stages:
             else 'between' end as moment
         from history
 
-  trajectories:  # Figure 12: the first ten scenarios, drawn on to the horizon
+  first_scenarios:
     uses: sql
     inputs: {stability: stability}
     with:
       query: >
-        with first as (
-          select concat('Case ', configuration, ', ', dam) as dam_case, scenario, time_years, lowest
-          from stability where scenario <= 10)
-        select * from first
-        union all
-        select dam_case, scenario, cast($horizon_years as double) as time_years, min(lowest) as lowest
-        from first group by dam_case, scenario
+        select concat('Case ', configuration, ', ', dam) as dam_case, scenario, time_years, lowest
+        from stability where scenario <= 10
+  trajectories:  # Figure 12
+    uses: extend_steps
+    inputs: {steps: first_scenarios}
+    with: {x: time_years, y: lowest, each: [dam_case, scenario], horizon: $horizon_years}
 
   thresholds:
     uses: sql
@@ -59,30 +58,23 @@ stages:
           select *, concat('faucon/t4/case', configuration, '/', dam, '/', law, '/mu') as id from transitions)
         select configuration, dam, law, observations, mu, sigma from named join published using (id)
 
-  curves:  # Figure 13: the Kaplan-Meier laws, from the origin to the horizon
+  frequent_laws:
     uses: sql
     inputs: {laws: laws, transitions: laws.transitions}
     with:
       query: >
-        with frequent as (select configuration, dam, law from transitions where observations >= 15),
-        steps as (
-          select concat('Case ', configuration, ', ', dam) as dam_case, law, time as time_years, probability
-          from laws join frequent using (configuration, dam, law))
-        select distinct dam_case, law, 0.0 as time_years, 0.0 as probability from steps
-        union all
-        select * from steps
-        union all
-        select dam_case, law, cast($horizon_years as double) as time_years, max(probability) as probability
-        from steps group by dam_case, law
+        with frequent as (select configuration, dam, law from transitions where observations >= 15)
+        select concat('Case ', configuration, ', ', dam) as dam_case, law, time as time_years, probability
+        from laws join frequent using (configuration, dam, law)
+  curves:  # Figure 13
+    uses: extend_steps
+    inputs: {steps: frequent_laws}
+    with: {x: time_years, y: probability, each: [dam_case, law], horizon: $horizon_years, from_origin: true}
 
   cost_bars:  # Figure 14
-    uses: sql
-    inputs: {costs: costs}
-    with:
-      query: >
-        select configuration, dam, strategy, cost_eur, cost_eur - 1.96 * cost_eur_se as cost_eur_low,
-          cost_eur + 1.96 * cost_eur_se as cost_eur_high
-        from costs
+    uses: interval
+    inputs: {estimates: costs}
+    with: {value: cost_eur, deviation: cost_eur_se, keep: [configuration, dam, strategy]}
 
   # What a missing neighbour does to a dam.
   first_failures:

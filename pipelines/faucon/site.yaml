@@ -45,18 +45,9 @@ stages:
 
   # The paper's survey is lost, so the reach is a staircase. A `read` stage can replace any of the next three.
   profile:
-    uses: sql
-    with:
-      query: >
-        with corners as (
-          select steps, case when reaches >= 1 then $head_m else 0 end
-            + case when reaches >= 2 then $upper_gap_m else 0 end
-            + case when reaches >= 3 then $lower_gap_m else 0 end
-            + case when reaches >= 4 then $tail_m else 0 end as x_m
-          from (values (0, 0), (1, 0), (1, 1), (2, 1), (2, 2), (3, 2), (3, 3), (4, 3)) as corner(reaches, steps))
-        select x_m, 100 - $slope * x_m - $drop_m * steps as z_m, $width_m as width_m,
-          100 - $slope * x_m - $drop_m * steps - $layer_m as floor_m
-        from corners order by x_m, steps
+    uses: staircase
+    inputs: {dams: dams}
+    with: {top_m: 100, slope_m_per_m: $slope, drop_m: $drop_m, tail_m: $tail_m, width_m: $width_m, layer_m: $layer_m}
   dams:
     uses: sql
     inputs: {configurations: configurations}

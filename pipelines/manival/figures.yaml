@@ -31,15 +31,14 @@ stages:
           from history)
         select * from marked where x_m <= 220
 
-  trajectories:  # Figure 8: the first five scenarios, drawn on to the horizon
+  first_scenarios:
     uses: sql
     inputs: {stability: stability}
-    with:
-      query: >
-        with first as (select scenario, time_years, lowest from stability where scenario <= 5)
-        select * from first
-        union all
-        select scenario, cast($horizon_years as double) as time_years, min(lowest) as lowest from first group by scenario
+    with: {query: select * from stability where scenario <= 5}
+  trajectories:  # Figure 8
+    uses: extend_steps
+    inputs: {steps: first_scenarios}
+    with: {x: time_years, y: lowest, each: [scenario], horizon: $horizon_years}
 
   thresholds:
     uses: sql
@@ -49,17 +48,14 @@ stages:
         union all select cast($thresholds.1 as double) as threshold
         union all select cast($thresholds.2 as double) as threshold
 
-  curves:  # Figure 9: from the origin to the horizon
+  empirical_laws:
     uses: sql
     inputs: {laws: laws}
-    with:
-      query: >
-        with steps as (select law, time as time_years, probability from laws where family = 'empirical')
-        select distinct law, 0.0 as time_years, 0.0 as probability from steps
-        union all
-        select * from steps
-        union all
-        select law, cast($horizon_years as double) as time_years, max(probability) as probability from steps group by law
+    with: {query: "select law, time as time_years, probability from laws where family = 'empirical'"}
+  curves:  # Figure 9
+    uses: extend_steps
+    inputs: {steps: empirical_laws}
+    with: {x: time_years, y: probability, each: [law], horizon: $horizon_years, from_origin: true}
 
   batch_costs:
     like: costs

@@ -34,18 +34,9 @@ stages:
 
   # The paper's survey is lost, so the reach is a staircase. A `read` stage can replace any of the next three.
   profile:
-    uses: sql
-    inputs: {places: places}
-    with:
-      query: >
-        with corners as (
-          select 0.0 * min(x_m) as x_m, min(place) - 1 as steps from places
-          union all select 1.0 * x_m as x_m, place - 1 as steps from places
-          union all select 1.0 * x_m as x_m, place as steps from places
-          union all select max(x_m) + 25.0 as x_m, max(place) as steps from places)
-        select x_m, 200 - $slope * x_m - $drop_m * steps as z_m, $width_m as width_m,
-          200 - $slope * x_m - $drop_m * steps - $layer_m as floor_m
-        from corners order by x_m, steps
+    uses: staircase
+    inputs: {dams: places}
+    with: {top_m: 200, slope_m_per_m: $slope, drop_m: $drop_m, tail_m: 25, width_m: $width_m, layer_m: $layer_m}
   dams:
     uses: sql
     inputs: {places: places}

@@ -50,17 +50,15 @@ stages:
         as_in_papers: $as_in_papers
 
   dam_costs: {uses: costs, inputs: {operations: cascade.operations}, by: dam, with: {costs_eur: $costs_eur}}
+  dam_batch_costs: {like: dam_costs, inputs: {operations: cascade.batch_operations}, by: [dam, batch]}
   batch_totals:
     uses: sql
-    inputs: {operations: cascade.batch_operations, sojourn: cascade.batch_sojourn}
+    inputs: {costs: dam_batch_costs, sojourn: cascade.batch_sojourn}
     with:
       query: >
-        with spent as (
-          select strategy, batch, sum(mean * case operation when 'minor' then $costs_eur.0
-            when 'major' then $costs_eur.1 else $costs_eur.2 end) as cost_eur
-          from operations group by strategy, batch),
+        with spent as (select strategy, batch, sum(cost_eur) as cost_eur from costs group by strategy, batch),
         down as (select strategy, batch, sum(years) as failed_years from sojourn where state = 4 group by strategy, batch)
-        select strategy, batch, cost_eur, failed_years from spent join down using (strategy, batch)
+        select strategy, batch, cost_eur, failed_years from spent join down using (strategy, batch) order by strategy, batch
   costs:  # of all the dams together
     uses: sql
     inputs: {totals: batch_totals}
@@ -74,14 +72,14 @@ stages:
     inputs: {samples: batch_totals}
     with: {option: strategy, value: cost_eur, sample: batch, best: lowest}
   soundest: {like: cheapest, with: {value: failed_years}}
-  multiple:
+  up_to_ten:
     uses: sql
     inputs: {together: cascade.together}
-    with:
-      query: >
-        select strategy, dams, chance, greatest(chance - 1.96 * chance_se, 0.0) as chance_low,
-          least(chance + 1.96 * chance_se, 1.0) as chance_high
-        from together where dams <= 10
+    with: {query: select * from together where dams <= 10}
+  multiple:
+    uses: interval
+    inputs: {estimates: up_to_ten}
+    with: {value: chance, deviation: chance_se, within: [0, 1], keep: [strategy, dams]}
 
   # Each dam in turn is never repaired, while the others follow strategy 1.
   neglect_floods: {like: floods, with: {scenarios: $neglect_histories}}
@@ -89,17 +87,16 @@ stages:
     like: cascade
     inputs: {floods: neglect_floods, scenarios: neglect_floods.scenarios}
     with: {strategies: [[minor, major, corrective]], neglect: true}
+  neglect_costs: {uses: price, inputs: {counts: neglect.neglect}, with: {costs_eur: $costs_eur}}
   batch_importance:
     uses: sql
-    inputs: {neglect: neglect.neglect}
+    inputs: {neglect: neglect_costs}
     with:
       query: >
         with added as (
           select dam, batch,
-            sum(case when whose = 'others' then minor * $costs_eur.0 + major * $costs_eur.1 + corrective * $costs_eur.2
-              else 0.0 end) as added_cost_eur,
-            sum(case when whose = 'own' then -(minor * $costs_eur.0 + major * $costs_eur.1 + corrective * $costs_eur.2)
-              else 0.0 end) as saved_eur,
+            sum(case when whose = 'others' then cost_eur else 0.0 end) as added_cost_eur,
+            sum(case when whose = 'own' then -cost_eur else 0.0 end) as saved_eur,
             sum(failed_years) * $loss_eur_per_failed_year as added_risk_eur, sum(exported_m3) as exported_m3
           from neglect group by dam, batch)
         select *, added_cost_eur + added_risk_eur as importance_eur from added

@@ -50,14 +50,7 @@ stages:
   study_cheapest: {like: cheapest, inputs: {samples: study_costs}, with: {sample: study}}
   study_failed: {like: batch_failed, inputs: {sojourn: study_maintenance.sojourn}}
   study_soundest: {like: soundest, inputs: {samples: study_failed}, with: {sample: study}}
-  spread:
-    uses: sql
-    inputs: {costs: costs, studies: study_costs}
-    with:
-      query: >
-        with noise as (select strategy, 1.96 * stddev(cost_eur) as reach from studies group by strategy)
-        select strategy, cost_eur, cost_eur - reach as cost_eur_low, cost_eur + reach as cost_eur_high
-        from costs join noise using (strategy)
+  spread: {uses: interval, inputs: {estimates: costs, replicates: study_costs}, by: strategy, with: {value: cost_eur}}
 
 report:
   title: Maintenance strategies

@@ -112,7 +112,8 @@ impl Structures {
         for (row, (variable, value)) in
             list.values::<String>("Variable")?.iter().zip(list.values::<Option<String>>("Value")?).enumerate()
         {
-            let (value, at) = (value.unwrap_or_default(), list.at(Some(row)));
+            let value = value.unwrap_or_default();
+            let at = list.at(Some(row));
             let refuse = |cause: String, hint: &str| {
                 Err(Error::input(format!("invalid `{variable}`")).cause(cause).hint(hint).at(&at))
             };

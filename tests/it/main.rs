@@ -10,6 +10,7 @@ mod direct;
 mod errors;
 #[cfg(unix)]
 mod faults;
+mod formulas;
 mod layers;
 mod mcb3;
 mod nets;

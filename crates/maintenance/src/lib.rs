@@ -25,6 +25,8 @@ pub const FAMILIES: &[Family] = &[
             StageKind::of::<petri::stages::petri_net::PetriNet>(),
             StageKind::of::<strategies::stages::maintenance::Maintenance>(),
             StageKind::of::<strategies::stages::costs::Costs>(),
+            StageKind::of::<strategies::stages::price::Price>(),
+            StageKind::of::<survival::stages::extend_steps::ExtendSteps>(),
         ],
     },
     Family {
@@ -40,5 +42,11 @@ pub const FAMILIES: &[Family] = &[
             StageKind::of::<risk::stages::cost_benefit::CostBenefit>(),
         ],
     },
-    Family { title: "Comparisons", kinds: &[StageKind::of::<statistics::stages::rank::Rank>()] },
+    Family {
+        title: "Comparisons",
+        kinds: &[
+            StageKind::of::<statistics::stages::rank::Rank>(),
+            StageKind::of::<statistics::stages::interval::Interval>(),
+        ],
+    },
 ];

@@ -31,6 +31,7 @@ pub const FAMILIES: &[Family] = &[
         title: "Floods and check dams",
         kinds: &[
             StageKind::of::<scenarios::stages::floods::Floods>(),
+            StageKind::of::<bed::stages::staircase::Staircase>(),
             StageKind::of::<bed::stages::bed_evolution::BedEvolution>(),
             StageKind::of::<stability::stages::scour::Scour>(),
             StageKind::of::<stability::stages::stability::Stability>(),

@@ -69,12 +69,12 @@ impl Elapsed {
             // Whole numbers add up exactly, so a product gives the time that the loop would.
             let ticks = (((until - self.now) / clock.period) as i32).min(room as i32);
             let ticks = (ticks - i32::from(self.now + f64::from(ticks) * clock.period >= until)).max(0);
-            self.now = self.now + f64::from(ticks) * clock.period;
+            self.now += f64::from(ticks) * clock.period;
             self.count = before + ticks as u64;
         }
         while self.now + clock.period < until && self.count - before < room {
-            self.now = self.now + clock.period;
-            self.count = self.count + 1;
+            self.now += clock.period;
+            self.count += 1;
         }
         observer.fired(transition, 1 + self.count - before);
         if let Some(undo) = clock.undo {

@@ -120,7 +120,7 @@ fn follow_edges<'a, O: Observer>(
                 let transition = graph.edges[running.first_edge as usize].transition as usize;
                 let Some(clock) = clocks.skippable::<O>(transition) else { return Some(*node) };
                 elapsed.now = later(idle.due, now);
-                elapsed.count = elapsed.count + 1;
+                elapsed.count += 1;
                 idle.due = elapsed.tick(clock, transition, first, observer);
                 idle.started = elapsed.count;
             }

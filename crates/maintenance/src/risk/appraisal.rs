@@ -11,12 +11,12 @@ pub struct Year {
     /// For a euro spread evenly over the year.
     pub flow_factor: f64,
     /// For a euro spent at the year's inspections, where operations start. With none, `flow_factor`.
-    pub visit_factor: f64,
+    pub inspection_factor: f64,
 }
 
 pub struct Calendar(pub Vec<Year>);
 
-/// What one future brings in each year, before discounting.
+/// What one batch of histories brings in each year, before discounting.
 #[derive(Clone, Debug)]
 pub struct Flows {
     pub risk_eur_per_year: Vec<f64>,
@@ -31,7 +31,7 @@ impl Calendar {
             let length_years = (horizon_years - index as f64).min(1.0);
             let within = if decay == 0.0 { 1.0 } else { -libm::expm1(-decay * length_years) / (decay * length_years) };
             let flow_factor = libm::exp(-decay * index as f64) * within;
-            Year { length_years, inspections: 0.0, flow_factor, visit_factor: flow_factor }
+            Year { length_years, inspections: 0.0, flow_factor, inspection_factor: flow_factor }
         };
         let mut years: Vec<Year> = (0..horizon_years.ceil() as usize).map(year).collect();
         if let Some(interval) = inspection_years {
@@ -40,7 +40,7 @@ impl Calendar {
             for (time_years, nudged) in nudged.take_while(|(_, nudged)| *nudged < horizon_years) {
                 let year = &mut years[nudged as usize];
                 year.inspections += 1.0;
-                year.visit_factor += (libm::exp(-decay * time_years) - year.visit_factor) / year.inspections;
+                year.inspection_factor += (libm::exp(-decay * time_years) - year.inspection_factor) / year.inspections;
             }
         }
         Self(years)
@@ -53,7 +53,7 @@ impl Calendar {
 
     /// The present value of what is spent at each year's inspections.
     pub fn spent_eur(&self, eur: impl IntoIterator<Item = f64>) -> f64 {
-        self.0.iter().zip(eur).map(|(year, eur)| eur * year.visit_factor).sum()
+        self.0.iter().zip(eur).map(|(year, eur)| eur * year.inspection_factor).sum()
     }
 }
 

@@ -38,6 +38,11 @@ impl Moments {
         self.mean
     }
 
+    /// The sample's standard deviation. One value gives none.
+    pub fn std_dev(&self) -> Option<f64> {
+        (self.count > 1.0).then(|| (self.squares / (self.count - 1.0)).sqrt())
+    }
+
     /// The standard error of the mean. One value gives none.
     pub fn std_err(&self) -> Option<f64> {
         (self.count > 1.0).then(|| (self.squares / (self.count - 1.0) / self.count).sqrt())

@@ -9,6 +9,6 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
-pub use policy::{Operation, Policy, STATES, cost_variance};
+pub use policy::{Operation, Policy, STATES, cost_eur, cost_variance};
 pub use surrogate::{Surrogate, required_places};
 pub use tally::{Tally, in_batches};

@@ -36,6 +36,11 @@ pub struct Policy {
     pub limits: [Option<u32>; 2],
 }
 
+/// The cost of so many of each operation.
+pub fn cost_eur(prices_eur: [f64; 3], counts: [f64; 3]) -> f64 {
+    counts.iter().zip(prices_eur).map(|(count, price_eur)| count * price_eur).sum()
+}
+
 /// The variance of a history's cost, from the covariances of its counts of operations.
 pub fn cost_variance(prices: [f64; 3], covariances: [[f64; 3]; 3]) -> f64 {
     let with = |row: &[f64; 3]| row.iter().zip(prices).map(|(covariance, price)| covariance * price).sum::<f64>();

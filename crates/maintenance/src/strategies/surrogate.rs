@@ -11,20 +11,20 @@ use crate::petri::{FastPaths, Flaw, Laws, Net, Observer, Simulator};
 
 /// What a token's arrival in a place means.
 #[derive(Clone, Copy, Debug)]
-enum Meaning {
+enum PlaceRole {
     State(usize),
     /// The state does not change, so time under repair counts in the state that caused it.
     Repair(Operation),
 }
 
-const PLACES: [(&str, Meaning); 7] = [
-    ("state1", Meaning::State(0)),
-    ("state2", Meaning::State(1)),
-    ("state3", Meaning::State(2)),
-    ("state4", Meaning::State(3)),
-    ("minor", Meaning::Repair(Operation::Minor)),
-    ("major", Meaning::Repair(Operation::Major)),
-    ("corrective", Meaning::Repair(Operation::Corrective)),
+const PLACES: [(&str, PlaceRole); 7] = [
+    ("state1", PlaceRole::State(0)),
+    ("state2", PlaceRole::State(1)),
+    ("state3", PlaceRole::State(2)),
+    ("state4", PlaceRole::State(3)),
+    ("minor", PlaceRole::Repair(Operation::Minor)),
+    ("major", PlaceRole::Repair(Operation::Major)),
+    ("corrective", PlaceRole::Repair(Operation::Corrective)),
 ];
 
 /// The places through which a maintenance net is watched.
@@ -34,20 +34,20 @@ pub fn required_places() -> [&'static str; 7] {
 
 pub struct Surrogate {
     simulator: Simulator,
-    meanings: Vec<Option<Meaning>>,
+    roles: Vec<Option<PlaceRole>>,
 }
 
 struct TallyObserver<'a> {
-    meanings: &'a [Option<Meaning>],
+    roles: &'a [Option<PlaceRole>],
     tally: Tally,
 }
 
 impl Observer for TallyObserver<'_> {
     #[inline]
     fn changed(&mut self, place: usize, before: i64, after: i64, time: f64) {
-        match self.meanings[place].filter(|_| after > before) {
-            Some(Meaning::State(state)) => self.tally.enter(state, time),
-            Some(Meaning::Repair(operation)) => self.tally.start(operation, time),
+        match self.roles[place].filter(|_| after > before) {
+            Some(PlaceRole::State(state)) => self.tally.enter(state, time),
+            Some(PlaceRole::Repair(operation)) => self.tally.start(operation, time),
             None => {}
         }
     }
@@ -59,12 +59,12 @@ impl Observer for TallyObserver<'_> {
 
 impl Surrogate {
     pub fn new(net: &Net, laws: &Laws, fast_paths: FastPaths) -> Result<Self, Flaw> {
-        let meaning = |place: &String| PLACES.iter().find(|(name, _)| name == place).map(|&(_, meaning)| meaning);
-        let meanings: Vec<_> = net.places.keys().map(meaning).collect();
+        let role = |place: &String| PLACES.iter().find(|(name, _)| name == place).map(|&(_, role)| role);
+        let roles: Vec<_> = net.places.keys().map(role).collect();
         Ok(Self {
             simulator: Simulator::new(net, laws, fast_paths)?
-                .watching_gains(meanings.iter().map(Option::is_some).collect()),
-            meanings,
+                .watching_gains(roles.iter().map(Option::is_some).collect()),
+            roles,
         })
     }
 
@@ -75,7 +75,7 @@ impl Surrogate {
         yearly: bool,
         seed: Seed,
     ) -> Result<Tally, Invalid> {
-        let mut observer = TallyObserver { meanings: &self.meanings, tally: Tally::new(horizon_years, yearly) };
+        let mut observer = TallyObserver { roles: &self.roles, tally: Tally::new(horizon_years, yearly) };
         self.simulator.run(histories, horizon_years, seed, &mut observer)?;
         Ok(observer.tally)
     }

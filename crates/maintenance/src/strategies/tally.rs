@@ -11,7 +11,7 @@ use crate::statistics::monte_carlo::{BLOCK, Moments, gather};
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
     horizon_years: f64,
-    current: Current,
+    current: OpenHistory,
     histories: usize,
     sojourn_years: [Moments; STATES],
     /// Sums of the counts of operations, and of their products. Whole numbers, so exact.
@@ -23,7 +23,7 @@ pub struct Tally {
 
 /// The history under way.
 #[derive(Clone, Copy, Debug, Default)]
-struct Current {
+struct OpenHistory {
     state: usize,
     since_years: f64,
     sojourn_years: [f64; STATES],
@@ -46,7 +46,7 @@ impl Tally {
     /// The history under way, which began in the first state, enters a state.
     #[inline]
     pub fn enter(&mut self, state: usize, time_years: f64) {
-        let Current { state: left, since_years, .. } = self.current;
+        let OpenHistory { state: left, since_years, .. } = self.current;
         self.current.sojourn_years[left] += time_years - since_years;
         self.current.state = state;
         self.current.since_years = time_years;
@@ -76,7 +76,7 @@ impl Tally {
     /// Ends the history under way at the horizon.
     pub fn finish(&mut self) {
         self.enter(0, self.horizon_years);
-        let Current { sojourn_years, counts, .. } = std::mem::take(&mut self.current);
+        let OpenHistory { sojourn_years, counts, .. } = std::mem::take(&mut self.current);
         self.histories += 1;
         for (moments, years) in self.sojourn_years.iter_mut().zip(sojourn_years) {
             moments.add(years);

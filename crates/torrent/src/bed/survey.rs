@@ -184,8 +184,8 @@ fn split(profile: &[Point], dams: &[DamSite], order: &[usize]) -> Result<Vec<Vec
         let mut first = profile.partition_point(|point| point.x_m < x_m);
         let mut after = profile.partition_point(|point| point.x_m <= x_m);
         if first == after && is_face(first) {
-            first = first - 1;
-            after = after + 1;
+            first -= 1;
+            after += 1;
         }
         while first < after && first > 0 && is_face(first) {
             first -= 1;

@@ -12,7 +12,7 @@ use super::cascade_tally::{CascadeTally, DamTotals, Neglect, SystemTally, Traced
 use super::condition::Condition;
 use super::scheduler::{Action, LogEntry, MaintenanceBudget, MaintenanceScheduler, Practice, Structures};
 use crate::bed::{Bed, Flood, Reach};
-use crate::stability::{Dam, Loading, Overfall, Scour, Weights};
+use crate::stability::{GravityDam, Loading, Overfall, ScourModel, Weights};
 
 const FAILED: usize = STATES - 1;
 
@@ -20,7 +20,7 @@ const FAILED: usize = STATES - 1;
 pub struct CheckDam {
     /// Its place among the reach's sills.
     pub sill: usize,
-    pub section: Dam,
+    pub section: GravityDam,
     pub spillway_m: Option<f64>,
 }
 
@@ -30,7 +30,7 @@ pub struct Cascade<'a> {
     pub dams: Vec<CheckDam>,
     /// How often the pit is sized on each limb of a flood.
     pub records: usize,
-    pub scour: Scour,
+    pub scour: ScourModel,
     pub loading: Loading,
     pub weights: Weights,
     /// Of the falling indicator, with three thresholds.

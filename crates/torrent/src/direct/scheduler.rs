@@ -82,7 +82,7 @@ pub(super) struct LogEntry {
 
 /// What the scheduler knows of one structure.
 #[derive(Clone, Copy, Default)]
-struct Record {
+struct StructureRecord {
     state: usize,
     /// The operation under way, and when it ends.
     repair: Option<(Operation, f64)>,
@@ -96,7 +96,7 @@ pub(super) struct MaintenanceScheduler<'a> {
     budget: Option<MaintenanceBudget>,
     /// The history's own, so that every strategy misreads alike.
     seed: Seed,
-    records: Vec<Record>,
+    records: Vec<StructureRecord>,
     /// A structure that is never repaired.
     neglected: Option<usize>,
     /// From which the periodic inspections are counted.
@@ -119,7 +119,7 @@ impl<'a> MaintenanceScheduler<'a> {
             practice,
             budget: None,
             seed,
-            records: vec![Record::default(); structures],
+            records: vec![StructureRecord::default(); structures],
             neglected: None,
             origin_years,
             // Nothing is inspected at time 0.
@@ -206,7 +206,7 @@ impl<'a> MaintenanceScheduler<'a> {
         self.inspections += 1;
         let chance = self.practice.misread_chance.get();
         let due = |structure: usize| {
-            let Record { state, done, .. } = self.records[structure];
+            let StructureRecord { state, done, .. } = self.records[structure];
             let draw = if chance > 0.0 { seed.item(structure as u64).stream().uniform() } else { 1.0 };
             let read = if draw >= chance {
                 state

@@ -38,7 +38,7 @@ pub struct DesignChart(Vec<(f64, Ratios)>);
 impl DesignChart {
     pub fn new(rows: Vec<(f64, Ratios)>) -> Result<Self, Invalid> {
         if rows.is_empty() {
-            return Err(Invalid::new("the abacus has no rows", "give at least one"));
+            return Err(Invalid::new("the design chart has no rows", "give at least one"));
         }
         match rows.windows(2).position(|pair| pair[1].0 <= pair[0].0) {
             Some(row) => {
@@ -106,13 +106,13 @@ pub struct Pit {
 }
 
 #[derive(Clone, Debug)]
-pub struct Scour {
+pub struct ScourModel {
     pub law: ScourLaw,
     pub d90_m: f64,
     pub chart: DesignChart,
 }
 
-impl Scour {
+impl ScourModel {
     /// Eqs. 1 to 5. A dam that is dry, buried or drowned digs no pit.
     pub fn pit(&self, flow: &Overfall) -> Pit {
         let drop_m = flow.sill_m - flow.bed_m;

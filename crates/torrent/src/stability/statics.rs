@@ -17,7 +17,7 @@ const ON_COHESION: f64 = 1.5;
 
 /// A wall with an upright upstream face and a battered downstream face, filled to its sill.
 #[derive(Clone, Copy, Debug)]
-pub struct Dam {
+pub struct GravityDam {
     /// From the foundation to the sill.
     pub height_m: f64,
     /// The thickness at the sill and at the foundation.
@@ -112,8 +112,8 @@ pub struct Loading {
 
 impl Loading {
     /// With `depth_m` of flow on the sill.
-    pub fn checks(&self, dam: &Dam, depth_m: f64, pit: &LocalPit) -> Checks {
-        let Dam { height_m, crest_m, base_m, length_m } = *dam;
+    pub fn checks(&self, dam: &GravityDam, depth_m: f64, pit: &LocalPit) -> Checks {
+        let GravityDam { height_m, crest_m, base_m, length_m } = *dam;
         let base = Base::new(base_m, length_m, pit.reach_m(), pit.width_m);
         let edge_m = base.edge_m();
 
@@ -173,7 +173,7 @@ impl Loading {
         ]
     }
 
-    fn admissible_kpa(&self, dam: &Dam, embedment_m: f64, inclination_deg: f64) -> f64 {
+    fn admissible_kpa(&self, dam: &GravityDam, embedment_m: f64, inclination_deg: f64) -> f64 {
         let embedment_m = embedment_m.min(dam.height_m);
         let relative = embedment_m / dam.base_m;
         let shape = 0.6 + 0.4 * (dam.base_m / dam.length_m).min(1.0);

@@ -4,7 +4,7 @@ use super::base::Base;
 use super::scour::Pit;
 use super::*;
 
-const DAM: Dam = Dam { height_m: 5.0, crest_m: 2.0, base_m: 3.5, length_m: 10.0 };
+const DAM: GravityDam = GravityDam { height_m: 5.0, crest_m: 2.0, base_m: 3.5, length_m: 10.0 };
 const WEIGHTS: Weights = Weights { exponents: [1.5, 1.0, 0.5], square_root: false };
 
 fn loading() -> Loading {
@@ -27,9 +27,9 @@ fn assert_near<const N: usize>(found: [f64; N], expected: [f64; N]) {
     assert!(found.iter().zip(expected).all(is_near), "found {found:?}, expected {expected:?}");
 }
 
-fn scour(law: ScourLaw, d90_m: f64, length: f64) -> Scour {
+fn scour(law: ScourLaw, d90_m: f64, length: f64) -> ScourModel {
     let rows = vec![(0.0, Ratios { depth: 1.0, width: 2.0, length }), (0.2, Ratios { depth: 0.8, width: 4.0, length })];
-    Scour { law, d90_m, chart: DesignChart::new(rows).unwrap() }
+    ScourModel { law, d90_m, chart: DesignChart::new(rows).unwrap() }
 }
 
 /// Critical flow 0.6 m deep, so that the head is 0.9 m, over a drop of 4 m.

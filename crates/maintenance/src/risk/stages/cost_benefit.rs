@@ -9,7 +9,7 @@ use talweg_core::quantity::{Invalid, NonNegative, Positive, Probability};
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
 use talweg_core::table::{Heading, Row, Table, rows};
 
-use super::futures::{self, Futures, OPERATIONS, RISK, STATES, UNMAINTAINED, UNPROTECTED};
+use super::cash_flows::{self, CashFlows, OPERATIONS, RISK, STATES, UNMAINTAINED, UNPROTECTED};
 use super::limits::MAX_YEARS;
 use crate::risk::{Calendar, Flows, ratio};
 use crate::statistics::student::{Estimate, Student};
@@ -124,11 +124,11 @@ rows! {
 impl Stage for CostBenefit {
     const KIND: &'static str = "cost_benefit";
     const INPUTS: &'static [Port] = &[
-        Port::of::<futures::Chance>(STATES, "The chance of each state in each year."),
-        Port::of::<futures::StateRisk>(RISK, "One row a state."),
-        Port::of::<futures::Risk>(UNPROTECTED, "One row."),
-        Port::of::<futures::Started>(OPERATIONS, "The operations in each year.").optional(),
-        Port::of::<futures::Chance>(UNMAINTAINED, "`states` with no maintenance, in the same batches.").optional(),
+        Port::of::<cash_flows::Chance>(STATES, "The chance of each state in each year."),
+        Port::of::<cash_flows::StateRisk>(RISK, "One row a state."),
+        Port::of::<cash_flows::Risk>(UNPROTECTED, "One row."),
+        Port::of::<cash_flows::Started>(OPERATIONS, "The operations in each year.").optional(),
+        Port::of::<cash_flows::Chance>(UNMAINTAINED, "`states` with no maintenance, in the same batches.").optional(),
     ];
     const OUTPUTS: &'static [Port] = &[
         Port::of::<Summary>("summary", "One row a strategy."),
@@ -162,18 +162,18 @@ impl Stage for CostBenefit {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let interval = self.inspections.map(|plan| plan.every_years.get());
-        let terms = Terms {
+        let appraisal = Appraisal {
             calendar: Calendar::new(self.horizon_years.get(), self.discount_rate.get(), interval),
-            unprotected_eur_per_year: futures::unprotected_eur_per_year(run)?,
+            unprotected_eur_per_year: cash_flows::unprotected_eur_per_year(run)?,
             construction_eur: self.construction_eur.get(),
-            visit_eur: self.inspections.map_or(0.0, |plan| plan.cost_eur.get()),
+            inspection_price_eur: self.inspections.map_or(0.0, |plan| plan.cost_eur.get()),
         };
-        let risks = futures::state_risks(run)?;
-        let years = terms.calendar.0.len();
-        let mut all = futures::read(run, STATES, &risks, years)?;
-        futures::spend(run, &mut all, self.costs_eur.map_or([0.0; 3], |costs| costs.map(NonNegative::get)))?;
+        let risks = cash_flows::state_risks(run)?;
+        let years = appraisal.calendar.0.len();
+        let mut all = cash_flows::read(run, STATES, &risks, years)?;
+        cash_flows::spend(run, &mut all, self.costs_eur.map_or([0.0; 3], |costs| costs.map(NonNegative::get)))?;
         let unmaintained = (run.tables.contains_key(UNMAINTAINED))
-            .then(|| terms.unmaintained(&futures::read(run, UNMAINTAINED, &risks, years)?, &all))
+            .then(|| appraisal.unmaintained(&cash_flows::read(run, UNMAINTAINED, &risks, years)?, &all))
             .transpose()?;
 
         let mut strategies: IndexMap<i64, Vec<(i64, Flows)>> = IndexMap::new();
@@ -183,42 +183,43 @@ impl Stage for CostBenefit {
         let mut summaries = Vec::new();
         let mut batches = Vec::new();
         let mut yearly = Vec::new();
-        for (&strategy, futures) in &strategies {
-            let own: Vec<Batch> = futures.iter().map(|(batch, flows)| terms.batch(strategy, *batch, flows)).collect();
-            summaries.push(terms.summary(&own, unmaintained.as_ref()));
+        for (&strategy, cash_flows) in &strategies {
+            let own: Vec<Batch> =
+                cash_flows.iter().map(|(batch, flows)| appraisal.batch(strategy, *batch, flows)).collect();
+            summaries.push(appraisal.summary(&own, unmaintained.as_ref()));
             batches.extend(own);
-            yearly.extend(terms.yearly(strategy, futures));
+            yearly.extend(appraisal.yearly(strategy, cash_flows));
         }
-        let baselines = terms.baselines(unmaintained.as_ref());
+        let baselines = appraisal.baselines(unmaintained.as_ref());
         Ok(vec![Row::table(&summaries), Row::table(&batches), Row::table(&yearly), Row::table(&baselines)])
     }
 }
 
 /// What all strategies share.
-struct Terms {
+struct Appraisal {
     calendar: Calendar,
     unprotected_eur_per_year: f64,
     construction_eur: f64,
-    visit_eur: f64,
+    inspection_price_eur: f64,
 }
 
 /// The present value of the loss with no maintenance, by batch.
 type Unmaintained = BTreeMap<i64, f64>;
 
-impl Terms {
+impl Appraisal {
     fn unprotected_eur(&self) -> f64 {
         self.calendar.flow_eur(repeat(self.unprotected_eur_per_year))
     }
 
     fn inspection_eur(&self) -> f64 {
-        self.calendar.spent_eur(self.calendar.0.iter().map(|year| year.inspections * self.visit_eur))
+        self.calendar.spent_eur(self.calendar.0.iter().map(|year| year.inspections * self.inspection_price_eur))
     }
 
     fn risk_eur(&self, flows: &Flows) -> f64 {
         self.calendar.flow_eur(flows.risk_eur_per_year.iter().copied())
     }
 
-    fn unmaintained(&self, own: &Futures, maintained: &Futures) -> Result<Unmaintained> {
+    fn unmaintained(&self, own: &CashFlows, maintained: &CashFlows) -> Result<Unmaintained> {
         let losses: Unmaintained = own.iter().map(|(&(_, batch), flows)| (batch, self.risk_eur(flows))).collect();
         let invalid = match maintained.keys().find(|(_, batch)| !losses.contains_key(batch)) {
             _ if losses.len() < own.len() => Invalid::new("it has several strategies", "simulate `strategies: [[]]`"),
@@ -272,18 +273,18 @@ impl Terms {
     }
 
     /// Section 3.3 of the risk paper, with maintenance and discounting.
-    fn yearly(&self, strategy: i64, futures: &[(i64, Flows)]) -> Vec<Yearly> {
+    fn yearly(&self, strategy: i64, cash_flows: &[(i64, Flows)]) -> Vec<Yearly> {
         let mean = |value: &dyn Fn(&Flows) -> f64| {
-            futures.iter().map(|(_, flows)| value(flows)).sum::<f64>() / futures.len() as f64
+            cash_flows.iter().map(|(_, flows)| value(flows)).sum::<f64>() / cash_flows.len() as f64
         };
         let mut rows = Vec::new();
         let mut npv_eur = -self.construction_eur;
         for (index, year) in self.calendar.0.iter().enumerate() {
             let risk_eur_per_year = mean(&|flows| flows.risk_eur_per_year[index]);
-            let cost_eur = mean(&|flows| flows.maintenance_eur[index]) + year.inspections * self.visit_eur;
+            let cost_eur = mean(&|flows| flows.maintenance_eur[index]) + year.inspections * self.inspection_price_eur;
             let avoided_eur = (self.unprotected_eur_per_year - risk_eur_per_year) * year.length_years;
             let benefit_eur = avoided_eur - cost_eur - if index == 0 { self.construction_eur } else { 0.0 };
-            npv_eur += avoided_eur * year.flow_factor - cost_eur * year.visit_factor;
+            npv_eur += avoided_eur * year.flow_factor - cost_eur * year.inspection_factor;
             let year = index + 1;
             let time_years = index as f64;
             rows.push(Yearly { strategy, year, time_years, risk_eur_per_year, cost_eur, benefit_eur, npv_eur });

@@ -1,3 +1,4 @@
 //! The stages of this subject, and the tables that they read and write.
 
+pub(crate) mod interval;
 pub(crate) mod rank;

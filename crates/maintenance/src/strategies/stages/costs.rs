@@ -5,7 +5,7 @@ use talweg_core::quantity::{Invalid, NonNegative, Positive};
 use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
 
-use crate::strategies::{Operation, cost_variance};
+use crate::strategies::{Operation, cost_eur, cost_variance};
 
 const OPERATIONS: &str = "operations";
 
@@ -87,8 +87,8 @@ impl Costs {
                 return Err(refused(OPERATIONS)(invalid.at_row(row)));
             }
         }
-        let [minor_eur, major_eur, corrective_eur] =
-            std::array::from_fn(|index| listed[index].map_or(0.0, |row| row.mean.get() * prices[index]));
+        let means = listed.map(|row| row.map_or(0.0, |row| row.mean.get()));
+        let [minor_eur, major_eur, corrective_eur] = std::array::from_fn(|index| means[index] * prices[index]);
         let covariances =
             listed.map(|row| row.and_then(|row| Some([row.cov_minor?, row.cov_major?, row.cov_corrective?])));
         let cost_eur_sd = match covariances {
@@ -100,7 +100,7 @@ impl Costs {
         let first = &all[rows[0]];
         Ok(Cost {
             strategy: first.strategy,
-            cost_eur: minor_eur + major_eur + corrective_eur,
+            cost_eur: cost_eur(prices, means),
             cost_eur_sd,
             cost_eur_se: cost_eur_sd.zip(first.histories).map(|(sd, histories)| sd / histories.get().sqrt()),
             minor_eur,

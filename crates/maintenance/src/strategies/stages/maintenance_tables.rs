@@ -153,7 +153,8 @@ impl MaintenanceTables {
             self.batch_sojourn.push(BatchSojourn { strategy, batch, state, years: years.mean() });
         }
         for operation in Operation::ALL {
-            let (operation, mean) = (operation.name().to_owned(), tally.mean_count(operation));
+            let mean = tally.mean_count(operation);
+            let operation = operation.name().to_owned();
             self.batch_operations.push(BatchOperations { strategy, batch, operation, mean });
         }
         for (year, (chances, counts)) in (1..).zip(tally.yearly()) {

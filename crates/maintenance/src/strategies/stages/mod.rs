@@ -4,3 +4,4 @@ pub(crate) mod costs;
 pub(crate) mod maintenance;
 pub mod maintenance_tables;
 pub mod policy_keys;
+pub(crate) mod price;

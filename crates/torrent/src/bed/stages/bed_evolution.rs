@@ -7,8 +7,8 @@ use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table};
 
 use super::dam_names::{DAMS, DamNames};
-use super::series::{Results, Series};
-use super::tables::{BudgetRow, Dam, Event, Flow, Level, Snapshot, Surveyed};
+use super::series::{BedTables, FloodSeries};
+use super::tables::{BudgetRow, DamRow, FloodRow, FlowRow, HistoryRow, LevelRow, SurveyRow};
 use crate::bed::{Bed, DamSite, Fault, Grid, Point, Reach, SLICES_PER_LIMB, Sediment, Supply, Transport, TransportLaw};
 
 const PROFILE: &str = "profile";
@@ -56,15 +56,15 @@ pub struct BedEvolution {
 impl Stage for BedEvolution {
     const KIND: &'static str = "bed_evolution";
     const INPUTS: &'static [Port] = &[
-        Port::of::<Surveyed>(PROFILE, "The reach, from upstream down. Its last point is a fixed base level."),
-        Port::of::<Event>(FLOODS, "One row a flood."),
-        Port::of::<Dam>(DAMS, "One row a dam.").optional(),
+        Port::of::<SurveyRow>(PROFILE, "The reach, from upstream down. Its last point is a fixed base level."),
+        Port::of::<FloodRow>(FLOODS, "One row a flood."),
+        Port::of::<DamRow>(DAMS, "One row a dam.").optional(),
     ];
     const OUTPUTS: &'static [Port] = &[
-        Port::of::<Level>("bed", "The profile after the last flood."),
+        Port::of::<LevelRow>("bed", "The profile after the last flood."),
         Port::of::<BudgetRow>("budget", "One row a scenario."),
-        Port::of::<Flow>("flow", "The flow at each watched dam through each flood."),
-        Port::of::<Snapshot>("history", "The profile after each flood of the first scenarios."),
+        Port::of::<FlowRow>("flow", "The flow at each watched dam through each flood."),
+        Port::of::<HistoryRow>("history", "The profile after each flood of the first scenarios."),
     ];
     type Params = Params;
 
@@ -96,8 +96,8 @@ impl Stage for BedEvolution {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let dams = run.optional_rows::<Dam>(DAMS)?;
-        let events = run.rows::<Event>(FLOODS)?;
+        let dams = run.optional_rows::<DamRow>(DAMS)?;
+        let flood_rows = run.rows::<FloodRow>(FLOODS)?;
         let reach = self.reach(run, &dams)?;
         let names = DamNames::new(dams.iter().map(|dam| &dam.dam))?;
         let mut watched = match &self.watch {
@@ -108,10 +108,10 @@ impl Stage for BedEvolution {
         watched.dedup();
         watched.retain(|&row| dams[row].standing != Some(false));
 
-        let scenarios = Event::by_scenario(&events).map_err(refused(FLOODS))?;
+        let scenarios = FloodRow::by_scenario(&flood_rows).map_err(refused(FLOODS))?;
         let snapshots: usize = scenarios.values().take(self.history_scenarios).map(Vec::len).sum();
-        let rows =
-            events.len() * watched.len() * 2 * self.records + (scenarios.len() + snapshots) * reach.grid.nodes.len();
+        let rows = flood_rows.len() * watched.len() * 2 * self.records
+            + (scenarios.len() + snapshots) * reach.grid.nodes.len();
         if rows > MAX_ROWS {
             let cause = format!("the results would have {rows} rows, and the limit is {MAX_ROWS}");
             let hint = "`watch` fewer dams, lower `records` or `history_scenarios`, or run fewer scenarios";
@@ -122,8 +122,15 @@ impl Stage for BedEvolution {
         for (row, dam) in dams.iter().enumerate() {
             start.set_standing(row, dam.standing != Some(false));
         }
-        let series =
-            Series { reach: &reach, start, dams: &dams, names, watched, events: &events, records: self.records };
+        let series = FloodSeries {
+            reach: &reach,
+            start,
+            dams: &dams,
+            names,
+            watched,
+            flood_rows: &flood_rows,
+            records: self.records,
+        };
         run.progress.expect(scenarios.len());
         let follow = |index: usize| {
             let results = series.follow(scenarios.keys()[index], &scenarios[index], index < self.history_scenarios);
@@ -131,7 +138,7 @@ impl Stage for BedEvolution {
             results
         };
         let followed: Vec<_> = (0..scenarios.len()).into_par_iter().map(follow).collect();
-        let mut all = Results::default();
+        let mut all = BedTables::default();
         for results in followed {
             let results = results.map_err(refused(FLOODS))?;
             all.bed.extend(results.bed);
@@ -140,22 +147,22 @@ impl Stage for BedEvolution {
             all.history.extend(results.history);
         }
         Ok(vec![
-            Level::table(&all.bed),
+            LevelRow::table(&all.bed),
             BudgetRow::table(&all.budget),
-            Flow::table(&all.flow),
-            Snapshot::table(&all.history),
+            FlowRow::table(&all.flow),
+            HistoryRow::table(&all.history),
         ])
     }
 }
 
 impl BedEvolution {
-    pub fn reach(&self, run: &Run<'_>, dams: &[Dam]) -> Result<Reach> {
+    pub fn reach(&self, run: &Run<'_>, dams: &[DamRow]) -> Result<Reach> {
         Ok(Reach::new(self.grid(&run.rows(PROFILE)?, dams)?, self.transport, self.supply))
     }
 
-    fn grid(&self, profile: &[Surveyed], dams: &[Dam]) -> Result<Grid> {
+    fn grid(&self, profile: &[SurveyRow], dams: &[DamRow]) -> Result<Grid> {
         let point =
-            |row: &Surveyed| Point { x_m: row.x_m, z_m: row.z_m, width_m: row.width_m.get(), floor_m: row.floor_m };
+            |row: &SurveyRow| Point { x_m: row.x_m, z_m: row.z_m, width_m: row.width_m.get(), floor_m: row.floor_m };
         let points: Vec<Point> = profile.iter().map(point).collect();
         let sites: Vec<DamSite> = dams.iter().map(|dam| DamSite { x_m: dam.x_m, sill_m: dam.sill_m }).collect();
         let grid = Grid::new(&points, &sites, self.spacing_m.map(Positive::get)).map_err(|fault| match fault {

@@ -3,4 +3,5 @@
 pub(crate) mod bed_evolution;
 pub(crate) mod dam_names;
 pub(crate) mod series;
+pub(crate) mod staircase;
 pub(crate) mod tables;

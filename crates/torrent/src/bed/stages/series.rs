@@ -3,37 +3,37 @@
 use talweg_core::quantity::{Invalid, NonNegative, Positive};
 
 use super::dam_names::DamNames;
-use super::tables::{BudgetRow, Dam, Event, Flow, Level, Snapshot};
+use super::tables::{BudgetRow, DamRow, FloodRow, FlowRow, HistoryRow, LevelRow};
 use crate::bed::{Bed, Flood, Reach, Station};
 use crate::stability::Overfall;
 
 #[derive(Default)]
-pub struct Results {
-    pub bed: Vec<Level>,
+pub struct BedTables {
+    pub bed: Vec<LevelRow>,
     pub budget: Vec<BudgetRow>,
-    pub flow: Vec<Flow>,
-    pub history: Vec<Snapshot>,
+    pub flow: Vec<FlowRow>,
+    pub history: Vec<HistoryRow>,
 }
 
 /// What the scenarios of one run share.
-pub struct Series<'a> {
+pub struct FloodSeries<'a> {
     pub reach: &'a Reach,
     pub start: Bed<'a>,
-    pub dams: &'a [Dam],
+    pub dams: &'a [DamRow],
     pub names: DamNames,
     pub watched: Vec<usize>,
-    pub events: &'a [Event],
+    pub flood_rows: &'a [FloodRow],
     pub records: usize,
 }
 
-impl Series<'_> {
-    pub fn follow(&self, scenario: i64, rows: &[usize], has_history: bool) -> Result<Results, Invalid> {
+impl FloodSeries<'_> {
+    pub fn follow(&self, scenario: i64, rows: &[usize], has_history: bool) -> Result<BedTables, Invalid> {
         let mut bed = self.start.clone();
-        let mut results = Results::default();
+        let mut results = BedTables::default();
         let mut supplied_m3 = 0.0;
         let mut exported_m3 = 0.0;
         let mut add_to_history = |bed: &Bed<'_>, flood: usize, time_years: Option<NonNegative>| {
-            let snapshot = |Level { scenario, x_m, z_m, lowering_m }| Snapshot {
+            let snapshot = |LevelRow { scenario, x_m, z_m, lowering_m }| HistoryRow {
                 scenario,
                 flood,
                 time_years,
@@ -47,32 +47,40 @@ impl Series<'_> {
         };
         add_to_history(&bed, 0, Some(NonNegative::of(0.0)));
         for (number, &row) in (1..).zip(rows) {
-            let event = &self.events[row];
-            let flood = event.flood();
+            let flood_row = &self.flood_rows[row];
+            let flood = flood_row.flood();
             let budget = bed.pass(&flood, &mut |slices, bed| {
                 if Flood::is_recorded(slices, self.records) {
-                    let record = |&dam: &usize| self.flow(bed, dam, scenario, number, event, slices);
+                    let record = |&dam: &usize| self.flow(bed, dam, scenario, number, flood_row, slices);
                     results.flow.extend(self.watched.iter().map(record));
                 }
             });
             let budget = budget.map_err(|invalid| invalid.at_row(row))?;
             supplied_m3 += budget.supplied_m3;
             exported_m3 += budget.exported_m3;
-            add_to_history(&bed, number, event.time_years);
+            add_to_history(&bed, number, flood_row.time_years);
         }
         results.bed = self.levels(&bed, scenario);
         results.budget.push(BudgetRow { scenario, eroded_m3: bed.eroded_m3(), supplied_m3, exported_m3 });
         Ok(results)
     }
 
-    fn flow(&self, bed: &Bed<'_>, dam: usize, scenario: i64, flood: usize, event: &Event, slices: usize) -> Flow {
-        let time_s = event.flood().time_s(slices as f64);
-        let discharge_m3s = event.flood().discharge_m3s(slices as f64);
+    fn flow(
+        &self,
+        bed: &Bed<'_>,
+        dam: usize,
+        scenario: i64,
+        flood: usize,
+        flood_row: &FloodRow,
+        slices: usize,
+    ) -> FlowRow {
+        let time_s = flood_row.flood().time_s(slices as f64);
+        let discharge_m3s = flood_row.flood().discharge_m3s(slices as f64);
         let flow = Overfall::at(bed, self.reach, dam, self.dams[dam].spillway_m.map(Positive::get), discharge_m3s);
-        Flow {
+        FlowRow {
             scenario,
             flood,
-            time_years: event.time_years,
+            time_years: flood_row.time_years,
             dam: self.names.name(dam).to_owned(),
             time_s,
             discharge_m3s: NonNegative::of(discharge_m3s),
@@ -86,9 +94,9 @@ impl Series<'_> {
         }
     }
 
-    fn levels(&self, bed: &Bed<'_>, scenario: i64) -> Vec<Level> {
+    fn levels(&self, bed: &Bed<'_>, scenario: i64) -> Vec<LevelRow> {
         bed.profile(&self.start)
-            .map(|Station { x_m, z_m, lowering_m }| Level { scenario, x_m, z_m, lowering_m })
+            .map(|Station { x_m, z_m, lowering_m }| LevelRow { scenario, x_m, z_m, lowering_m })
             .collect()
     }
 }

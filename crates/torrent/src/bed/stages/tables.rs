@@ -7,7 +7,7 @@ use talweg_core::table::rows;
 use crate::bed::Flood;
 
 rows! {
-    pub struct Surveyed {
+    pub struct SurveyRow {
         /// Rising downstream. At a dam, two rows may share it: the sill, then the toe.
         x_m: f64,
         /// The bed level.
@@ -18,7 +18,7 @@ rows! {
         floor_m: f64,
     }
 
-    pub struct Event {
+    pub struct FloodRow {
         /// Each scenario starts from the survey. Default: 1.
         scenario: Option<i64>,
         /// The date, passed on to `flow` and `history`. Floods run in the order of their rows.
@@ -33,7 +33,7 @@ rows! {
         sediment_m3: Option<NonNegative>,
     }
 
-    pub struct Dam {
+    pub struct DamRow {
         /// Its name. Default: the row's number.
         dam: Option<String>,
         /// Its place on the profile.
@@ -48,7 +48,7 @@ rows! {
         standing: Option<bool>,
     }
 
-    pub struct Level {
+    pub struct LevelRow {
         /// The series of floods.
         scenario: i64,
         /// A dam that stands has two rows: behind it, then at its toe.
@@ -70,7 +70,7 @@ rows! {
         exported_m3: f64,
     }
 
-    pub struct Flow {
+    pub struct FlowRow {
         /// The series of floods.
         scenario: i64,
         /// From 1 in each scenario.
@@ -99,7 +99,7 @@ rows! {
         channel_m: Positive,
     }
 
-    pub struct Snapshot {
+    pub struct HistoryRow {
         /// The series of floods.
         scenario: i64,
         /// The last flood to have passed; 0 is the survey.
@@ -120,7 +120,7 @@ pub fn late_peak(peak_s: f64, end_s: f64) -> Invalid {
     Invalid::new(cause, "count both in seconds from the start of the flood")
 }
 
-impl Event {
+impl FloodRow {
     pub fn flood(&self) -> Flood {
         Flood {
             peak_m3s: self.peak_m3s.get(),
@@ -131,19 +131,20 @@ impl Event {
     }
 
     /// The rows of each scenario. With no flood at all, there is one scenario, in which nothing moves.
-    pub fn by_scenario(events: &[Event]) -> Result<IndexMap<i64, Vec<usize>>, Invalid> {
+    pub fn by_scenario(flood_rows: &[FloodRow]) -> Result<IndexMap<i64, Vec<usize>>, Invalid> {
         let mut scenarios: IndexMap<i64, Vec<usize>> = IndexMap::new();
-        for (row, event) in events.iter().enumerate() {
-            if event.peak_s.get() > event.end_s.get() {
-                return Err(late_peak(event.peak_s.get(), event.end_s.get()).at_row(row));
+        for (row, flood_row) in flood_rows.iter().enumerate() {
+            if flood_row.peak_s.get() > flood_row.end_s.get() {
+                return Err(late_peak(flood_row.peak_s.get(), flood_row.end_s.get()).at_row(row));
             }
-            if event.peak_m3s.get() == 0.0 && event.sediment_m3.is_some_and(|volume_m3| volume_m3.get() > 0.0) {
+            if flood_row.peak_m3s.get() == 0.0 && flood_row.sediment_m3.is_some_and(|volume_m3| volume_m3.get() > 0.0) {
                 return Err(
                     Invalid::new("the flood brings sediment but no water", "give a peak above zero").at_row(row)
                 );
             }
-            let rows = scenarios.entry(event.scenario.unwrap_or(1)).or_default();
-            if let Some((before, now)) = rows.last().and_then(|&last| events[last].time_years.zip(event.time_years))
+            let rows = scenarios.entry(flood_row.scenario.unwrap_or(1)).or_default();
+            if let Some((before, now)) =
+                rows.last().and_then(|&last| flood_rows[last].time_years.zip(flood_row.time_years))
                 && now < before
             {
                 let cause = format!("a flood at {} years follows one at {}", now.get(), before.get());

@@ -12,7 +12,7 @@ use talweg_maintenance::strategies::stages::policy_keys::{Schedule, params_with_
 use super::{cascade_tables as tables, thresholds};
 use crate::bed::stages::bed_evolution::BedEvolution;
 use crate::bed::stages::dam_names::{DAMS, DamNames};
-use crate::bed::stages::tables::{Dam as DamRow, Event};
+use crate::bed::stages::tables::{DamRow, FloodRow};
 use crate::bed::{Flood, Grid};
 use crate::direct::{Cascade, CascadeTally, CheckDam, MaintenanceBudget, Practice, Priority};
 use crate::stability::stages::scour::Scour;
@@ -73,7 +73,7 @@ impl Stage for DamCascade {
     const KIND: &'static str = "dam_cascade";
     const INPUTS: &'static [Port] = &[
         BedEvolution::INPUTS[0],
-        Port::of::<Event>(FLOODS, "One row a flood. `time_years` is required here."),
+        Port::of::<FloodRow>(FLOODS, "One row a flood. `time_years` is required here."),
         Port::of::<DamRow>(DAMS, "Where the dams stand."),
         Port::of::<Section>(SECTIONS, "Their dimensions."),
         Scour::INPUTS[2],
@@ -194,16 +194,16 @@ fn dams(run: &Run<'_>, rows: &[DamRow], grid: &Grid) -> Result<(Vec<String>, Vec
 impl DamCascade {
     /// Each scenario's floods before the horizon, with their dates.
     fn floods(&self, run: &Run<'_>) -> Result<IndexMap<i64, Vec<(f64, Flood)>>> {
-        let events = run.rows::<Event>(FLOODS)?;
+        let flood_rows = run.rows::<FloodRow>(FLOODS)?;
         let dates = run.table(FLOODS)?.values::<f64>("time_years", FLOODS)?;
         check_elapsed(dates.iter().copied(), self.schedule.horizon_years).map_err(refused(FLOODS))?;
         let listed = run.tables.get(SCENARIOS).map(|table| table.values::<i64>("scenario", SCENARIOS)).transpose()?;
         let mut all: IndexMap<i64, Vec<(f64, Flood)>> =
             listed.into_iter().flatten().map(|scenario| (scenario, Vec::new())).collect();
-        for (scenario, rows) in Event::by_scenario(&events).map_err(refused(FLOODS))? {
+        for (scenario, rows) in FloodRow::by_scenario(&flood_rows).map_err(refused(FLOODS))? {
             if all.is_empty() || !rows.is_empty() {
                 let within = rows.into_iter().filter(|&row| dates[row] < self.schedule.horizon_years);
-                all.insert(scenario, within.map(|row| (dates[row], events[row].flood())).collect());
+                all.insert(scenario, within.map(|row| (dates[row], flood_rows[row].flood())).collect());
             }
         }
         Ok(all)

@@ -6,7 +6,7 @@ use talweg_core::quantity::{Invalid, NonNegative, Positive};
 use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
 
-use super::series::{Jammed, Recorder, Series, Step};
+use super::series::{JamRow, Recorder, StepRow, TracedSeries};
 use super::site;
 use crate::routing::{Basin, BasinState, Jam, Job, Routed, Settings};
 use crate::scenarios::stages::limits::check_rows;
@@ -51,7 +51,7 @@ impl Default for Routing {
 }
 
 rows! {
-    pub struct Inflow {
+    pub struct InflowRow {
         /// The series that the event belongs to.
         scenario: i64,
         /// Never falling within a scenario.
@@ -65,7 +65,7 @@ rows! {
     }
 
     #[derive(Default)]
-    struct Outflow {
+    struct OutflowRow {
         /// The scenario.
         scenario: i64,
         /// From 1 in each scenario.
@@ -88,7 +88,7 @@ rows! {
         max_level_m: Option<f64>,
     }
 
-    struct Filling {
+    struct DepositRow {
         /// The scenario.
         scenario: i64,
         /// Time 0, then each event's date.
@@ -107,12 +107,12 @@ pub struct Arrival {
 impl Stage for Routing {
     const KIND: &'static str = "routing";
     const INPUTS: &'static [Port] =
-        &[Port::of::<Inflow>(EVENTS, "The debris flows."), site::STORAGE, site::OPENINGS, site::BOULDERS];
+        &[Port::of::<InflowRow>(EVENTS, "The debris flows."), site::STORAGE, site::OPENINGS, site::BOULDERS];
     const OUTPUTS: &'static [Port] = &[
-        Port::of::<Outflow>("events", "What became of each event."),
-        Port::of::<Filling>("trajectories", "The deposit over time, with no cleaning."),
-        Port::of::<Step>("series", "Each time step of the traced scenarios."),
-        Port::of::<Jammed>(
+        Port::of::<OutflowRow>("events", "What became of each event."),
+        Port::of::<DepositRow>("trajectories", "The deposit over time, with no cleaning."),
+        Port::of::<StepRow>("series", "Each time step of the traced scenarios."),
+        Port::of::<JamRow>(
             "jams",
             "The jams of the traced scenarios: at each event's start and end, and at each change.",
         ),
@@ -134,7 +134,7 @@ impl Stage for Routing {
         let scenarios = self.scenarios(run, &basin)?;
         run.progress.expect(scenarios.len());
         let (traced, others) = scenarios.split_at(self.traced.min(scenarios.len()));
-        let mut all = Series::default();
+        let mut all = TracedSeries::default();
         let mut routed = Vec::with_capacity(scenarios.len());
         for scenario in traced.chunks(1) {
             routed.extend(self.route(&basin, scenario, run, |event, jobs| {
@@ -147,8 +147,8 @@ impl Stage for Routing {
         let mut events = Vec::new();
         let mut fillings = Vec::new();
         for (&(scenario, _), outflows) in scenarios.iter().zip(routed) {
-            fillings.push(Filling { scenario, time_years: 0.0, stored_m3: self.initial_m3.get() });
-            fillings.extend(outflows.iter().map(|&Outflow { time_years, stored_m3, .. }| Filling {
+            fillings.push(DepositRow { scenario, time_years: 0.0, stored_m3: self.initial_m3.get() });
+            fillings.extend(outflows.iter().map(|&OutflowRow { time_years, stored_m3, .. }| DepositRow {
                 scenario,
                 time_years,
                 stored_m3,
@@ -171,7 +171,7 @@ impl Routing {
 
     /// Checks every event before any is routed.
     pub fn scenarios(&self, run: &Run<'_>, basin: &Basin) -> Result<Vec<(i64, Vec<Arrival>)>> {
-        let all = run.rows::<Inflow>(EVENTS)?;
+        let all = run.rows::<InflowRow>(EVENTS)?;
         let mut scenarios = Vec::new();
         for rows in run.table(EVENTS)?.groups(&["scenario"])?.values() {
             let mut arrivals: Vec<Arrival> = Vec::with_capacity(rows.len());
@@ -189,7 +189,7 @@ impl Routing {
 
     fn arrival(
         &self,
-        event: &Inflow,
+        event: &InflowRow,
         before: Option<&Arrival>,
         basin: &Basin,
     ) -> std::result::Result<Arrival, Invalid> {
@@ -216,21 +216,27 @@ impl Routing {
         scenarios: &[(i64, Vec<Arrival>)],
         run: &Run<'_>,
         mut route: impl FnMut(usize, &mut [Job]) -> Vec<Routed>,
-    ) -> Vec<Vec<Outflow>> {
+    ) -> Vec<Vec<OutflowRow>> {
         let mut initial = basin.holding(self.initial_m3.get());
         if !self.initial_jams {
             initial.jams.fill(Jam::default());
         }
         let mut states = vec![initial; scenarios.len()];
-        let mut outflows: Vec<Vec<Outflow>> = scenarios.iter().map(|_| Vec::new()).collect();
+        let mut outflows: Vec<Vec<OutflowRow>> = scenarios.iter().map(|_| Vec::new()).collect();
         for event in 1..=scenarios.iter().map(|(_, arrivals)| arrivals.len()).max().unwrap_or(0) {
             let mut jobs = Vec::new();
             let mut owners = Vec::new();
             for (owner, &(scenario, ref arrivals)) in scenarios.iter().enumerate() {
                 let Some(&Arrival { time_years, inflow }) = arrivals.get(event - 1) else { continue };
                 let stored_m3 = states[owner].stored_m3;
-                let unchanged =
-                    Outflow { scenario, event, time_years, stored_m3, max_stored_m3: stored_m3, ..Outflow::default() };
+                let unchanged = OutflowRow {
+                    scenario,
+                    event,
+                    time_years,
+                    stored_m3,
+                    max_stored_m3: stored_m3,
+                    ..OutflowRow::default()
+                };
                 outflows[owner].push(unchanged);
                 if let Some(inflow) = inflow {
                     let stream = run.seed.item(scenario as u64).item(event as u64).stream();
@@ -243,7 +249,7 @@ impl Routing {
                 route(event, &mut jobs).into_iter().zip(jobs).zip(owners)
             {
                 let row = &mut outflows[owner][event - 1];
-                *row = Outflow {
+                *row = OutflowRow {
                     volume_m3: inflow.volume_m3,
                     peak_in_m3s: inflow.peak_m3s,
                     peak_out_m3s: routed.peak_out_m3s,
@@ -262,7 +268,7 @@ impl Routing {
 }
 
 /// Routes one event, and records each of its steps.
-fn trace(basin: &Basin, job: &mut Job, scenario: i64, event: usize, series: &mut Series) -> Routed {
+fn trace(basin: &Basin, job: &mut Job, scenario: i64, event: usize, series: &mut TracedSeries) -> Routed {
     let Job { state, inflow, stream } = job;
     let mut recorder = Recorder { series, basin, inflow, scenario, event };
     recorder.all_jams(0.0, &state.jams);

@@ -6,7 +6,7 @@ use crate::routing::{Basin, Jam, Moment, Trace};
 use crate::scenarios::Hydrograph;
 
 rows! {
-    pub struct Step {
+    pub struct StepRow {
         /// The scenario.
         scenario: i64,
         /// From 1 in each scenario.
@@ -23,7 +23,7 @@ rows! {
         stored_m3: f64,
     }
 
-    pub struct Jammed {
+    pub struct JamRow {
         /// The scenario.
         scenario: i64,
         /// From 1 in each scenario.
@@ -44,14 +44,14 @@ rows! {
 }
 
 #[derive(Default)]
-pub struct Series {
-    pub steps: Vec<Step>,
-    pub jams: Vec<Jammed>,
+pub struct TracedSeries {
+    pub steps: Vec<StepRow>,
+    pub jams: Vec<JamRow>,
 }
 
 /// Adds one event to the series.
 pub struct Recorder<'a> {
-    pub series: &'a mut Series,
+    pub series: &'a mut TracedSeries,
     pub basin: &'a Basin,
     pub inflow: &'a Hydrograph,
     pub scenario: i64,
@@ -71,12 +71,12 @@ impl Trace for Recorder<'_> {
         let scenario = self.scenario;
         let event = self.event;
         let inflow_m3s = self.inflow.discharge_m3s(time_s);
-        self.series.steps.push(Step { scenario, event, time_s, inflow_m3s, outflow_m3s, level_m, stored_m3 });
+        self.series.steps.push(StepRow { scenario, event, time_s, inflow_m3s, outflow_m3s, level_m, stored_m3 });
     }
 
     fn jammed(&mut self, time_s: f64, opening: usize, jam: Jam) {
         let (height_percent, width_percent) = self.basin.openings()[opening].jammed_percent(jam);
-        self.series.jams.push(Jammed {
+        self.series.jams.push(JamRow {
             scenario: self.scenario,
             event: self.event,
             time_s,

@@ -34,7 +34,7 @@ pub struct Floods {
 }
 
 rows! {
-    struct Drawn {
+    struct FloodRow {
         /// From 1.
         scenario: usize,
         /// From 1 in each scenario.
@@ -67,7 +67,7 @@ impl Stage for Floods {
     const KIND: &'static str = "floods";
     const INPUTS: &'static [Port] = &[];
     const OUTPUTS: &'static [Port] = &[
-        Port::of::<Drawn>("floods", "One row a flood, in order of date."),
+        Port::of::<FloodRow>("floods", "One row a flood, in order of date."),
         Port::of::<Scenario>("scenarios", "One row a scenario, even if it has no flood."),
     ];
     const DRAWS: bool = true;
@@ -104,10 +104,10 @@ impl Stage for Floods {
             for (flood, (time_years, peak_m3s)) in
                 (1..).zip(drawn.take_while(|flood| flood.0 < self.horizon_years.get()))
             {
-                floods.push(Drawn { scenario, flood, time_years, peak_m3s, peak_s, end_s });
+                floods.push(FloodRow { scenario, flood, time_years, peak_m3s, peak_s, end_s });
             }
             scenarios.push(Scenario { scenario, floods: floods.len() - before });
         }
-        Ok(vec![Drawn::table(&floods), Scenario::table(&scenarios)])
+        Ok(vec![FloodRow::table(&floods), Scenario::table(&scenarios)])
     }
 }

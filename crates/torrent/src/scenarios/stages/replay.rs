@@ -7,7 +7,7 @@ use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
 
 use super::limits::check_rows;
-use crate::routing::stages::routing::Inflow;
+use crate::routing::stages::routing::InflowRow;
 
 const RECORDS: &str = "records";
 
@@ -43,7 +43,7 @@ rows! {
 impl Stage for Replay {
     const KIND: &'static str = "replay";
     const INPUTS: &'static [Port] = &[Port::of::<Record>(RECORDS, "One row an event.")];
-    const OUTPUTS: &'static [Port] = &[Port::of::<Inflow>("events", "The records in order of time, for each run.")];
+    const OUTPUTS: &'static [Port] = &[Port::of::<InflowRow>("events", "The records in order of time, for each run.")];
     type Params = Self;
 
     fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
@@ -57,7 +57,7 @@ impl Stage for Replay {
             times_years(&records).map_err(refused(RECORDS))?.into_iter().zip(&records).collect();
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));
         let events = (1..=self.runs.get() as i64).flat_map(|scenario| {
-            timed.iter().map(move |&(time_years, &Record { volume_m3, peak_m3s, peak_s, .. })| Inflow {
+            timed.iter().map(move |&(time_years, &Record { volume_m3, peak_m3s, peak_s, .. })| InflowRow {
                 scenario,
                 time_years: NonNegative::of(time_years),
                 volume_m3,
@@ -65,7 +65,7 @@ impl Stage for Replay {
                 peak_s,
             })
         });
-        Ok(vec![Inflow::table(&events.collect::<Vec<_>>())])
+        Ok(vec![InflowRow::table(&events.collect::<Vec<_>>())])
     }
 }
 

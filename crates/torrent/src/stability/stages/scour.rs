@@ -7,11 +7,11 @@ use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
 
 use crate::bed::stages::dam_names::{DAMS, DamNames};
-use crate::bed::stages::tables::Flow;
-use crate::stability::{self, DesignChart, LocalPit, Overfall, Ratios, ScourLaw};
+use crate::bed::stages::tables::FlowRow;
+use crate::stability::{DesignChart, LocalPit, Overfall, Ratios, ScourLaw, ScourModel};
 
 const FLOW: &str = "flow";
-const ABACUS: &str = "abacus";
+const CHART: &str = "abacus";
 
 /// Sizes the pit below each dam in each flood, and follows the part of it that lies under the foundation.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -24,14 +24,14 @@ pub struct Scour {
 }
 
 rows! {
-    struct Founded {
+    struct DamHeight {
         /// The dam's name. Default: the row's number.
         dam: Option<String>,
         /// From the foundation to the sill.
         height_m: Positive,
     }
 
-    struct AbacusRow {
+    struct ChartRow {
         /// The coefficient C_c, rising.
         contraction: NonNegative,
         /// R: the pit's depth over the scour depth plus the tailwater.
@@ -42,7 +42,7 @@ rows! {
         length_ratio: Positive,
     }
 
-    struct Scoured {
+    struct ScourRow {
         /// The series of floods.
         scenario: i64,
         /// The dam's name.
@@ -73,11 +73,11 @@ rows! {
 impl Stage for Scour {
     const KIND: &'static str = "scour";
     const INPUTS: &'static [Port] = &[
-        Port::of::<Flow>(FLOW, "As `bed_evolution` gives it."),
-        Port::of::<Founded>(DAMS, "One row a dam."),
-        Port::of::<AbacusRow>(ABACUS, "The pit's proportions. One row makes them constant."),
+        Port::of::<FlowRow>(FLOW, "As `bed_evolution` gives it."),
+        Port::of::<DamHeight>(DAMS, "One row a dam."),
+        Port::of::<ChartRow>(CHART, "The design chart of the pit's proportions. One row makes them constant."),
     ];
-    const OUTPUTS: &'static [Port] = &[Port::of::<Scoured>("scour", "One row for each dam and flood.")];
+    const OUTPUTS: &'static [Port] = &[Port::of::<ScourRow>("scour", "One row for each dam and flood.")];
     type Params = Self;
 
     fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
@@ -85,11 +85,11 @@ impl Stage for Scour {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let flows = run.rows::<Flow>(FLOW)?;
-        let dams = run.rows::<Founded>(DAMS)?;
+        let flows = run.rows::<FlowRow>(FLOW)?;
+        let dams = run.rows::<DamHeight>(DAMS)?;
         let names = DamNames::new(dams.iter().map(|dam| &dam.dam))?;
         let scour = self.model(run)?;
-        let mut series: IndexMap<(i64, &str), Vec<&Flow>> = IndexMap::new();
+        let mut series: IndexMap<(i64, &str), Vec<&FlowRow>> = IndexMap::new();
         for (row, flow) in flows.iter().enumerate() {
             let earlier = series.entry((flow.scenario, &flow.dam)).or_default();
             if let Some(last) = earlier.last().filter(|last| (flow.flood, flow.time_s) < (last.flood, last.time_s)) {
@@ -109,26 +109,26 @@ impl Stage for Scour {
             let floods = flows.chunk_by(|a, b| a.flood == b.flood);
             rows.extend(floods.map(|flood| through(flood, &scour, height_m, &mut local)));
         }
-        Ok(vec![Scoured::table(&rows)])
+        Ok(vec![ScourRow::table(&rows)])
     }
 }
 
 impl Scour {
-    pub fn model(&self, run: &Run<'_>) -> Result<stability::Scour> {
-        Ok(stability::Scour { law: self.law, d90_m: self.d90_m.get(), chart: abacus(run)? })
+    pub fn model(&self, run: &Run<'_>) -> Result<ScourModel> {
+        Ok(ScourModel { law: self.law, d90_m: self.d90_m.get(), chart: design_chart(run)? })
     }
 }
 
-fn abacus(run: &Run<'_>) -> Result<DesignChart> {
-    let entry = |row: &AbacusRow| {
+fn design_chart(run: &Run<'_>) -> Result<DesignChart> {
+    let entry = |row: &ChartRow| {
         let [depth, width, length] = [row.depth_ratio, row.width_ratio, row.length_ratio].map(Positive::get);
         (row.contraction.get(), Ratios { depth, width, length })
     };
-    DesignChart::new(run.rows(ABACUS)?.iter().map(entry).collect()).map_err(refused(ABACUS))
+    DesignChart::new(run.rows(CHART)?.iter().map(entry).collect()).map_err(refused(CHART))
 }
 
 /// One dam through the records of one flood, of which there is at least one.
-fn through(flood: &[&Flow], scour: &stability::Scour, height_m: f64, local: &mut LocalPit) -> Scoured {
+fn through(flood: &[&FlowRow], scour: &ScourModel, height_m: f64, local: &mut LocalPit) -> ScourRow {
     let pits = flood.iter().map(|flow| {
         let pit = scour.pit(&Overfall {
             discharge_m3s: flow.discharge_m3s.get(),
@@ -145,7 +145,7 @@ fn through(flood: &[&Flow], scour: &stability::Scour, height_m: f64, local: &mut
     });
     let deepest = pits.max_by(|a, b| a.depth_m.total_cmp(&b.depth_m)).expect("a flood has a record");
     let last = flood[flood.len() - 1];
-    Scoured {
+    ScourRow {
         scenario: last.scenario,
         dam: last.dam.clone(),
         flood: last.flood,

@@ -7,7 +7,7 @@ use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
 
 use crate::bed::stages::dam_names::{DAMS, DamNames};
-use crate::stability::{Dam, Factors, Loading, LocalPit, Soil, UnitWeights, Weights};
+use crate::stability::{Factors, GravityDam, Loading, LocalPit, Soil, UnitWeights, Weights};
 
 const SCOUR: &str = "scour";
 const SCENARIOS: &str = "scenarios";
@@ -37,7 +37,7 @@ pub struct Stability {
 }
 
 rows! {
-    struct Scoured {
+    struct ScourRow {
         /// The series of floods.
         scenario: i64,
         /// The dam's name.
@@ -69,13 +69,13 @@ rows! {
         length_m: Positive,
     }
 
-    struct Listed {
+    struct ScenarioRow {
         /// A series of floods.
         scenario: i64,
     }
 
     #[derive(Default)]
-    struct Checked {
+    struct StabilityRow {
         /// The series of floods.
         scenario: i64,
         /// The dam's name.
@@ -104,12 +104,12 @@ rows! {
 impl Stage for Stability {
     const KIND: &'static str = "stability";
     const INPUTS: &'static [Port] = &[
-        Port::of::<Scoured>(SCOUR, "As the stage `scour` gives it."),
+        Port::of::<ScourRow>(SCOUR, "As the stage `scour` gives it."),
         Port::of::<Section>(DAMS, "One row a dam."),
-        Port::of::<Listed>(SCENARIOS, "All the scenarios, so that those with no flood count too.").optional(),
+        Port::of::<ScenarioRow>(SCENARIOS, "All the scenarios, so that those with no flood count too.").optional(),
     ];
     const OUTPUTS: &'static [Port] =
-        &[Port::of::<Checked>("stability", "For each scenario and dam, a row at time 0 and one for each flood.")];
+        &[Port::of::<StabilityRow>("stability", "For each scenario and dam, a row at time 0 and one for each flood.")];
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
@@ -129,7 +129,7 @@ impl Stage for Stability {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let floods = run.rows::<Scoured>(SCOUR)?;
+        let floods = run.rows::<ScourRow>(SCOUR)?;
         let sections = run.rows::<Section>(DAMS)?;
         let names = DamNames::new(sections.iter().map(|section| &section.dam))?;
         let dams =
@@ -140,8 +140,8 @@ impl Stage for Stability {
         if floods.is_empty() {
             scoured.extend((0..dams.len()).map(|row| names.name(row)));
         }
-        let mut series: IndexMap<(i64, &str), Vec<&Scoured>> = IndexMap::new();
-        for Listed { scenario } in run.optional_rows(SCENARIOS)? {
+        let mut series: IndexMap<(i64, &str), Vec<&ScourRow>> = IndexMap::new();
+        for ScenarioRow { scenario } in run.optional_rows(SCENARIOS)? {
             series.extend(scoured.iter().map(|&name| ((scenario, name), Vec::new())));
         }
         for flood in &floods {
@@ -152,34 +152,34 @@ impl Stage for Stability {
             let dam = &dams[names.row(name)?];
             let mut lowest = 1.0;
             let time_years = Some(NonNegative::of(0.0));
-            rows.push(Checked {
+            rows.push(StabilityRow {
                 scenario,
                 dam: name.to_owned(),
                 time_years,
                 indicator: 1.0,
                 lowest,
-                ..Checked::default()
+                ..StabilityRow::default()
             });
             rows.extend(floods.into_iter().map(|flood| self.check(dam, flood, &mut lowest)));
         }
-        Ok(vec![Checked::table(&rows)])
+        Ok(vec![StabilityRow::table(&rows)])
     }
 }
 
 impl Section {
-    pub fn dam(&self) -> std::result::Result<Dam, Invalid> {
+    pub fn dam(&self) -> std::result::Result<GravityDam, Invalid> {
         let [height_m, crest_m, base_m, length_m] =
             [self.height_m, self.crest_m, self.base_m, self.length_m].map(Positive::get);
         if crest_m > base_m {
             let cause = format!("the dam is {crest_m} m thick at its sill, but {base_m} m at its foundation");
             return Err(Invalid::new(cause, "give `crest_m` and `base_m` along the flow, with the base no thinner"));
         }
-        Ok(Dam { height_m, crest_m, base_m, length_m })
+        Ok(GravityDam { height_m, crest_m, base_m, length_m })
     }
 }
 
 impl Stability {
-    fn check(&self, dam: &Dam, flood: &Scoured, lowest: &mut f64) -> Checked {
+    fn check(&self, dam: &GravityDam, flood: &ScourRow, lowest: &mut f64) -> StabilityRow {
         let undermined_m = flood.local_depth_m.get();
         let cover_m = if undermined_m > 0.0 { -undermined_m } else { flood.embedment_m.get() };
         let checks =
@@ -188,7 +188,7 @@ impl Stability {
         let indicator = self.weights.indicator(margins);
         *lowest = lowest.min(indicator);
         let [bearing, overturning, sliding] = margins.map(Some);
-        Checked {
+        StabilityRow {
             scenario: flood.scenario,
             dam: flood.dam.clone(),
             flood: flood.flood,

@@ -21,7 +21,7 @@ pub const UNMAINTAINED: &str = "unmaintained";
 const SUM_TOLERANCE: f64 = 0.002;
 
 /// By strategy and batch.
-pub type Futures = IndexMap<(i64, i64), Flows>;
+pub type CashFlows = IndexMap<(i64, i64), Flows>;
 
 rows! {
     pub struct Chance {
@@ -92,7 +92,7 @@ fn year_index(year: usize, years: usize) -> std::result::Result<usize, Invalid> 
 }
 
 /// The risk in each year, from the chances of the states in `input`. Nothing is spent yet.
-pub fn read(run: &Run<'_>, input: &str, risks: &BTreeMap<i64, f64>, years: usize) -> Result<Futures> {
+pub fn read(run: &Run<'_>, input: &str, risks: &BTreeMap<i64, f64>, years: usize) -> Result<CashFlows> {
     let refuse = refused(input);
     let rows = run.rows::<Chance>(input)?;
     if rows.is_empty() {
@@ -126,13 +126,13 @@ pub fn read(run: &Run<'_>, input: &str, risks: &BTreeMap<i64, f64>, years: usize
 }
 
 /// Adds the price of each operation to its year.
-pub fn spend(run: &Run<'_>, futures: &mut Futures, costs_eur: [f64; 3]) -> Result<()> {
+pub fn spend(run: &Run<'_>, cash_flows: &mut CashFlows, costs_eur: [f64; 3]) -> Result<()> {
     let names = Operation::ALL.map(Operation::name);
     for (row, started) in run.optional_rows::<Started>(OPERATIONS)?.iter().enumerate() {
         let refuse = |invalid: Invalid| refused(OPERATIONS)(invalid.at_row(row));
         let strategy = started.strategy.unwrap_or(1);
         let batch = started.batch.unwrap_or(1);
-        let flows = futures.get_mut(&(strategy, batch)).ok_or_else(|| {
+        let flows = cash_flows.get_mut(&(strategy, batch)).ok_or_else(|| {
             let cause = format!("`{STATES}` has no strategy {strategy} in batch {batch}");
             refuse(Invalid::new(cause, "take both tables from one simulation"))
         })?;
