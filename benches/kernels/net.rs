@@ -79,7 +79,7 @@ fn exact_by_hand() -> [Moments; 6] {
             } else if now < HORIZON_YEARS {
                 sums[4] += REPAIR_YEARS[state - 1];
                 sums[5] += 1.0;
-                now = now + REPAIR_YEARS[state - 1];
+                now += REPAIR_YEARS[state - 1];
                 state = 0;
             }
         }
@@ -144,7 +144,7 @@ fn maintenance_by_hand(laws: &[Vec<(f64, f64)>; 3]) -> Tally {
                 state = passed.count();
             } else if now < HORIZON_YEARS {
                 tally.start(Operation::ALL[state - 1], now);
-                now = now + REPAIR_YEARS[state - 1];
+                now += REPAIR_YEARS[state - 1];
                 state = 0;
             }
         }
