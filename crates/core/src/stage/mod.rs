@@ -5,6 +5,7 @@ mod kind;
 mod port;
 mod run;
 mod setup;
+mod slips;
 mod trial;
 
 pub use contract::{Stage, declared};
@@ -12,4 +13,5 @@ pub use kind::{Family, Prepared, StageKind};
 pub use port::{InputHeadings, Port};
 pub use run::{Progress, Run, refused};
 pub use setup::Setup;
+pub use slips::{Usual, is_missing_mark};
 pub use trial::{Model, OpenTrial, Trial};

@@ -36,7 +36,7 @@ impl Setup<'_> {
 
     /// Tells of a probable slip in the value of `key`, which the parameters alone show.
     pub fn warn(&self, key: &str, warning: Error) {
-        self.warnings.borrow_mut().push(warning.in_key(key));
+        self.warnings.borrow_mut().push(warning.at(self.location(key)));
     }
 
     /// A pipeline parameter, or an element of one.
