@@ -2,22 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+pub use talweg_core::files::project::{STORE_FOLDER, root_above};
 use talweg_core::files::{self, Source};
 
 use crate::shipped;
-
-pub const STORE_FOLDER: &str = ".talweg";
-
-/// The nearest folder, from this one up, that holds a store, a git repository or a Cargo package.
-pub fn root_above(folder: &Path) -> PathBuf {
-    let folder = files::resolved(folder);
-    let is_root = |above: &&Path| [STORE_FOLDER, ".git", "Cargo.toml"].iter().any(|mark| above.join(mark).exists());
-    match (folder.ancestors().find(is_root), folder.parent()) {
-        (Some(root), _) => root.to_owned(),
-        (None, Some(parent)) if folder.ends_with("pipelines") => parent.to_owned(),
-        (None, _) => folder,
-    }
-}
 
 /// A shipped pipeline belongs to the project of the working folder.
 pub fn root_of(pipeline: &Source) -> PathBuf {

@@ -108,6 +108,7 @@ impl Study {
     }
 
     pub(crate) fn graph(&self) -> error::Result<Graph<'_>> {
+        self.loaded.files().set_store(&self.store);
         let mut pipeline = self.loaded.pipeline(&self.overrides)?;
         let stages = pipeline.stages()?;
         // A fault in the report is told by the commands that write it. What it reads is then not known.

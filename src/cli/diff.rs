@@ -1,27 +1,22 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use talweg_core::error::{Error, Result};
-use talweg_core::files::{Files, Source};
-use talweg_core::table::{Row, Table, read};
-use talweg_engine::runner::Extent;
-use talweg_engine::store::{Hash, Store};
-use talweg_report::Provenance;
+use talweg_core::table::{Row, Table};
+use talweg_engine::store::Hash;
 use talweg_report::diff::{self, Difference};
 
+use super::diff_side::{Side, is_pipeline, table_id};
 use super::messages::log;
 use super::options::Settings;
 use super::output::TableOutput;
-use super::progress::Bars;
-use super::whole::Whole;
-use crate::project;
 
 /// A table with more differences than this gets one line, unless it is asked for.
 const MOST_LISTED: usize = 40;
 
 /// Say which parameters, files and values differ between two runs
 ///
-/// A run is a report's folder, its provenance.json, or a pipeline, which is then run. `--set` and
+/// A run is the folder of a report or of a sweep, its provenance.json, or a pipeline, which is then run. `--set` and
 /// `--seed` change the second. With one pipeline, the first run is that pipeline unchanged.
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -37,6 +32,9 @@ pub struct Args {
     /// Compare only this table, and list every value that differs
     #[arg(long, value_name = "STAGE[.OUTPUT]")]
     table: Vec<String>,
+    /// Exit with status 1 if anything differs
+    #[arg(long)]
+    exit_code: bool,
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
@@ -46,91 +44,61 @@ pub struct Args {
 /// A table's name, and its content on each side that has it.
 type Changed = (String, [Option<Table>; 2]);
 
-struct Side {
-    provenance: Provenance,
-    store: Store,
-    /// The report's folder, for a run that was read from one.
-    folder: Option<PathBuf>,
-}
-
-impl Side {
-    fn open(argument: &Path, settings: &Settings) -> Result<Self> {
-        let path = if argument.is_dir() { argument.join("provenance.json") } else { argument.to_owned() };
-        let is_pipeline = argument.join("pipeline.yaml").is_file()
-            || !argument.is_dir() && path.extension().is_none_or(|ending| ending != "json");
-        if is_pipeline {
-            return Self::run(argument, settings);
-        }
-        if !settings.set.is_empty() || settings.seed.is_some() || !settings.input.is_empty() {
-            let error = Error::input("a finished run cannot be changed")
-                .cause("`--set`, `--seed` and `--input` apply to a pipeline");
-            return Err(error.hint("name the pipeline in its place").at(argument.display()));
-        }
-        let source = Source::Disk(path.clone());
-        let provenance = serde_json::from_slice(&Files::default().open(&source)?.bytes).map_err(|error| {
-            let place = format!("{source}:{}", error.line());
-            Error::input("this is not a run's provenance")
-                .cause(error.to_string())
-                .hint("name a report's folder")
-                .at(place)
-        })?;
-        let store = Store::look(&settings.store.folder(&project::root_of(&source)))?;
-        Ok(Self { provenance, store, folder: path.parent().map(Path::to_owned) })
-    }
-
-    fn run(pipeline: &Path, settings: &Settings) -> Result<Self> {
-        let study = settings.open(pipeline)?;
-        let (whole, store) = (Whole::of(&study, &[])?, Store::open(&study.store)?);
-        let mut session = whole.check(&store)?;
-        session.run(Extent::Whole, &Bars::new(study.loaded.name(), "stages"));
-        whole.conclude(&session)?;
-        let provenance = whole.provenance(&session);
-        Ok(Self { provenance, store, folder: None })
-    }
-
-    /// The hash of each table.
-    fn stored(&self) -> IndexMap<String, String> {
-        self.provenance.tables().map(|(name, output)| (name, output.hash.clone())).collect()
-    }
-
-    fn table(&self, hash: &str) -> Option<Table> {
-        self.store.table(Hash::try_from(hash.to_owned()).ok()?).ok()
-    }
-
-    /// The CSV tables of the report.
-    fn exported(&self) -> Result<IndexMap<String, Table>> {
-        let folders = self.folder.iter().flat_map(|folder| [folder.clone(), folder.join("tables")]);
-        let mut paths: Vec<PathBuf> =
-            folders.flat_map(std::fs::read_dir).flatten().flatten().map(|entry| entry.path()).collect();
-        paths.retain(|path| path.extension().is_some_and(|ending| ending == "csv"));
-        paths.sort();
-        let table = |path: PathBuf| {
-            let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            Ok((name, read::sheet(&*Files::default().open(&Source::Disk(path))?, &read::Options::plain_csv())?.table))
-        };
-        paths.into_iter().map(table).collect()
-    }
-}
-
 impl Args {
     pub fn call(self) -> Result<()> {
         self.output.format()?;
         let plain = Settings { store: self.settings.store.clone(), ..Settings::default() };
-        let sides = [
-            Side::open(&self.before, &plain)?,
-            Side::open(self.after.as_ref().unwrap_or(&self.before), &self.settings)?,
-        ];
+        let after = self.after.as_ref().unwrap_or(&self.before);
+        let renders = !(is_pipeline(&self.before) && is_pipeline(after));
+        let sides = [Side::open(&self.before, &plain, renders)?, Side::open(after, &self.settings, renders)?];
         let mut differences = diff::settings(sides.each_ref().map(|side| &side.provenance));
         let (changed, unread) = self.changed_tables(&sides)?;
         differences.extend(unread);
-        for (name, tables) in changed {
-            let most = if self.table.is_empty() { MOST_LISTED } else { usize::MAX };
-            differences.extend(diff::values(&name, tables.each_ref().map(Option::as_ref), most)?);
+        for (name, tables) in &changed {
+            differences.extend(diff::values(name, tables.each_ref().map(Option::as_ref), self.most_listed())?);
         }
+        differences.extend(self.edits(&sides, &changed)?);
         if differences.is_empty() {
             log("The runs do not differ.");
         }
-        self.output.write(&Difference::table(&differences))
+        self.output.write(&Difference::table(&differences))?;
+        if self.exit_code && !differences.is_empty() {
+            let cause = format!("`--exit-code` is set, and the number of differences is {}", differences.len());
+            return Err(Error::failure("the runs differ").cause(cause));
+        }
+        Ok(())
+    }
+
+    fn most_listed(&self) -> usize {
+        if self.table.is_empty() { MOST_LISTED } else { usize::MAX }
+    }
+
+    /// The reports' files that differ for another reason than the runs do.
+    fn edits(&self, sides: &[Side; 2], changed: &[Changed]) -> Result<Vec<Difference>> {
+        let is_one_run = sides[0].provenance == sides[1].provenance;
+        let has_same_tables = sides[0].stored() == sides[1].stored() && !sides[0].stored().is_empty();
+        let names: IndexSet<&String> = sides.iter().flat_map(|side| side.files.keys()).collect();
+        let mut differences = Vec::new();
+        for name in names.into_iter().filter(|name| *name != "provenance.json") {
+            let hashes = sides.each_ref().map(|side| side.files.get(name).map(|bytes| Hash::of(bytes).to_string()));
+            let tables = || sides.each_ref().map(|side| side.csv(name));
+            let is_unexplained = is_one_run
+                || sides.iter().any(|side| side.is_edited(name))
+                || has_same_tables && name.ends_with(".csv");
+            let is_asked = self.table.is_empty() || table_id(name).is_some_and(|id| self.is_asked(id));
+            let is_told = || name.ends_with(".csv") && changed.iter().any(|(_, told)| *told == tables());
+            if hashes[0] == hashes[1] || !is_unexplained || !is_asked || is_told() {
+                continue;
+            }
+            let values = match tables() {
+                [Some(before), Some(after)] if before != after => {
+                    diff::values(name, [Some(&before), Some(&after)], self.most_listed())?
+                }
+                _ => Vec::new(),
+            };
+            differences.extend(if values.is_empty() { vec![diff::of_hashes(name, hashes)] } else { values });
+        }
+        Ok(differences)
     }
 
     /// From the stores or, if they lack one of them, from the two reports. Then come those known only by their hashes.
@@ -151,16 +119,18 @@ impl Args {
                 "The store lacks some of these runs' tables, so those of the reports are compared. `--store` names another.",
             );
         }
-        let exported = [sides[0].exported()?, sides[1].exported()?];
+        let exported = sides.each_ref().map(Side::exported);
         self.check(&exported).or_else(|error| self.check(&stored).and(Err(error)))?;
         let unread = self.wanted(diff::unequal(&stored)).map(|(name, hashes)| diff::of_hashes(&name, hashes));
         Ok((self.wanted(diff::unequal(&exported)).collect(), unread.collect()))
     }
 
     fn wanted<T>(&self, tables: Vec<(String, T)>) -> impl Iterator<Item = (String, T)> {
-        tables
-            .into_iter()
-            .filter(|(name, _)| self.table.is_empty() || self.table.iter().any(|asked| is_named(name, asked)))
+        tables.into_iter().filter(|(name, _)| self.table.is_empty() || self.is_asked(name))
+    }
+
+    fn is_asked(&self, table: &str) -> bool {
+        self.table.iter().any(|asked| is_named(table, asked))
     }
 
     fn check<T>(&self, sides: &[IndexMap<String, T>; 2]) -> Result<()> {

@@ -1,6 +1,6 @@
 use indicatif::DecimalBytes;
 use talweg_core::error::Result;
-use talweg_engine::runner::needs::pipeline_exists;
+use talweg_engine::runner::needs::pipeline_is_gone;
 use talweg_engine::store::Store;
 
 use super::messages::log;
@@ -22,15 +22,18 @@ pub struct Args {
     /// Also free the results of pipelines whose file is no longer where it ran
     #[arg(long)]
     forget_missing: bool,
+    /// Do not wait for running commands, on a file system without locks. You must see that there are none
+    #[arg(long)]
+    no_lock: bool,
 }
 
 impl Args {
     pub fn call(self) -> Result<()> {
         let mut store = Store::look(&self.store.folder_here())?;
-        if !self.dry_run {
+        if !self.dry_run && !self.no_lock {
             store.lock_alone(|| log("waiting for the runs that use this store to end"))?;
         }
-        let garbage = store.garbage(|needs| !self.forget_missing || pipeline_exists(store.root(), needs))?;
+        let garbage = store.garbage(|needs| !(self.forget_missing && pipeline_is_gone(store.root(), needs)))?;
         if !self.dry_run {
             garbage.remove()?;
         }

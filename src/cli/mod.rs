@@ -3,6 +3,7 @@
 mod cluster;
 mod completions;
 mod diff;
+mod diff_side;
 mod gc;
 mod graph;
 mod import;
@@ -16,6 +17,8 @@ mod reproduce;
 mod run;
 mod schema;
 mod show;
+#[cfg(unix)]
+mod signals;
 mod sql;
 mod stages;
 mod sweep;

@@ -98,6 +98,8 @@ pub fn main() -> ExitCode {
     // SAFETY: no other thread exists yet, so nothing reads the environment meanwhile.
     unsafe { std::env::set_var(talweg_sql::THREADS_VARIABLE, "1") };
     talweg_core::panic::keep_places();
+    #[cfg(unix)]
+    super::signals::watch();
     messages::set_up(cli.messages, cli.strict);
     match threads::on_pool(cli.jobs.map(usize::from), || cli.command.call()) {
         Ok(()) => ExitCode::SUCCESS,

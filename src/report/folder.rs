@@ -17,7 +17,7 @@ const MANIFEST: &str = "talweg-manifest.json";
 
 /// The files that talweg wrote, with their hashes. A page or a provenance has none, since it changes with every
 /// version of the code and the manifest may be committed.
-type Manifest = BTreeMap<String, Option<Hash>>;
+pub type Manifest = BTreeMap<String, Option<Hash>>;
 
 /// The store's record of the last writing.
 #[derive(Serialize, Deserialize)]
@@ -41,11 +41,18 @@ pub fn input_paths(loaded: &LoadedPipeline) -> Vec<PathBuf> {
     on_disk.map(|file| files::resolved(file.source.path())).collect()
 }
 
+/// `None` if it is missing or damaged. A name that leads out of the folder is left out.
+pub fn read_manifest(folder: &Path) -> Option<Manifest> {
+    let mut manifest: Manifest = serde_json::from_slice(&fs::read(folder.join(MANIFEST)).ok()?).ok()?;
+    manifest.retain(|name, _| Path::new(name).components().all(|part| matches!(part, Component::Normal(_))));
+    Some(manifest)
+}
+
 impl<'a> ReportFolder<'a> {
     /// `provenance` is where, within the folder, an earlier report of this kind would have left one.
     pub fn open(path: &Path, provenance: &str, store: &'a Store, inputs: &'a [PathBuf]) -> Self {
         let read = |name: &str| fs::read(path.join(name)).unwrap_or_default();
-        let manifest: Option<Manifest> = serde_json::from_slice(&read(MANIFEST)).ok();
+        let manifest = read_manifest(path);
         let is_released = manifest.is_none() && serde_json::from_slice::<Provenance>(&read(provenance)).is_ok();
         Self { path: path.to_owned(), store, inputs, manifest: manifest.unwrap_or_default(), is_released }
     }
@@ -104,11 +111,10 @@ impl<'a> ReportFolder<'a> {
         }
         // A table that the report no longer has would mislead. One that was edited since is the user's.
         for name in self.manifest.keys().chain(last.keys()).filter(|name| !hashes.contains_key(*name)) {
-            let is_inside = Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
             let is_ours = self.hash_of(name).is_some_and(|found| {
                 [last.get(name), self.manifest.get(name).and_then(Option::as_ref)].contains(&Some(&found))
             });
-            if name.contains('/') && is_inside && is_ours && !self.is_input(name) {
+            if name.contains('/') && is_ours && !self.is_input(name) {
                 let _ = fs::remove_file(self.path.join(name));
             }
         }
@@ -137,7 +143,7 @@ impl<'a> ReportFolder<'a> {
         let file = self.path.join(name);
         let bytes = fs::read(&file).map_err(|error| Error::io("read a file of the report", &file, &error))?;
         let copy = self.store.root().join("replaced").join(&Hash::of(&bytes).to_string()[..12]).join(name);
-        write_whole(&copy, &bytes).map_err(|error| Error::io("keep a copy of an edited file", &copy, &error))?;
+        self.store.write(&copy, &bytes)?;
         Ok(format!("{} was not as talweg left it. A copy is kept at {}", file.display(), copy.display()))
     }
 

@@ -5,7 +5,7 @@ mod plan;
 mod provenance;
 mod sweep;
 
-pub use folder::{ReportFolder, input_paths};
+pub use folder::{Manifest, ReportFolder, input_paths, read_manifest};
 pub use plan::ReportPlan;
 pub use provenance::provenance;
 pub use sweep::{Answer, Question};

@@ -1,8 +1,12 @@
 //! The `command` stage, with `sh` for a program.
 
+use std::io::{BufRead, BufReader};
+use std::os::unix::process::ExitStatusExt;
+use std::process::Stdio;
+
 use serde_json::json;
 
-use crate::project::{Project, files_below};
+use crate::project::{Project, files_below, signal};
 
 const PIPELINE: &str = r#"
 params: {word: "a b; $(touch pwned)"}
@@ -70,4 +74,33 @@ fn a_call_that_cannot_work_is_refused() {
             .fails("run study/p.yaml", 1)
             .contains("cannot start")
     );
+}
+
+/// A script that starts another process, and tells its number and its own temporary folder.
+const LINGERING: &str = "sleep 60 & echo $! >pid; dirname \"$2\" >folder; echo 'step 1 of 2'; wait";
+
+fn has_left_nothing(project: &Project) {
+    let stat = std::fs::read_to_string(format!("/proc/{}/stat", project.read("study/pid").trim()));
+    // A dead process stays listed until its new parent asks after it.
+    assert!(stat.as_ref().map_or(true, |stat| stat.contains(") Z ")), "{stat:?}");
+    assert!(!std::path::Path::new(project.read("study/folder").trim()).exists());
+}
+
+#[test]
+fn a_signal_ends_the_script_and_all_that_it_started() {
+    let project = project(LINGERING);
+    let mut run = project.command("run study/p.yaml").stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(run.stderr.take().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap() == "script: step 1 of 2"), "its output shows while it runs");
+    signal(&run, "TERM");
+    assert_eq!(run.wait().unwrap().signal(), Some(15));
+    has_left_nothing(&project);
+}
+
+#[test]
+fn a_time_limit_does_too() {
+    let project = project(LINGERING);
+    let message = project.edit("study/p.yaml", "files:", "timeout_s: 2, files:").fails("run study/p.yaml", 1);
+    assert!(message.contains("time limit of 2 s\n  cause: step 1 of 2"), "{message}");
+    has_left_nothing(&project);
 }

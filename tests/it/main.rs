@@ -11,7 +11,10 @@ mod errors;
 #[cfg(unix)]
 mod faults;
 mod formulas;
+mod keys;
 mod layers;
+mod library;
+mod lost_files;
 mod mcb3;
 mod nets;
 mod own_study;
@@ -19,6 +22,10 @@ mod pnml;
 mod project;
 mod published;
 mod runner;
+#[cfg(unix)]
+mod shared_store;
 mod slurm;
+mod stale;
 mod store;
 mod sweep;
+mod warnings;

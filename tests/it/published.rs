@@ -24,8 +24,11 @@ fn the_committed_reports_are_regenerated_and_a_second_run_computes_nothing() {
     let project = Project::empty();
     project.ok("reproduce");
     let fresh = files_below(&project.path("reports"));
-    let is_committed =
-        |path: &Path| path == Path::new("ledger.csv") || path.extension().is_some_and(|ending| ending == "md");
+    let is_committed = |path: &Path| {
+        path == Path::new("ledger.csv")
+            || path.ends_with("talweg-manifest.json")
+            || path.extension().is_some_and(|ending| ending == "md")
+    };
     for (path, bytes) in fresh.iter().filter(|(path, _)| {
         is_committed(path) || path.starts_with("figures") && path.extension() == Some("svg".as_ref())
     }) {

@@ -48,9 +48,26 @@ fn a_folder_that_is_no_store_is_left_alone() {
     project.write("mine/objects/ab/notes.txt", "mine").write("mine/.gitignore", "mine");
     project.refuses("gc --store mine", &["there is no store here"]);
     project.refuses("verify --store mine", &["there is no store here"]);
-    project.ran("--store mine");
-    project.ok("gc --store mine");
-    assert_eq!([project.read("mine/objects/ab/notes.txt"), project.read("mine/.gitignore")], ["mine", "mine"]);
+    project.write("other/format", "version 3").write("other/download.partial", "mine");
+    for folder in ["mine", "other"] {
+        let before = files_below(&project.path(folder));
+        project.refuses(&format!("run p.yaml --store {folder}"), &["has not been touched", "talweg-store"]);
+        project.refuses(&format!("gc --store {folder}"), &["there is no store here"]);
+        assert_eq!(files_below(&project.path(folder)), before);
+    }
+    project.ran("--store mine/talweg-store");
+}
+
+#[test]
+fn gc_removes_only_talwegs_own_half_written_files() {
+    let project = Project::new(PIPELINE);
+    project.ran("");
+    project.write(".talweg/download.partial", "mine").write(".talweg/objects/ab/.x7Kq2p.partial", "half");
+    project.ok("gc --no-lock");
+    assert!(
+        project.path(".talweg/download.partial").exists()
+            && !project.path(".talweg/objects/ab/.x7Kq2p.partial").exists()
+    );
 }
 
 #[test]

@@ -9,5 +9,6 @@ pub mod panic;
 pub mod quantity;
 pub mod random;
 pub mod stage;
+pub mod stop;
 pub mod table;
 pub mod yaml;

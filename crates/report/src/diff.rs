@@ -106,6 +106,9 @@ pub fn values(name: &str, tables: [Option<&Table>; 2], most: usize) -> Result<Ve
             }
         }
     }
+    if count == 0 {
+        return Ok(whole(Some("the same values, in another order or of another type".to_owned())));
+    }
     Ok(if count > most { whole(Some(format!("{count} values differ"))) } else { listed })
 }
 

@@ -2,6 +2,7 @@
 
 mod open;
 mod path;
+pub mod project;
 mod source;
 pub mod text;
 mod write;
@@ -10,4 +11,4 @@ pub mod xml;
 pub use open::{File, Files};
 pub use path::{relative, resolved, tidy};
 pub use source::{Location, Shipped, Source};
-pub use write::{PARTIAL_SUFFIX, write_whole};
+pub use write::{is_partial, write_whole, write_whole_with};

@@ -1,11 +1,13 @@
 //! Files read once, so that what is hashed is what is used.
 
 use std::collections::HashMap;
-use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use bytes::Bytes;
 
+use super::path::resolved;
+use super::project;
 use super::source::{Location, Shipped, Source};
 use crate::error::{Error, Result};
 
@@ -34,6 +36,9 @@ pub struct Files {
     open: Mutex<HashMap<Source, Arc<File>>>,
     /// Resolving a path asks the file system, and a sweep resolves the same ones at every point.
     resolved: Mutex<HashMap<WrittenPath, Arc<File>>>,
+    /// Those that only a script reads.
+    hashed: Mutex<HashMap<Source, Arc<File>>>,
+    store: OnceLock<PathBuf>,
 }
 
 /// The file in which a path is written, and the path.
@@ -67,10 +72,36 @@ impl Files {
         Ok(file)
     }
 
-    /// Every file opened, sorted by path.
+    /// A file with its hash but without its bytes, so that it may have any size.
+    pub fn hash(&self, source: &Source) -> Result<Arc<File>> {
+        let Source::Disk(path) = source else { return self.open(source) };
+        let mut hashed = self.hashed.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(file) = hashed.get(source) {
+            return Ok(file.clone());
+        }
+        let mut hasher = blake3::Hasher::new();
+        let read = std::fs::File::open(path).and_then(|file| hasher.update_reader(file).map(drop));
+        read.map_err(|error| unreadable(source, &error))?;
+        let file = File { source: Arc::new(source.clone()), bytes: Bytes::new(), hash: hasher.finalize().to_string() };
+        Ok(hashed.entry(source.clone()).or_insert(Arc::new(file)).clone())
+    }
+
+    /// Call it before any stage is built.
+    pub fn set_store(&self, store: &Path) {
+        self.store.get_or_init(|| resolved(store));
+    }
+
+    /// What stands for a folder in a key.
+    pub fn folder_name(&self, folder: &Path) -> String {
+        project::name_in_keys(folder, self.store.get().map(PathBuf::as_path))
+    }
+
+    /// Every file opened or hashed, sorted by path.
     pub fn opened(&self) -> Vec<Arc<File>> {
         let mut files: Vec<_> = self.open.lock().unwrap_or_else(PoisonError::into_inner).values().cloned().collect();
+        files.extend(self.hashed.lock().unwrap_or_else(PoisonError::into_inner).values().cloned());
         files.sort_by(|a, b| a.source.path().cmp(b.source.path()));
+        files.dedup_by(|a, b| a.source == b.source);
         files
     }
 }

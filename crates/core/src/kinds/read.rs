@@ -40,8 +40,10 @@ impl Stage for Read {
         Ok(Some(vec![self.sheet()?.table.headings()]))
     }
 
-    fn run(&self, _: &Run<'_>) -> Result<Vec<Table>> {
-        Ok(vec![self.sheet()?.table.clone()])
+    fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
+        let sheet = self.sheet()?;
+        sheet.warnings.iter().for_each(|warning| run.warn(warning.clone()));
+        Ok(vec![sheet.table.clone()])
     }
 
     fn origin(&self, row: Option<usize>) -> Option<String> {

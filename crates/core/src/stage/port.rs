@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::error::{Error, Result};
-use crate::table::{ColumnSpec, Heading, Row, position};
+use crate::table::{ColumnSpec, Heading, Row, position, rename_hint};
 
 /// An input or output table.
 #[derive(Clone, Copy, Debug)]
@@ -55,10 +55,8 @@ impl InputHeadings {
             details.cause = Some(format!("its columns are {}", crate::error::quoted(headings.iter().map(|h| &h.name))));
             let names: Vec<&str> = headings.iter().map(|heading| heading.name.as_str()).collect();
             details.hint = Some(match crate::error::nearest(column, &names) {
-                Some(near) => format!(
-                    "if `{near}` is meant, give both one name; a `read` stage takes `columns: {{{column}: {near}}}`"
-                ),
-                None => format!("add a column `{column}`, or wire another table"),
+                Some(near) => format!("if `{near}` is meant, {}", rename_hint(column, near)),
+                None => format!("add a column `{column}`, or {}", rename_hint(column, "its name")),
             });
             error
         })

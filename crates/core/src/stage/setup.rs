@@ -51,6 +51,14 @@ impl Setup<'_> {
         Ok(file)
     }
 
+    /// As `file`, for one that only a script reads: it has a hash, and no bytes.
+    pub fn hashed_file(&self, key: &str, path: &str) -> Result<Arc<File>> {
+        let at = self.location(key);
+        let file = self.files.hash(&at.source.sibling(path)).map_err(|error| error.at(at))?;
+        self.opened.borrow_mut().push(file.clone());
+        Ok(file)
+    }
+
     /// A table of the pipeline that `key` names, or else of the file in which the stage is written.
     pub fn trial(&self, key: &str, path: Option<&str>, table: &str) -> Result<Arc<dyn Trial>> {
         let at = self.location(key);

@@ -70,6 +70,13 @@ impl Cell<'_> {
         }
     }
 
+    /// Whether it is a number that files use for a missing value.
+    pub fn is_sentinel(self) -> bool {
+        const SENTINELS: [f64; 10] =
+            [-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99_999.0, -32_768.0, 99_999.0, 999_999.0];
+        self.number().is_some_and(|value| SENTINELS.contains(&value))
+    }
+
     pub fn to_json(self) -> serde_json::Value {
         match self {
             Self::Empty => serde_json::Value::Null,
@@ -164,9 +171,8 @@ impl Column {
         Self::of_kind(kind, std::iter::repeat_n(cell, rows))
     }
 
-    /// Any Arrow array whose values one of the four types can hold. Dates become ISO text.
+    /// Any Arrow array whose values one of the four types can hold. Dates become ISO text, in their own time zone.
     pub fn from_array(array: &dyn Array) -> Result<Self> {
-        const UTC: &str = "+00:00";
         let found = array.data_type();
         let cast = |to: &DataType| {
             let options = arrow_cast::CastOptions { safe: false, ..Default::default() };
@@ -180,10 +186,7 @@ impl Column {
             DataType::Boolean => Self::Boolean(array.as_boolean().clone()),
             _ if found.is_integer() => Self::Integer(cast(&DataType::Int64)?.as_primitive().clone()),
             _ if found.is_numeric() || found.is_null() => Self::Real(cast(&DataType::Float64)?.as_primitive().clone()),
-            // Named zones need a database. The instant is the same in UTC.
-            DataType::Timestamp(unit, Some(zone)) if **zone != *UTC => {
-                Self::from_array(&cast(&DataType::Timestamp(*unit, Some(UTC.into())))?)?
-            }
+            DataType::Dictionary(_, values) => Self::from_array(&cast(values)?)?,
             _ => Self::Text(cast(&DataType::Utf8)?.as_string().clone()),
         })
     }

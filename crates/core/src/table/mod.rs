@@ -8,6 +8,8 @@ mod heading;
 pub mod parquet;
 pub mod read;
 mod row;
+pub mod script_csv;
+mod slips;
 mod unit;
 
 pub use column::{Cell, Column, Kind};
@@ -15,6 +17,7 @@ pub use frame::Table;
 pub use group::{Groups, Key};
 pub use heading::{Heading, position};
 pub use row::{ColumnSpec, Row, Value, field};
-pub use unit::Unit;
+pub use slips::{doubts, rename_hint};
+pub use unit::{Measure, Quantity, Stated, Unit};
 
 pub use crate::rows;

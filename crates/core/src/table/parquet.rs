@@ -1,5 +1,6 @@
 //! Tables as Parquet bytes.
 
+use arrow_array::RecordBatch;
 use bytes::Bytes;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::{ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
@@ -36,7 +37,7 @@ pub fn encode(table: &Table) -> Result<Vec<u8>> {
 }
 
 pub fn damaged(error: &dyn std::fmt::Display) -> Error {
-    let hint = "write the file again, with Snappy, Zstandard or no compression";
+    let hint = "write the file again, with Snappy, Zstandard, gzip, LZ4 or no compression";
     Error::input("cannot read the Parquet file").cause(error.to_string()).hint(hint)
 }
 
@@ -72,12 +73,18 @@ pub fn unpacks_past(bytes: Bytes, most_bytes: usize) -> Result<bool> {
     Ok(false)
 }
 
-pub fn decode(bytes: Bytes) -> Result<Table> {
+pub fn batch(bytes: Bytes) -> Result<RecordBatch> {
     let builder = ParquetRecordBatchReaderBuilder::try_new(bytes).map_err(|error| damaged(&error))?;
     let schema = builder.schema().clone();
     let reader = builder.with_batch_size(1 << 20).build().map_err(|error| damaged(&error))?;
     let batches = reader.collect::<std::result::Result<Vec<_>, _>>().map_err(|error| damaged(&error))?;
-    let batch = arrow_select::concat::concat_batches(&schema, &batches).map_err(|error| damaged(&error))?;
+    arrow_select::concat::concat_batches(&schema, &batches).map_err(|error| damaged(&error))
+}
+
+/// A table that talweg wrote.
+pub fn decode(bytes: Bytes) -> Result<Table> {
+    let batch = batch(bytes)?;
+    let schema = batch.schema();
     let columns = schema.fields().iter().zip(batch.columns()).map(|(field, array)| {
         let column = Column::from_array(array).map_err(|error| error.within(format!("column `{}`", field.name())))?;
         Ok((field.name().clone(), column))

@@ -4,6 +4,7 @@
 use super::column::{Cell, Column, Kind};
 use super::frame::Table;
 use super::heading::Heading;
+use super::read::{is_missing, is_value};
 use crate::error::{Error, Result};
 use crate::quantity::{Finite, Invalid, NonNegative, Positive, Probability};
 
@@ -32,13 +33,19 @@ pub trait Value: Sized {
     fn cell(&self) -> Cell<'_>;
 }
 
+/// No hint says to remove a row: the rows that lack a clean value are seldom a fair sample.
 fn mismatch(cell: Cell<'_>, needed: &str) -> Invalid {
-    match cell {
-        Cell::Empty => {
-            Invalid::new(format!("the cell is empty, but {needed} is needed"), "fill the cell, or remove the row")
-        }
-        _ => Invalid::new(format!("found `{cell}`, but {needed} is needed"), "correct the cell, or remove the row"),
+    if cell == Cell::Empty {
+        return Invalid::new(
+            format!("the cell is empty, but {needed} is needed"),
+            "fill the cell with its best estimate",
+        );
     }
+    let hint = format!(
+        "write it as {needed}, or mark it as missing: give its `read` stage `missing: [{:?}]`",
+        cell.to_string()
+    );
+    Invalid::new(format!("found `{cell}`, but {needed} is needed"), hint)
 }
 
 impl Value for f64 {
@@ -79,7 +86,7 @@ impl Value for usize {
 
     #[inline]
     fn from_cell(cell: Cell<'_>) -> std::result::Result<Self, Invalid> {
-        i64::from_cell(cell)?.try_into().map_err(|_| mismatch(cell, "a whole number, zero or above,"))
+        i64::from_cell(cell)?.try_into().map_err(|_| mismatch(cell, "a whole number of zero or more"))
     }
 
     fn cell(&self) -> Cell<'_> {
@@ -94,7 +101,11 @@ impl Value for bool {
         match i64::from_cell(cell) {
             Ok(0) => Ok(false),
             Ok(1) => Ok(true),
-            _ => Err(mismatch(cell, "1 or 0 (true or false)")),
+            _ if cell == Cell::Empty => Err(mismatch(cell, "1 or 0")),
+            _ => Err(Invalid::new(
+                format!("found `{cell}`, but 1 or 0 (true or false) is needed"),
+                "recode the column in an `sql` stage, as in `select *, status = 2 as happened from …`",
+            )),
         }
     }
 
@@ -159,9 +170,31 @@ pub trait Row: Sized {
 /// One typed cell of `input`, or an error that names its row and column.
 #[inline]
 pub fn field<T: Value>(column: Option<&Column>, name: &str, input: &str, row: usize) -> Result<T> {
-    T::from_cell(column.map_or(Cell::Empty, |column| column.cell(row))).map_err(|invalid| {
-        Error::input(format!("invalid `{name}`")).cause(invalid.cause).hint(invalid.hint).in_input(input, Some(row))
-    })
+    T::from_cell(column.map_or(Cell::Empty, |column| column.cell(row)))
+        .map_err(|invalid| invalid_cell::<T>(invalid, column, name, input, row))
+}
+
+#[cold]
+fn invalid_cell<T: Value>(
+    mut invalid: Invalid,
+    column: Option<&Column>,
+    name: &str,
+    input: &str,
+    mut row: usize,
+) -> Error {
+    let cell = column.map_or(Cell::Empty, |column| column.cell(row));
+    // One stray word keeps `1 250,5` from being read as a number. It is that word which must change.
+    let is_stray = |cell: &Cell<'_>| matches!(cell, Cell::Text(text) if !is_value(text) && !is_missing(text, true));
+    if matches!(cell, Cell::Text(_))
+        && let Some((at, stray)) =
+            column.into_iter().flat_map(Column::cells).enumerate().find(|(_, cell)| is_stray(cell))
+        && let Err(own) = T::from_cell(stray)
+    {
+        (row, invalid) = (at, own);
+    } else if cell.is_sentinel() {
+        invalid.hint = format!("if it marks a missing value, add `missing: [{cell}]` to the stage that reads the file");
+    }
+    Error::input(format!("invalid `{name}`")).cause(invalid.cause).hint(invalid.hint).in_input(input, Some(row))
 }
 
 impl Table {

@@ -48,7 +48,7 @@ impl Definition {
     pub fn load(file: &File, context: &Context, trail: &mut Trail) -> Result<Self> {
         let source = Source::clone(&file.source);
         let path = files::resolved(source.path());
-        // Every loaded that `init` writes has this one file name.
+        // Every study that `init` writes has this one file name.
         let folder = path.parent().and_then(Path::file_name).filter(|_| path.ends_with("pipeline.yaml"));
         let name = folder.or(source.path().file_stem()).unwrap_or_default().to_string_lossy().into_owned();
         let (stages, used) = (IndexMap::new(), IndexMap::new());

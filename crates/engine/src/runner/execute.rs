@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use talweg_core::error::{Error, Result};
 use talweg_core::panic::catching;
 use talweg_core::random::Seed;
-use talweg_core::stage::{Progress, Run};
-use talweg_core::table::{Key, Table};
+use talweg_core::stage::{Port, Progress, Run};
+use talweg_core::table::{Key, Table, doubts};
 
 use super::check;
 use super::groups::Grouping;
@@ -61,7 +61,8 @@ fn compute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result<Com
     // Gathering before `?` makes the error that of the first part, whichever thread fails first.
     let results: Vec<Result<Computed>> = (0..parts).into_par_iter().map(run_part).collect();
     let mut results = results.into_iter().collect::<Result<Vec<_>>>()?;
-    let warnings = first_of_each_kind(&results, named);
+    let mut warnings = input_doubts(step, inputs);
+    warnings.extend(first_of_each_kind(&results, named));
     if labels.columns().len() == 0 {
         return Ok(Computed { warnings, ..results.swap_remove(0) });
     }
@@ -72,6 +73,14 @@ fn compute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result<Com
         }
     };
     Ok(Computed { tables: (0..recipe.kind.outputs.len()).map(stack).collect::<Result<_>>()?, warnings })
+}
+
+fn input_doubts(step: &Step, inputs: &[Table]) -> Vec<Error> {
+    let of_port = |port: &Port| {
+        let index = step.inputs.iter().position(|wire| wire.name == port.name)?;
+        Some(doubts(&inputs[index].without(&step.recipe.by), port.name, port.columns))
+    };
+    step.recipe.kind.inputs.iter().filter_map(of_port).flatten().collect()
 }
 
 /// A slip that a thousand groups share is told once, for the first of them.

@@ -26,9 +26,9 @@ pub fn declare(
     let _ = store.put_record(RecordKind::Needs, key, &needs);
 }
 
-/// Whether the pipeline's file is still where it ran.
-pub fn pipeline_exists(store: &Path, needs: &Needs) -> bool {
-    needs.pipeline.starts_with(paths::SHIPPED) || store.join(&needs.pipeline).exists()
+/// Whether the pipeline's file is known to be gone. In a folder that this user may not read, it may still be there.
+pub fn pipeline_is_gone(store: &Path, needs: &Needs) -> bool {
+    !needs.pipeline.starts_with(paths::SHIPPED) && store.join(&needs.pipeline).try_exists().is_ok_and(|exists| !exists)
 }
 
 /// How much of a pipeline a run covers.

@@ -1,4 +1,4 @@
-//! Paths that stay the same when a paths moves.
+//! Paths that stay the same when a project moves.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use talweg_core::files::{self, Source};
 /// Starts the place of a pipeline that is built into the binary.
 pub const SHIPPED: &str = "shipped:";
 
-/// A file's path from a pipeline's folder: the same wherever the paths is, and however it is named.
+/// A file's path from a pipeline's folder: the same wherever the project is, and however it is named.
 pub fn seen_from(pipeline: &Source, file: &Source) -> String {
     let full = |source: &Source| match source {
         Source::Disk(path) => std::path::absolute(path).unwrap_or_else(|_| path.clone()),

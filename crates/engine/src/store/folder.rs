@@ -8,19 +8,20 @@ use bytes::Bytes;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use talweg_core::error::{Error, Result};
-use talweg_core::files::write_whole;
+use talweg_core::files::write_whole_with;
 use talweg_core::table::{Table, parquet};
 
 use super::cache;
+use super::identify::{self, Content, FORMAT_PREFIX, OBJECTS};
 use super::record::{self, Artefact, Hash, RecordKind, StageRecord};
+use super::sharing::Sharing;
 
 const FORMAT: u32 = 1;
-const FORMAT_PREFIX: &str = "talweg store, format ";
-
-pub(super) const OBJECTS: &str = "objects";
 
 pub struct Store {
     pub(super) root: PathBuf,
+    pub(super) content: Content,
+    sharing: Sharing,
     tables: cache::Tables,
     /// Shared by runs, and exclusive for `gc`. The system drops it with the process.
     pub(super) lock: Option<File>,
@@ -30,50 +31,52 @@ impl Store {
     /// Opens the store for a run, and makes it if there is none.
     pub fn open(root: &Path) -> Result<Self> {
         let mut store = Self::look(root)?;
-        if store.format()?.is_none() {
-            // The format comes first: a folder without it is nobody's store.
-            let format = format!("{FORMAT_PREFIX}{FORMAT}\n");
-            let is_new = fs::read_dir(&store.root).map_or(true, |mut entries| entries.next().is_none());
-            store.write(&store.root.join("format"), format.as_bytes())?;
-            if is_new {
-                store.write(&store.root.join(".gitignore"), b"*\n")?;
-            }
+        if !matches!(store.content, Content::Store(Some(_))) {
+            store.write(&store.root.join("format"), format!("{FORMAT_PREFIX}{FORMAT}\n").as_bytes())?;
         }
-        let path = store.root.join("lock");
+        if matches!(store.content, Content::Nothing) {
+            store.write(&store.root.join(".gitignore"), b"*\n")?;
+        }
+        store.content = Content::Store(Some(FORMAT));
         // A store that is read-only, or on a file system without locks, still serves.
-        store.lock =
-            File::options().read(true).append(true).create(true).open(&path).or_else(|_| File::open(&path)).ok();
-        store.lock.take_if(|lock| lock.lock_shared().is_err());
+        store.lock = store.lock_file().ok().filter(|lock| lock.lock_shared().is_ok());
         Ok(store)
     }
 
     /// Opens the store without changing anything on disk.
     pub fn look(root: &Path) -> Result<Self> {
         let root = std::path::absolute(root).map_err(|error| Error::io("open the store", root, &error))?;
-        let store = Self { root: talweg_core::files::resolved(&root), tables: cache::Tables::default(), lock: None };
-        match store.format()? {
-            Some(format) if format > FORMAT => Err(Error::input("the store was written by a newer talweg")
-                .at(store.root.display())
-                .cause(format!("its format is {format}, and this version reads formats up to {FORMAT}"))
-                .hint("upgrade talweg, or name another folder with `--store`; this one has not been touched")),
-            _ => Ok(store),
+        let root = talweg_core::files::resolved(&root);
+        match identify::content(&root)? {
+            Content::Store(Some(format)) if format > FORMAT => {
+                Err(Error::input("the store was written by a newer talweg")
+                    .at(root.display())
+                    .cause(format!("its format is {format}, and this version reads formats up to {FORMAT}"))
+                    .hint("upgrade talweg, or name another folder with `--store`; this one has not been touched"))
+            }
+            Content::Foreign(name) => Err(Error::input("there is no store here")
+                .at(root.display())
+                .cause(format!("the folder holds other files, such as `{name}`, so it has not been touched"))
+                .hint(format!(
+                    "give `--store` a new or empty folder, such as {}",
+                    root.join("talweg-store").display()
+                ))),
+            content => {
+                Ok(Self { sharing: Sharing::of(&root), root, content, tables: cache::Tables::default(), lock: None })
+            }
         }
     }
 
-    /// `None` if the file is missing or damaged.
-    fn format(&self) -> Result<Option<u32>> {
-        let path = self.root.join("format");
-        match fs::read(&path) {
-            Ok(bytes) => {
-                let text = String::from_utf8_lossy(&bytes);
-                Ok(text.split_whitespace().last().and_then(|word| word.parse().ok()).filter(|&format| format > 0))
-            }
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            Err(error) => Err(Error::input("cannot open the store")
-                .at(self.root.display())
-                .cause(error.to_string())
-                .hint("give `--store` a folder that you may read")),
-        }
+    /// Windows locks only a file that is open to read, and NFS gives one process the lock only if it is open to write.
+    pub(super) fn lock_file(&self) -> io::Result<File> {
+        let path = self.root.join("lock");
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(&path);
+        file.inspect(|_| self.sharing.share(&path)).or_else(|_| File::open(&path))
+    }
+
+    /// Makes a folder within the store, for all of its users.
+    pub fn make_folder(&self, folder: &Path) -> io::Result<()> {
+        self.sharing.make_folder(folder)
     }
 
     pub fn root(&self) -> &Path {
@@ -156,7 +159,18 @@ impl Store {
         record.outputs.get(output).map(|found| found.hash).filter(|&hash| self.has_table(hash))
     }
 
-    fn write(&self, path: &Path, bytes: &[u8]) -> Result<()> {
-        write_whole(path, bytes).map_err(|error| Error::io("write to the store", path, &error))
+    /// Writes a file within the store, for all of its users.
+    pub fn write(&self, path: &Path, bytes: &[u8]) -> Result<()> {
+        let written = write_whole_with(path, bytes, |folder| self.make_folder(folder), |file| self.sharing.share(file));
+        written.map_err(|error| {
+            let unwritable = Error::io("write to the store", path, &error);
+            if error.kind() != io::ErrorKind::PermissionDenied {
+                return unwritable;
+            }
+            unwritable.hint(format!(
+                "name a store of your own with `--store`, or ask its owner to share it: `chmod -R g+rwX {}`",
+                self.root.display()
+            ))
+        })
     }
 }

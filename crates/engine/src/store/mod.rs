@@ -5,7 +5,9 @@
 
 mod cache;
 mod folder;
+mod identify;
 mod record;
+mod sharing;
 mod upkeep;
 
 pub use folder::Store;

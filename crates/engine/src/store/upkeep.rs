@@ -2,13 +2,15 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use talweg_core::error::{Error, Result};
-use talweg_core::files::PARTIAL_SUFFIX;
+use talweg_core::files::is_partial;
 
-use super::folder::{OBJECTS, Store};
+use super::folder::Store;
+use super::identify::{Content, OBJECTS, entries};
 use super::record::{Hash, Needs, RecordKind, StageRecord};
 
 pub struct Verified {
@@ -24,10 +26,6 @@ pub struct Garbage {
     pub paths: Vec<(PathBuf, u64)>,
     pub tables: usize,
     pub kept_tables: usize,
-}
-
-fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
 fn size_bytes(path: &Path) -> u64 {
@@ -66,13 +64,13 @@ impl Store {
 
     /// A mistyped `--store` must neither pass for a sound store nor be cleaned.
     fn require_existing(&self) -> Result<()> {
-        if self.root.join("format").is_file() {
+        if matches!(self.content, Content::Store(_)) {
             return Ok(());
         }
         Err(Error::input("there is no store here")
             .at(self.root.display())
-            .cause("the folder has no file named `format`")
-            .hint("go to the loaded's folder, or name the store with `--store`"))
+            .cause("the folder is empty, or does not exist")
+            .hint("go to the study's folder, or name the store with `--store`"))
     }
 
     /// Hashes every file again.
@@ -100,24 +98,49 @@ impl Store {
     pub fn lock_alone(&mut self, on_wait: impl FnOnce()) -> Result<()> {
         self.require_existing()?;
         let path = self.root.join("lock");
-        let lock = || {
-            let file = File::options().append(true).create(true).open(&path)?;
-            match file.try_lock() {
-                Err(TryLockError::WouldBlock) => {
-                    on_wait();
-                    file.lock()?;
-                }
-                other => other?,
+        let file = self.lock_file().map_err(|error| Error::io("lock the store", &path, &error))?;
+        let locked = match file.try_lock() {
+            Ok(()) => Ok(()),
+            Err(TryLockError::WouldBlock) => {
+                on_wait();
+                file.lock()
             }
-            Ok(file)
+            Err(TryLockError::Error(error)) => Err(error),
         };
-        self.lock = Some(lock().map_err(|error| Error::io("lock the store", &path, &error))?);
+        locked.map_err(|error| {
+            Error::failure("cannot lock the store")
+                .at(path.display())
+                .cause(format!(
+                    "its file system gives no lock, as Lustre does not when it is mounted without `flock`: {error}"
+                ))
+                .hint("make sure that no run or sweep is using the store, and add `--no-lock`")
+        })?;
+        self.lock = Some(file);
         Ok(())
+    }
+
+    /// A record that this user may not read could be what spares another user's results.
+    fn require_readable(&self) -> Result<()> {
+        let folders = RecordKind::ALL.into_iter().map(RecordKind::folder).chain([OBJECTS]);
+        let tops = folders.map(|folder| self.root.join(folder));
+        let shards = tops.flat_map(|top| entries(&top).chain([top]));
+        let mut paths = shards.flat_map(|shard| entries(&shard).chain([shard]));
+        let is_denied = |path: &PathBuf| {
+            let opened = if path.is_dir() { fs::read_dir(path).map(drop) } else { File::open(path).map(drop) };
+            !is_partial(path) && opened.is_err_and(|error| error.kind() == ErrorKind::PermissionDenied)
+        };
+        paths.find(is_denied).map_or(Ok(()), |path| {
+            Err(Error::failure("it is not known what the store's other users need")
+                .at(path.display())
+                .cause("you may not read this, so nothing has been removed")
+                .hint(format!("ask its owner to share it: `chmod -R g+rwX {}`", self.root.display())))
+        })
     }
 
     /// What is damaged, half written, or needed by no pipeline for which `is_kept` holds.
     pub fn garbage(&self, is_kept: impl Fn(&Needs) -> bool) -> Result<Garbage> {
         self.require_existing()?;
+        self.require_readable()?;
         let mut live: HashSet<PathBuf> = HashSet::new();
         let mut steps = HashSet::new();
         for key in self.keys(RecordKind::Needs) {
@@ -155,8 +178,7 @@ impl Store {
             .map(RecordKind::folder)
             .chain([OBJECTS])
             .flat_map(|folder| self.files_in(folder));
-        paths
-            .extend(written.chain(entries(&self.root)).filter(|path| path.to_string_lossy().ends_with(PARTIAL_SUFFIX)));
+        paths.extend(written.chain(entries(&self.root)).filter(|path| is_partial(path)));
         paths.extend(entries(&self.jobs_folder()));
         let paths = paths.into_iter().map(|path| (path.clone(), size_bytes(&path))).collect();
         Ok(Garbage { paths, tables: table_count, kept_tables })

@@ -60,9 +60,17 @@ pub struct Cells<'a> {
 impl<'a> Cells<'a> {
     fn text(&self, row: usize, among_values: bool) -> Option<&'a str> {
         let cell = self.rows[row].cell(self.column);
-        let is_marked = self.options.missing.iter().any(|mark| mark == cell);
+        let is_marked = self.options.missing.iter().any(|mark| mark == cell) || self.is_marked_number(cell);
         let is_absent = if self.kind == Some(Kind::Text) { cell.is_empty() } else { is_missing(cell, among_values) };
         (!is_marked && !is_absent).then_some(cell)
+    }
+
+    /// One that depends on the decimal mark, such as `-9.999`, is left until that mark is known.
+    fn is_marked_number(&self, cell: &str) -> bool {
+        let values = || DECIMALS.iter().filter_map(|&decimal| number::parse(cell, decimal));
+        !self.options.missing.is_empty()
+            && values().next().is_some()
+            && values().all(|value| self.options.is_marked(value.real()))
     }
 
     fn values(&self) -> impl Iterator<Item = (usize, &'a str)> + Clone {
@@ -70,7 +78,9 @@ impl<'a> Cells<'a> {
     }
 
     fn number(&self, row: usize, cell: &str, decimal: Decimal) -> Option<Number> {
-        number::parse(cell, if self.rows[row].is_exact(self.column) { Decimal::Point } else { decimal })
+        let decimal = if self.rows[row].is_exact(self.column) { Decimal::Point } else { decimal };
+        let is_in_metres = || self.name.ends_with("_m") || self.kind == Some(Kind::Real);
+        number::parse(cell, decimal).or_else(|| number::chainage_m(cell, decimal).filter(|_| is_in_metres()))
     }
 
     /// The first row that neither way can read is the error.
@@ -153,6 +163,7 @@ impl<'a> Cells<'a> {
 
     fn numbers(&self, decimal: Decimal) -> Result<Column, Fault> {
         let cell = |row: usize| match self.text(row, true).and_then(|cell| self.number(row, cell, decimal)) {
+            Some(value) if self.options.is_marked(value.real()) => Cell::Empty,
             Some(Number::Whole(value)) => Cell::Integer(value),
             Some(Number::Real(value)) => Cell::Real(value),
             None => Cell::Empty,
@@ -162,6 +173,14 @@ impl<'a> Cells<'a> {
             |cell: &Cell<'_>| self.kind == Some(Kind::Integer) && *cell != Cell::Empty && cell.whole().is_none();
         if let Some(row) = cells.iter().position(is_fraction) {
             return Err(self.fault(row, "is not a whole number".to_owned(), "correct the cell, or change `types`"));
+        }
+        if self.options.dates == Some(DateOrder::Excel) && self.name.to_lowercase().contains("date") {
+            let date = |(row, cell): (usize, &Cell<'_>)| {
+                let unfit =
+                    || self.fault(row, "is not a day's number".to_owned(), "correct the cell, or remove `dates`");
+                cell.number().map(|serial| date::of_serial(serial).ok_or_else(unfit)).transpose()
+            };
+            return Ok(Column::of(&cells.iter().enumerate().map(date).collect::<Result<Vec<_>, _>>()?));
         }
         Ok(self.kind.map_or_else(|| Column::from_cells(&cells), |kind| Column::of_kind(kind, cells.iter().copied())))
     }
@@ -177,9 +196,29 @@ impl<'a> Cells<'a> {
                 "write the year in full, or set `dates: day_first` or `dates: month_first` for years from 1950 to 2049";
             return Err(self.fault(row, "has a year of two digits".to_owned(), hint));
         }
-        let with_time = stamps.iter().flatten().any(Stamp::has_time);
-        Ok(Column::of(&stamps.iter().map(|stamp| Some(stamp.as_ref()?.iso(with_time))).collect::<Vec<_>>()))
+        Ok(iso(&stamps))
     }
+}
+
+/// A column of text as ISO dates, if every cell is a date and can be read in one order alone, or alike in both.
+pub fn iso_dates(texts: &Column) -> Option<Column> {
+    let read = |order: DateOrder| {
+        let stamp = |cell| match cell {
+            Cell::Text(text) => date::parse(text, order).filter(|stamp| !stamp.short_year).map(Some),
+            _ => Some(None),
+        };
+        texts.cells().map(stamp).collect::<Option<Vec<_>>>()
+    };
+    let stamps = match ORDERS.map(read) {
+        [Some(one), Some(other)] => (one == other).then_some(one),
+        [one, other] => one.or(other),
+    };
+    stamps.map(|stamps| iso(&stamps))
+}
+
+fn iso(stamps: &[Option<Stamp<'_>>]) -> Column {
+    let with_time = stamps.iter().flatten().any(Stamp::has_time);
+    Column::of(&stamps.iter().map(|stamp| Some(stamp.as_ref()?.iso(with_time))).collect::<Vec<_>>())
 }
 
 /// The one way that the columns with a say agree on.
@@ -188,7 +227,8 @@ fn agreed(evidence: impl Iterator<Item = Evidence> + Clone) -> Option<usize> {
     (one != other).then_some(usize::from(other))
 }
 
-/// A point may group thousands only in a file with a sign of decimal commas, such as semicolons or dates with points.
+/// A point may group thousands only in a file with a sign of decimal commas, such as semicolons or dates with points,
+/// and in a workbook's text, which the spreadsheet did not take for a number.
 pub fn typed(columns: &[Cells<'_>], separator: Option<Separator>) -> Result<Vec<Column>, Fault> {
     let contents = columns.iter().map(Cells::content).collect::<Result<Vec<_>, _>>()?;
     let numbers =
@@ -199,8 +239,8 @@ pub fn typed(columns: &[Cells<'_>], separator: Option<Separator>) -> Result<Vec<
         matches!(content, Content::Dates(_)) && cells.values().take(1).any(|(_, cell)| cell.matches('.').count() == 2)
     });
     let has_commas = match separator {
-        Some(Separator::Semicolon) => true,
-        Some(Separator::Comma) | None => false,
+        Some(Separator::Semicolon) | None => true,
+        Some(Separator::Comma) => false,
         Some(_) => has_dotted_dates,
     } || numbers.clone().any(|evidence| evidence.only[1].is_some());
     let (usual_mark, usual_order) = (agreed(numbers), agreed(dates));
@@ -215,7 +255,11 @@ pub fn typed(columns: &[Cells<'_>], separator: Option<Separator>) -> Result<Vec<
             cells.numbers(DECIMALS[cells.way(own, stated, usual_mark.or(is_plain.then_some(0)), ways, hint)?])
         }
         Content::Dates(own) => {
-            let stated = cells.options.dates.map(|order| usize::from(order == DateOrder::MonthFirst));
+            let stated = cells
+                .options
+                .dates
+                .filter(|&order| order != DateOrder::Excel)
+                .map(|order| usize::from(order == DateOrder::MonthFirst));
             let (ways, hint) = (["the day first", "the month first"], "set `dates: day_first` or `dates: month_first`");
             cells.dates(ORDERS[cells.way(own, stated, usual_order, ways, hint)?])
         }

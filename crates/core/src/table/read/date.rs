@@ -38,6 +38,14 @@ impl Stamp<'_> {
     }
 }
 
+/// A spreadsheet's day number as ISO text. Day 0 is 30 December 1899, since Excel counts a 29 February 1900.
+pub fn of_serial(days: f64) -> Option<String> {
+    let since = jiff::SignedDuration::from_secs((days * 86_400.0).round() as i64);
+    let moment = jiff::civil::date(1899, 12, 30).at(0, 0, 0, 0).checked_add(since).ok()?;
+    let stamp = Stamp { moment, zone: "", short_year: false };
+    Some(stamp.iso(stamp.has_time()))
+}
+
 fn month_named(word: &str) -> Option<i8> {
     let word = word.to_lowercase();
     let mut months = (1..)

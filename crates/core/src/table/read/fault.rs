@@ -14,3 +14,9 @@ impl From<Error> for Fault {
 pub fn at_line(line: usize, error: Error) -> Fault {
     Fault(Some(line), error)
 }
+
+pub fn damaged_workbook(cause: impl ToString) -> Error {
+    Error::input("cannot read the workbook")
+        .cause(cause.to_string())
+        .hint("save it again as xlsx or CSV, without a password")
+}

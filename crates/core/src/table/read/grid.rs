@@ -11,10 +11,21 @@ pub const MOST_UNPACKED_BYTES: usize = 256 << 20;
 pub struct Grid {
     text: String,
     ends: Vec<u32>,
-    /// Whether a cell is a workbook's number, whose point is a decimal point for certain.
-    exact: Vec<bool>,
+    origins: Vec<Origin>,
     /// Each row's line, and the end of its cells.
     rows: Vec<(usize, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Origin {
+    /// A workbook's number, whose point is a decimal point for certain.
+    pub is_exact: bool,
+    /// It is merged with the cell above, whose value it has.
+    pub is_merged: bool,
+}
+
+impl Origin {
+    pub const TEXT: Self = Self { is_exact: false, is_merged: false };
 }
 
 #[derive(Clone, Copy)]
@@ -36,7 +47,7 @@ pub fn too_large() -> Error {
 }
 
 impl Grid {
-    pub fn push(&mut self, cell: &str, exact: bool) -> Result<()> {
+    pub fn push(&mut self, cell: &str, origin: Origin) -> Result<()> {
         if self.ends.len() >= MOST_CELLS
             || self.open_cells() >= MOST_COLUMNS
             || self.text.len() + cell.len() > MOST_UNPACKED_BYTES
@@ -46,7 +57,7 @@ impl Grid {
         let trimmed = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
         self.text.extend(trimmed.chars().map(|c| if c == '\u{a0}' { ' ' } else { c }));
         self.ends.push(self.text.len() as u32);
-        self.exact.push(exact);
+        self.origins.push(origin);
         Ok(())
     }
 
@@ -59,7 +70,7 @@ impl Grid {
         let first = self.ends.len() - self.open_cells();
         if self.start_of(first) == self.text.len() {
             self.ends.truncate(first);
-            self.exact.truncate(first);
+            self.origins.truncate(first);
         } else {
             self.rows.push((line, self.ends.len()));
         }
@@ -96,7 +107,17 @@ impl<'a> Row<'a> {
     }
 
     pub fn is_exact(self, column: usize) -> bool {
-        column < self.width && self.grid.exact[self.first + column]
+        column < self.width && self.grid.origins[self.first + column].is_exact
+    }
+
+    pub fn is_merged(self, column: usize) -> bool {
+        column < self.width && self.grid.origins[self.first + column].is_merged
+    }
+
+    /// Its filled cells, but for those that it has from a merged cell above.
+    pub fn own(self) -> impl Iterator<Item = &'a str> + Clone {
+        let own = (0..self.width).filter(move |&column| !self.is_merged(column));
+        own.map(move |column| self.cell(column)).filter(|cell| !cell.is_empty())
     }
 
     pub fn cells(self) -> impl DoubleEndedIterator<Item = &'a str> + ExactSizeIterator + Clone {

@@ -3,17 +3,25 @@
 use super::column::{is_missing, is_value};
 use super::fault::{Fault, at_line};
 use super::grid::{Grid, Row};
-use super::number::{self, Number};
-use super::options::{Decimal, Options, Separator};
+use super::header::{Search, holds_data, no_header, typed_columns, values_after_labels};
+use super::options::{Options, Separator};
+use super::rows::{is_formats, is_remark, is_rule, is_total, is_units, words};
 use crate::error::Error;
 
 /// The header is looked for within so many rows.
 const SAMPLE_ROWS: usize = 300;
 
+#[derive(Default)]
 pub struct Layout {
     pub header_line: usize,
     /// Up to the last that is filled. An unnamed column has an empty name.
     pub names: Vec<String>,
+    /// The cells of the row of units, if there is one.
+    pub units: Vec<String>,
+    /// In a header of two rows, the title that stands above each column.
+    pub groups: Vec<String>,
+    /// The header may be a first row of data.
+    pub is_doubtful: bool,
     /// The header's number of cells.
     pub width: usize,
     /// The first row below the header.
@@ -22,175 +30,6 @@ pub struct Layout {
     pub typed: Vec<bool>,
     /// The line of another row that could be the header.
     rival_line: Option<usize>,
-}
-
-fn is_remark(row: Row<'_>) -> bool {
-    let first = row.cell(0);
-    (first.starts_with('#') || first.starts_with("//")) && !is_missing(first, true)
-}
-
-/// The line under a header, as reports and Markdown draw it.
-fn is_rule(row: Row<'_>) -> bool {
-    row.filled().all(|cell| cell.len() > 2 && cell.chars().all(|c| "-=_+: ".contains(c)))
-}
-
-fn is_units(row: Row<'_>) -> bool {
-    const UNITS: &str =
-        "- % m cm mm km m2 m3 m² m³ m/s m3/s m³/s m3s s min h d yr year years an ans eur € k€ deg ° kpa kn m/m";
-    let is_unit = |cell: &str| {
-        cell.starts_with(['[', '(']) && cell.ends_with([']', ')'])
-            || UNITS.split(' ').any(|unit| cell.to_lowercase() == unit)
-    };
-    row.filled().all(is_unit)
-}
-
-/// It is labelled as a total, and one of its numbers is the sum of those above.
-fn is_total(row: Row<'_>, above: &[Row<'_>]) -> bool {
-    let is_label = |cell: &str| {
-        ["total", "totals", "totaux", "sum", "somme"]
-            .contains(&cell.trim_end_matches([':', ' ']).to_lowercase().as_str())
-    };
-    let is_sum = |column: usize| {
-        [Decimal::Point, Decimal::Comma].into_iter().any(|mark| {
-            let value = |row: &Row<'_>| number::parse(row.cell(column), mark).map(Number::real);
-            let sum: f64 = above.iter().filter_map(value).sum();
-            value(&row).is_some_and(|total| (total - sum).abs() <= 1e-3 * total.abs())
-        })
-    };
-    above.len() > 1 && row.filled().next().is_some_and(is_label) && (0..row.width).any(is_sum)
-}
-
-fn words(row: Row<'_>) -> usize {
-    row.filled().flat_map(str::split_whitespace).count()
-}
-
-/// The columns in which most cells are numbers or dates, from the first row that has any, or from the top of a
-/// table of text that it belongs to.
-fn typed_columns(rows: &[Row<'_>]) -> Vec<bool> {
-    /// More full rows of words than this are no header.
-    const DEEPEST_HEADER: usize = 3;
-    let plain: Vec<Row<'_>> = rows.iter().copied().filter(|&row| !is_remark(row)).collect();
-    let first = plain.iter().position(|row| row.cells().any(is_value)).unwrap_or(plain.len());
-    let width = plain.get(first).map(|row| row.extent()).filter(|&width| width > 1);
-    let full = plain[..first].iter().rev().take_while(|row| Some(row.filled().count()) == width).count();
-    let body = &plain[if full > DEEPEST_HEADER { first + 1 - full } else { first }..];
-    let is_typed = |column: usize| {
-        let cells = || body.iter().map(move |row| row.cell(column)).filter(|cell| !is_missing(cell, true));
-        let values = cells().filter(|cell| is_value(cell)).count();
-        values > 0 && 2 * values >= cells().count()
-    };
-    let mut widths: Vec<usize> = body.iter().map(|row| row.width).collect();
-    widths.sort_unstable();
-    (0..widths.get(widths.len().saturating_sub(1) / 2).copied().unwrap_or(0)).map(is_typed).collect()
-}
-
-struct Search<'a> {
-    rows: Vec<Row<'a>>,
-    typed: Vec<bool>,
-}
-
-impl Search<'_> {
-    fn typed_cells(&self, index: usize) -> impl Iterator<Item = &str> + Clone {
-        let row = self.rows[index];
-        self.typed.iter().enumerate().filter(|(_, typed)| **typed).map(move |(column, _)| row.cell(column))
-    }
-
-    fn is_data(&self, index: usize) -> bool {
-        let mut cells = self.typed_cells(index).filter(|cell| !is_missing(cell, true));
-        let values = cells.clone().filter(|cell| is_value(cell)).count();
-        !is_remark(self.rows[index]) && values > 0 && cells.nth(2 * values - 1).is_none()
-    }
-
-    /// It has words above the numbers. The first column may be a nameless index.
-    fn could_name(&self, index: usize) -> bool {
-        let row = self.rows[index];
-        let is_index = self.typed.first() == Some(&true) && row.cell(0).is_empty() && row.extent() > 1;
-        let mut cells = self.typed_cells(index).skip(usize::from(is_index));
-        !is_rule(row) && cells.all(|cell| !is_value(cell) && !is_missing(cell, true))
-    }
-
-    fn follows_a_gap(&self, index: usize) -> bool {
-        index > 0 && self.rows[index].line > self.rows[index - 1].line + 1
-    }
-
-    /// The header's row, and that of any rival.
-    fn header(&self) -> Result<(usize, Option<usize>), Fault> {
-        let count = self.rows.len();
-        let first_name = (0..count).find(|&index| self.could_name(index) && self.typed.contains(&true));
-        let first_data = first_name.and_then(|first| (first..count).find(|&index| self.is_data(index)));
-        let Some(first_data) = first_data else { return self.header_of_any_cells() };
-        let mut above: Vec<usize> = (0..first_data).filter(|&index| self.could_name(index)).collect();
-        if above.len() > 1 {
-            let first = above[0];
-            above.retain(|&index| index == first || !is_units(self.rows[index]));
-        }
-        // A remark is the header only as the last line before the data.
-        above.retain(|&index| !is_remark(self.rows[index]) || index + 1 == first_data);
-        let named = |&index: &usize| {
-            let row = self.rows[index];
-            (
-                !is_remark(row),
-                row.width.min(self.rows[first_data].width),
-                row.filled().count().min(self.rows[first_data].extent()),
-            )
-        };
-        let best = above.iter().map(named).max();
-        above.retain(|index| Some(named(index)) == best);
-        let Some(&header) = above.last() else { return self.header_of_any_cells() };
-
-        // A first row with words where its numbers should be looks like a header under a title as wide as the table.
-        let adjoins = |&index: &usize| above.contains(&index) && !self.follows_a_gap(index + 1);
-        if let Some(earlier) = (0..header).rev().take_while(adjoins).last() {
-            let is_title = match self.typed[..] {
-                _ if self.rows[header - 1].cell(0).ends_with(':') => true,
-                [_] => {
-                    words(self.rows[header - 1]) > words(self.rows[header])
-                        && !self.rows[earlier].cell(0).ends_with([')', ']'])
-                }
-                _ => !self.typed.contains(&false) && words(self.rows[header - 1]) > words(self.rows[header]),
-            };
-            if !is_title {
-                return Ok((earlier, Some(header)));
-            }
-        }
-        let is_second = |&index: &usize| {
-            let row = self.rows[index];
-            let is_repeat = row.cells().eq(self.rows[header].cells());
-            self.follows_a_gap(index)
-                && self.could_name(index)
-                && row.filled().count() > 1
-                && !is_remark(row)
-                && !is_repeat
-                && self.is_data(index + 1)
-        };
-        match (first_data..count - 1).find(is_second) {
-            // Lines such as `Year:, 2020` are notes, though they look like a table.
-            Some(second) if (header..second).all(|index| self.rows[index].cell(0).ends_with(':')) => Ok((second, None)),
-            second => Ok((header, second)),
-        }
-    }
-
-    /// For a table of text, or one with numbers in its header: the first row that is as wide as most.
-    fn header_of_any_cells(&self) -> Result<(usize, Option<usize>), Fault> {
-        let plain: Vec<usize> =
-            (0..self.rows.len()).filter(|&index| !is_remark(self.rows[index]) && !is_rule(self.rows[index])).collect();
-        let mut extents: Vec<usize> = plain.iter().map(|&index| self.rows[index].extent()).collect();
-        extents.sort_unstable();
-        let usual = extents.get(extents.len() / 2).copied().unwrap_or(0);
-        let is_wide =
-            |&index: &usize| self.rows[index].extent() >= usual && self.rows[index].filled().count() + 1 >= usual;
-        let header = plain.iter().copied().find(is_wide).unwrap_or(0);
-        let row = self.rows[header];
-        let starts_as_data = self.typed.first() == Some(&true) && is_value(row.cell(0));
-        if starts_as_data || row.filled().all(is_value) {
-            let error = Error::input("the file has no header").cause("its first row holds values, not names");
-            return Err(at_line(
-                row.line,
-                error.hint("add a header, list the columns in `names`, or set `header_line`"),
-            ));
-        }
-        Ok((header, None))
-    }
 }
 
 impl Layout {
@@ -204,36 +43,71 @@ impl Layout {
                 Error::input("the file holds no table").cause(cause).hint("give it a header, and rows below that");
             return Err(at_line(stated.unwrap_or(1), error));
         }
-        let search = Search { typed: typed_columns(&rows), rows };
-        if !options.names.is_empty() {
-            let (names, header_line) = (options.names.clone(), search.rows[0].line);
-            let first_row = skipped + usize::from(stated.is_some());
+        let after_labels = values_after_labels(&rows).filter(|_| stated.is_none());
+        if after_labels.is_some() || !options.names.is_empty() {
+            let first = after_labels.unwrap_or(0);
+            let mut names = options.names.clone();
+            if names.is_empty() {
+                names = (1..=rows[first].extent()).map(|column| format!("column_{column}")).collect();
+            }
             return Ok(Self {
-                header_line,
+                header_line: rows[first].line,
                 width: names.len(),
                 names,
-                first_row,
-                typed: search.typed,
-                rival_line: None,
+                first_row: skipped + first + usize::from(stated.is_some()),
+                typed: typed_columns(&rows[first..]),
+                ..Self::default()
             });
         }
+        let search = Search { typed: typed_columns(&rows), rows };
         let (index, rival) = if stated.is_some() { (0, None) } else { search.header()? };
         let rival_line = rival.map(|rival| search.rows[rival].line);
         let header = search.rows[index];
-        let one_line = |cell: &str| cell.split_whitespace().collect::<Vec<_>>().join(" ");
-        let mut names: Vec<String> = header.cells().take(header.extent()).map(one_line).collect();
-        if names[0] == "#" && search.rows.get(index + 1).is_some_and(|row| row.width < header.width) {
-            names.remove(0);
-        } else if let Some(name) = names[0].strip_prefix('#').map(str::trim).filter(|name| !name.is_empty()) {
-            names[0] = name.to_owned();
+        // `0 0` is no number, so it would pass for a name above `1 540`.
+        if stated.is_none() && header.filled().flat_map(str::split_whitespace).all(is_value) {
+            return Err(no_header(header));
         }
-        let is_trimming = |&index: &usize| {
-            is_rule(search.rows[index])
-                || search.typed.contains(&true) && !search.is_data(index) && is_units(search.rows[index])
+        let texts = |row: Row<'_>| -> Vec<String> {
+            row.cells().take(row.extent()).map(|cell| cell.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
         };
-        let first_row = skipped + index + 1 + (index + 1..search.rows.len()).take_while(is_trimming).count();
-        let width = names.len() + header.width - header.extent();
-        Ok(Self { header_line: header.line, names, width, first_row, typed: search.typed, rival_line })
+        let mut names = texts(header);
+        if names.len() > 1 && names[0] == "#" && search.rows.get(index + 1).is_some_and(|row| row.width < header.width)
+        {
+            names.remove(0);
+        } else if let Some(first) = names.first_mut()
+            && let Some(name) = first.strip_prefix('#').map(str::trim).filter(|name| !name.is_empty())
+        {
+            *first = name.to_owned();
+        }
+        let is_units_row =
+            |index: usize| search.typed.contains(&true) && !search.is_data(index) && is_units(search.rows[index]);
+        let is_trimming =
+            |&index: &usize| is_rule(search.rows[index]) || is_formats(search.rows[index]) || is_units_row(index);
+        let mut trimmings = (index + 1..search.rows.len()).take_while(is_trimming);
+        let first_row = skipped + index + 1 + trimmings.clone().count();
+        let units = trimmings.find(|&index| !is_rule(search.rows[index]) && !is_formats(search.rows[index]));
+        let own_cells = |row: Row<'_>| {
+            (0..row.width).map(|column| if row.is_merged(column) { "" } else { row.cell(column) }.to_owned()).collect()
+        };
+        // A title fills one cell. The upper row of a header fills several, or is merged with the lower.
+        let is_upper = |upper: &Row<'_>| {
+            upper.line + 1 == header.line
+                && upper.filled().count() > 1
+                && !is_remark(*upper)
+                && !upper.filled().any(is_value)
+        };
+        let upper = search.rows[..index].last().copied().filter(is_upper);
+        Ok(Self {
+            header_line: header.line,
+            width: names.len() + header.width - header.extent(),
+            units: units.map(|index| own_cells(search.rows[index])).unwrap_or_default(),
+            groups: upper.map(|upper| spread(texts(upper), names.len())).unwrap_or_default(),
+            is_doubtful: stated.is_none() && holds_data(header, &search.typed),
+            names,
+            first_row,
+            typed: search.typed,
+            rival_line,
+        })
     }
 
     /// The rows of data: without remarks, repeats of the header, and notes below the table.
@@ -298,4 +172,15 @@ impl Layout {
             format!("it has {}, and the header on line {} has {}", odd.width, self.header_line, self.names.len());
         Err(at_line(odd.line, Error::input("a row has the wrong number of cells").cause(cause).hint(hint)))
     }
+}
+
+/// Each title stands for the columns up to the next one.
+fn spread(mut titles: Vec<String>, width: usize) -> Vec<String> {
+    titles.resize(width.max(titles.len()), String::new());
+    for column in 1..titles.len() {
+        if titles[column].is_empty() {
+            titles[column] = titles[column - 1].clone();
+        }
+    }
+    titles
 }

@@ -1,19 +1,30 @@
 //! Users' files as tables, however they were saved.
 //!
 //! Text (`split`) and workbooks (`workbook`) become a `grid` of cells. `layout` finds the header and the
-//! rows in it, and `column` gives each column its type.
+//! rows in it, `column` gives each column its type, and `convert` its unit.
 
 mod column;
+mod convert;
 mod date;
 mod fault;
+mod formats;
 mod grid;
+mod header;
 mod layout;
+mod merged;
 mod number;
+mod ods;
 mod options;
+mod parquet_file;
+mod rows;
 mod sheet;
 mod split;
 mod workbook;
 
+pub(super) use column::{is_missing, is_value, iso_dates};
+pub(super) use formats::is_binary;
+pub(super) use grid::{MOST_CELLS, too_large};
+pub(super) use number::is_code;
 pub use options::Options;
 pub use sheet::{Sheet, sheet};
 

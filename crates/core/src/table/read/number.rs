@@ -58,6 +58,14 @@ pub fn parse(text: &str, decimal: Decimal) -> Option<Number> {
         .or_else(|| real(&format!("{sign}0{digits}.{}0e{}", fraction.unwrap_or(""), exponent.unwrap_or("0"))))
 }
 
+/// A distance along a stream in kilometres and metres: `1+050` and `PK 1+050` are 1,050 m.
+pub fn chainage_m(text: &str, decimal: Decimal) -> Option<Number> {
+    let (kilometres, metres) = text.trim_start_matches(['P', 'K', 'p', 'k', 'm', ' ']).split_once('+')?;
+    let has_three_digits = metres.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    let is_whole = !kilometres.is_empty() && is_digits(kilometres.trim_start_matches('-'));
+    parse(&format!("{kilometres}{metres}"), decimal).filter(|_| is_whole && has_three_digits)
+}
+
 fn real(text: &str) -> Option<Number> {
     text.parse().ok().filter(|value: &f64| value.is_finite()).map(Number::Real)
 }

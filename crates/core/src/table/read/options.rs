@@ -22,6 +22,12 @@ pub struct Options {
     /// The type of a column, by its new name, where its values would suggest another.
     #[serde(default)]
     pub types: IndexMap<String, Kind>,
+    /// `true` converts each column from the unit that the file states to the one that its new name states. `false`
+    /// keeps the numbers. Without this key they are kept too, with a warning where the two units differ.
+    pub convert: Option<bool>,
+    /// The file's unit for a column, by its new name, where the file does not state it. Such a column is converted.
+    #[serde(default)]
+    pub units: IndexMap<String, String>,
     /// The sheet of a workbook.
     pub sheet: Option<String>,
     /// The line, or the sheet's row, that names the columns. What is above it is skipped.
@@ -38,7 +44,7 @@ pub struct Options {
     pub separator: Option<Separator>,
     /// The decimal mark. The other one may group thousands.
     pub decimal: Option<Decimal>,
-    /// How to read 03/04/2020.
+    /// How to read 03/04/2020, or that the columns named as dates hold a spreadsheet's day numbers.
     pub dates: Option<DateOrder>,
     /// More ways in which the file marks a missing value, such as `-9999`.
     #[serde(default)]
@@ -56,6 +62,13 @@ impl Options {
     pub fn plain_csv() -> Self {
         Self { header_line: Some(Count::of(1)), ..Self::default() }
     }
+
+    /// Whether `missing` lists this number, however either is spelt. A file may have kept it in 32 bits.
+    pub(super) fn is_marked(&self, value: f64) -> bool {
+        let mut marks = self.missing.iter().filter_map(|mark| mark.parse::<f64>().ok());
+        marks.any(|mark| mark == value || f64::from(mark as f32) == value)
+    }
+
     pub(super) fn kind_of(&self, column: &str) -> Option<Kind> {
         position(self.types.keys().map(String::as_str), column).map(|index| self.types[index])
     }
@@ -96,4 +109,6 @@ pub enum Decimal {
 pub enum DateOrder {
     DayFirst,
     MonthFirst,
+    /// 43831 is 1 January 2020.
+    Excel,
 }

@@ -1,21 +1,22 @@
 //! From a file of any format to its table.
 
-use super::fault::{Fault, at_line};
+use super::convert::{Source, converted};
+use super::fault::{Fault, at_line, damaged_workbook};
 use super::grid::{self, Grid};
 use super::layout::Layout;
 use super::options::{Options, Separator};
-use super::{column, split, workbook};
+use super::{column, formats, parquet_file, split, workbook};
 use crate::error::{Error, Result};
 use crate::files::{File, text};
 use crate::panic::catching;
-use crate::table::column::{Cell, Column};
 use crate::table::frame::Table;
 use crate::table::heading::position;
-use crate::table::parquet;
 
 /// A table that remembers the lines of its file.
 pub struct Sheet {
     pub table: Table,
+    /// They name no file, and point at the options with `in_key`.
+    pub warnings: Vec<Error>,
     header_line: usize,
     lines: Vec<usize>,
 }
@@ -30,13 +31,17 @@ impl Sheet {
 /// The format is told by the content, not by the file's name.
 pub fn sheet(file: &File, options: &Options) -> Result<Sheet> {
     let read = || {
-        if file.bytes.starts_with(b"PAR1") {
+        if formats::is_parquet(&file.bytes) {
             return of_parquet(file, options);
         }
-        if workbook::is_workbook(&file.bytes) {
+        if formats::is_workbook(&file.bytes) {
             let grid =
-                catching(|| workbook::grid(&file.bytes, options.sheet.as_deref())).map_err(workbook::damaged)??;
+                catching(|| workbook::grid(&file.bytes, options.sheet.as_deref())).map_err(damaged_workbook)??;
             return of_grid(&grid, None, options);
+        }
+        // The body of a raster in text can be read on request.
+        if let Some(error) = formats::not_a_table(&file.bytes).filter(|_| options.header_line.is_none()) {
+            return Err(error.into());
         }
         let (grid, separator) = split::grid(&text::decode_as(&file.bytes, options.encoding.as_deref())?, options)?;
         of_grid(&grid, Some(separator), options)
@@ -47,12 +52,15 @@ pub fn sheet(file: &File, options: &Options) -> Result<Sheet> {
     })
 }
 
-/// The file's names, after `columns`.
-fn renamed(written: &[String], options: &Options) -> Result<Vec<String>> {
+/// The file's names, after `columns`. `places` has each one's place in the file, since `column_3` names the third.
+fn renamed(written: &[String], places: &[usize], options: &Options) -> Result<Vec<String>> {
     let place = |names: &[String], name: &str| {
-        position(names.iter().map(String::as_str), name.trim()).ok_or_else(|| Error::unknown("column", name, names))
+        let numbered = || places.iter().position(|place| name == format!("column_{}", place + 1));
+        let found = position(names.iter().map(String::as_str), name.trim()).or_else(numbered);
+        found.ok_or_else(|| Error::unknown("column", name, names))
     };
     let mut names = written.to_vec();
+    let mut taken: Vec<(usize, &String)> = Vec::new();
     for (new, old) in &options.columns {
         if options.is_replacement && place(written, old).is_err() && place(written, new).is_ok() {
             continue;
@@ -61,10 +69,28 @@ fn renamed(written: &[String], options: &Options) -> Result<Vec<String>> {
             Ok(_) => error.hint(format!("the new name comes first: write `{old}: {new}`")),
             Err(_) => error,
         };
-        names[place(written, old).map_err(turned)?].clone_from(new);
+        let index = place(written, old).map_err(turned)?;
+        if let Some((_, other)) = taken.iter().find(|(known, _)| *known == index) {
+            let error =
+                Error::input(format!("`columns` renames `{old}` twice")).cause(format!("to `{other}` and to `{new}`"));
+            return Err(error.hint("keep one, and copy the column in an `sql` stage"));
+        }
+        taken.push((index, new));
+        names[index].clone_from(new);
     }
-    options.types.keys().try_for_each(|name| place(&names, name).map(drop))?;
+    options.types.keys().chain(options.units.keys()).try_for_each(|name| place(&names, name).map(drop))?;
     Ok(names)
+}
+
+/// The file's name for a column. In a header of two rows, the upper one completes a name that is missing or repeated.
+fn title(layout: &Layout, column: usize) -> Option<String> {
+    let name = layout.names.get(column).filter(|name| !name.is_empty());
+    let Some(group) = layout.groups.get(column).filter(|group| !group.is_empty()) else { return name.cloned() };
+    match name {
+        Some(name) if layout.names.iter().filter(|other| *other == name).count() > 1 => Some(format!("{group} {name}")),
+        Some(name) => Some(name.clone()),
+        None => (column == 0 || layout.groups[column - 1] != *group).then(|| group.clone()),
+    }
 }
 
 fn of_grid(grid: &Grid, separator: Option<Separator>, options: &Options) -> std::result::Result<Sheet, Fault> {
@@ -75,50 +101,50 @@ fn of_grid(grid: &Grid, separator: Option<Separator>, options: &Options) -> std:
     if width.saturating_mul(rows.len()) > grid::MOST_CELLS {
         return Err(grid::too_large().into());
     }
-    let name = |column: usize| match layout.names.get(column).filter(|name| !name.is_empty()) {
-        Some(name) => Some(name.clone()),
-        None => rows.iter().any(|row| !row.cell(column).is_empty()).then(|| format!("column_{}", column + 1)),
+    let name = |column: usize| {
+        let is_named = layout.names.get(column).is_some_and(|name| !name.is_empty());
+        (is_named || rows.iter().any(|row| !row.cell(column).is_empty()))
+            .then(|| title(&layout, column).unwrap_or_else(|| format!("column_{}", column + 1)))
     };
-    let (places, names): (Vec<usize>, Vec<String>) =
+    let (places, titles): (Vec<usize>, Vec<String>) =
         (0..width).filter_map(|column| Some((column, name(column)?))).unzip();
-    let names = renamed(&names, options).map_err(in_header)?;
+    let names = renamed(&titles, &places, options).map_err(in_header)?;
     let cells: Vec<_> = names
         .iter()
-        .zip(places)
-        .map(|(name, column)| column::Cells { name, rows: &rows, column, kind: options.kind_of(name), options })
+        .zip(&places)
+        .map(|(name, &column)| column::Cells { name, rows: &rows, column, kind: options.kind_of(name), options })
         .collect();
-    let columns = column::typed(&cells, separator)?;
+    let mut warnings = Vec::new();
+    if layout.is_doubtful {
+        let line = layout.header_line;
+        let doubt =
+            Error::input(format!("line {line} is taken as the header")).cause("it has numbers, as the rows below do");
+        warnings
+            .push(doubt.hint(format!("if it is data, list the columns in `names`; if not, set `header_line: {line}`")));
+    }
+    let mut columns = Vec::new();
+    for (index, column) in column::typed(&cells, separator)?.into_iter().enumerate() {
+        let [unit_cell, group] =
+            [&layout.units, &layout.groups].map(|row| row.get(places[index]).map_or("", String::as_str));
+        let source = Source { title: &titles[index], unit_cell, group };
+        columns.push(converted(column, &names[index], &source, options, &mut warnings).map_err(in_header)?);
+    }
     let table = Table::new(names.iter().zip(columns)).map_err(in_header)?;
-    Ok(Sheet { table, header_line: layout.header_line, lines: rows.iter().map(|row| row.line).collect() })
+    Ok(Sheet { table, warnings, header_line: layout.header_line, lines: rows.iter().map(|row| row.line).collect() })
 }
 
 fn of_parquet(file: &File, options: &Options) -> std::result::Result<Sheet, Fault> {
-    let decode = || match parquet::cells(file.bytes.clone())? {
-        cells if cells > grid::MOST_CELLS => Err(grid::too_large()),
-        _ if parquet::unpacks_past(file.bytes.clone(), grid::MOST_UNPACKED_BYTES)? => Err(grid::too_large()),
-        _ => parquet::decode(file.bytes.clone()),
-    };
-    let table = catching(decode).map_err(|cause| parquet::damaged(&cause))??;
-    let names = renamed(&table.names().map(str::to_owned).collect::<Vec<_>>(), options)?;
+    let mut warnings = Vec::new();
+    let (table, units) = parquet_file::table(&file.bytes, &mut warnings)?;
+    let titles: Vec<String> = table.names().map(str::to_owned).collect();
+    let names = renamed(&titles, &[], options)?;
     let mut columns = Vec::new();
-    for (name, (_, column)) in names.iter().zip(table.columns()) {
-        let is_missing = |cell: &Cell<'_>| {
-            cell.number().is_some_and(f64::is_nan) || options.missing.iter().any(|mark| *mark == cell.to_string())
-        };
-        let cells = column.cells().map(|cell| if is_missing(&cell) { Cell::Empty } else { cell });
-        let kind = options.kind_of(name).unwrap_or(column.kind());
-        let typed = Column::of_kind(kind, cells.clone());
-        let is_lost = |(old, new): (Cell<'_>, Cell<'_>)| {
-            old.number().is_some_and(f64::is_infinite) || old.to_string() != new.to_string()
-        };
-        let is_changed =
-            kind != column.kind() || column.cells().any(|cell| cell.number().is_some_and(f64::is_infinite));
-        if let Some(row) = is_changed.then(|| cells.zip(typed.cells()).position(is_lost)).flatten() {
-            let error = Error::input(format!("cannot read column `{name}`"))
-                .cause(format!("`{}` is not a finite {kind} value", column.cell(row)));
-            return Err(at_line(row + 1, error.hint("correct the cell, or change `types`")));
-        }
-        columns.push((name, typed));
+    for (name, (title, column)) in names.iter().zip(table.columns()) {
+        let source = Source { title, unit_cell: units.get(title).map_or("", String::as_str), group: "" };
+        columns.push((
+            name,
+            converted(parquet_file::typed(column, name, options)?, name, &source, options, &mut warnings)?,
+        ));
     }
-    Ok(Sheet { table: Table::new(columns)?, header_line: 1, lines: Vec::new() })
+    Ok(Sheet { table: Table::new(columns)?, warnings, header_line: 1, lines: Vec::new() })
 }

@@ -1,7 +1,7 @@
 //! Text to cells. The csv crate would take an unclosed quote for one long cell, and knows no aligned columns.
 
 use super::fault::{Fault, at_line};
-use super::grid::{Grid, MOST_CELLS, too_large};
+use super::grid::{Grid, MOST_CELLS, Origin, Row, too_large};
 use super::layout::Layout;
 use super::options::{Options, Separator};
 use crate::error::Error;
@@ -46,7 +46,7 @@ pub fn grid(text: &str, options: &Options) -> Result<(Grid, Separator), Fault> {
     let lines = |count: usize| text.split_inclusive('\n').take(count).map(str::len).sum::<usize>();
     let end = options.last_line.map_or(text.len(), |line| lines(line.get()));
     let text = &text[lines(skipped).min(end)..end];
-    let labelled = (options.names.is_empty() && has_row_labels(text)).then(|| format!("\"\" {text}"));
+    let labelled = row_label_mark(text).filter(|_| options.names.is_empty()).map(|mark| format!("\"\"{mark}{text}"));
     let text = labelled.as_deref().unwrap_or(text);
 
     let separator = options.separator.or(declared).unwrap_or_else(|| guess(text, skipped + 1, options));
@@ -68,8 +68,16 @@ fn guess(text: &str, first_line: usize, options: &Options) -> Separator {
         let _ = split(sample, first_line, separator, SAMPLE_ROWS, &mut grid);
         let layout = Layout::of(&grid, options).ok()?;
         let body = || grid.rows().skip(layout.first_row);
-        let fitting = body().filter(|row| row.width >= layout.names.len() && row.extent() <= layout.width).count();
+        let fewest = if options.short_rows { layout.names.len().min(2) } else { layout.names.len() };
+        let fitting = body().filter(|row| row.width >= fewest && row.extent() <= layout.width).count();
+        let holds_surer_mark = |row: Row<'_>| row.cells().any(|cell| cell.contains([';', '\t']));
         let is_weak = match separator {
+            // A comma or a space may be part of a number. A semicolon or a tab on every line is not.
+            Separator::Comma | Separator::Gaps | Separator::Spaces
+                if layout.names.iter().any(|name| name.contains([';', '\t'])) && body().all(holds_surer_mark) =>
+            {
+                true
+            }
             Separator::None => !layout.typed.contains(&true) || layout.names[0].contains([',', ';', '\t', '|', ' ']),
             // A unit belongs to the name before it.
             Separator::Spaces if layout.names.iter().any(|name| name.starts_with(['(', '['])) => true,
@@ -91,14 +99,23 @@ fn guess(text: &str, first_line: usize, options: &Options) -> Separator {
     best.map(|(_, separator)| separator).or(in_last_line.map(|(separator, _)| *separator)).unwrap_or(Separator::None)
 }
 
-/// R's `write.table` starts each row with a quoted label, for which the header has no cell.
-fn has_row_labels(text: &str) -> bool {
-    let mut grid = Grid::default();
-    text.lines().take(2).all(|line| line.starts_with('"'))
-        && text.lines().next().is_some_and(|header| header.contains("\" \""))
-        && split(text, 1, Separator::Spaces, 2, &mut grid).is_ok()
-        && grid.len() == 2
-        && grid.row(1).width == grid.row(0).width + 1
+/// R's `write.table` starts each row with a quoted label, for which the header has no cell. This gives its separator.
+fn row_label_mark(text: &str) -> Option<char> {
+    let header = text.lines().next()?;
+    let has_labels = |&(separator, mark): &(Separator, char)| {
+        let mut grid = Grid::default();
+        let is_quoted =
+            text.lines().take(2).all(|line| line.starts_with('"')) && header.contains(&format!("\"{mark}\""));
+        // Without quotes, the labels are told by counting the rows.
+        let is_counted =
+            || separator == Separator::Tab && text.lines().nth(1).is_some_and(|line| line.starts_with("1\t"));
+        (is_quoted || is_counted() && header.contains('\t'))
+            && split(text, 1, separator, SAMPLE_ROWS, &mut grid).is_ok()
+            && grid.len() > 1
+            && grid.rows().skip(1).all(|row| row.width == grid.row(0).width + 1)
+            && grid.rows().skip(1).any(|row| row.extent() == row.width)
+    };
+    MARKS.into_iter().chain([(Separator::Spaces, ' ')]).find(has_labels).map(|(_, mark)| mark)
 }
 
 fn split(text: &str, mut line: usize, separator: Separator, most_rows: usize, grid: &mut Grid) -> Result<(), Fault> {
@@ -120,7 +137,7 @@ fn split(text: &str, mut line: usize, separator: Separator, most_rows: usize, gr
                 .map(|inside| closing_quote(inside).map(|close| (&inside[..close], &inside[close + 1..])));
             match quoted {
                 Some(Some((cell, after))) if after[..end_of(after)].trim().is_empty() => {
-                    grid.push(&cell.replace("\"\"", "\""), false)?;
+                    grid.push(&cell.replace("\"\"", "\""), Origin::TEXT)?;
                     line += cell.matches('\n').count();
                     rest = &after[end_of(after)..];
                 }
@@ -131,7 +148,7 @@ fn split(text: &str, mut line: usize, separator: Separator, most_rows: usize, gr
                 }
                 // A quote that closes within its cell is part of the text.
                 _ => {
-                    grid.push(&rest[..end_of(rest)], false)?;
+                    grid.push(&rest[..end_of(rest)], Origin::TEXT)?;
                     rest = &rest[end_of(rest)..];
                 }
             }

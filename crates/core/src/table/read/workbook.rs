@@ -1,34 +1,40 @@
 //! The cells of a workbook's sheet.
 
-use std::io::{BufReader, Cursor, Read};
+use std::io::{Cursor, Read};
 
 use bytes::Bytes;
-use calamine::{Data, Reader, SheetVisible, Sheets};
-use quick_xml::events::{BytesStart, Event};
+use calamine::{Data, Dimensions, ExcelDateTime, ExcelDateTimeType, Reader, SheetVisible, Sheets};
 
-use super::grid::{Grid, MOST_CELLS, MOST_UNPACKED_BYTES, too_large};
+use super::fault::damaged_workbook as damaged;
+use super::grid::{Grid, MOST_UNPACKED_BYTES, Origin};
+use super::merged::{self, Span};
+use super::{date, ods};
 use crate::error::{Error, Result, quoted};
 use crate::table::heading::position;
 
 type Workbook = Sheets<Cursor<Bytes>>;
 
-pub fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
-}
-
-pub fn damaged(cause: impl ToString) -> Error {
-    Error::input("cannot read the workbook")
-        .cause(cause.to_string())
-        .hint("save it again as xlsx or CSV, without a password")
-}
-
 /// The named sheet, or the only visible one that holds a table.
 pub fn grid(bytes: &Bytes, sheet: Option<&str>) -> Result<Grid> {
-    if bytes.starts_with(b"PK") {
-        refuse_bombs(bytes)?;
-    }
+    let ods_spans = if bytes.starts_with(b"PK") { refuse_bombs(bytes)? } else { Vec::new() };
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes.clone())).map_err(damaged)?;
     let names = workbook.sheet_names();
+    let cells = |workbook: &mut Workbook, name: &str| {
+        let merged = match workbook {
+            Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged)?,
+            Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged)?,
+            Sheets::Xlsb(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged)?,
+            Sheets::Ods(_) => Vec::new(),
+        };
+        let span = |cells: Dimensions| Span {
+            top: cells.start.0 as usize,
+            bottom: cells.end.0 as usize,
+            column: cells.start.1 as usize,
+        };
+        let in_ods = names.iter().position(|known| known == name).and_then(|sheet| ods_spans.get(sheet));
+        let spans = merged.into_iter().map(span).chain(in_ods.into_iter().flatten().copied()).collect();
+        merged::filled(own_cells(workbook, name)?, spans)
+    };
     if let Some(sheet) = sheet {
         let index =
             position(names.iter().map(String::as_str), sheet).ok_or_else(|| Error::unknown("sheet", sheet, &names))?;
@@ -58,7 +64,7 @@ pub fn grid(bytes: &Bytes, sheet: Option<&str>) -> Result<Grid> {
     Ok(filled.pop().map(|(grid, _)| grid).unwrap_or_default())
 }
 
-fn cells(workbook: &mut Workbook, name: &str) -> Result<Grid> {
+fn own_cells(workbook: &mut Workbook, name: &str) -> Result<Grid> {
     let (mut grid, mut open_row) = (Grid::default(), 0);
     let mut add = |(row, column): (usize, usize), data: &Data| {
         if *data == Data::Empty {
@@ -70,8 +76,8 @@ fn cells(workbook: &mut Workbook, name: &str) -> Result<Grid> {
         if grid.open_cells() > column {
             return Err(damaged(format!("the cells of row {} are out of order", row + 1)));
         }
-        (grid.open_cells()..column).try_for_each(|_| grid.push("", false))?;
-        grid.push(&text(data), matches!(data, Data::Float(_) | Data::DateTime(_)))
+        (grid.open_cells()..column).try_for_each(|_| grid.push("", Origin::TEXT))?;
+        grid.push(&text(data), Origin { is_exact: matches!(data, Data::Float(_) | Data::DateTime(_)), ..Origin::TEXT })
     };
     if let Sheets::Xlsx(workbook) = workbook {
         // Cell by cell, since one stray cell far away would make a range of billions.
@@ -105,10 +111,10 @@ fn text(data: &Data) -> String {
     let (year, month, day, hour, minute, second, _) = stamp.to_ymd_hms_milli();
     let seconds = (stamp.as_f64() * 86_400.0).round() as i64;
     if !stamp.is_duration() && seconds < 0 {
-        // Old floods matter, but calamine stops at 1900.
-        let moment =
-            jiff::civil::date(1899, 12, 30).at(0, 0, 0, 0).checked_add(jiff::SignedDuration::from_secs(seconds));
-        return moment.map_or_else(|_| data.to_string(), |moment| moment.to_string());
+        // Old floods matter, but calamine stops at day 0. A workbook from an old Mac starts 1,462 days later.
+        let is_from_1904 = *stamp == ExcelDateTime::new(stamp.as_f64(), ExcelDateTimeType::DateTime, true);
+        let days = stamp.as_f64() + if is_from_1904 { 1462.0 } else { 0.0 };
+        return date::of_serial(days).unwrap_or_else(|| data.to_string());
     }
     if stamp.is_duration() || stamp.as_f64() < 1.0 {
         return format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
@@ -116,8 +122,8 @@ fn text(data: &Data) -> String {
     format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
 }
 
-/// A small archive can unpack to gigabytes, and an ods sheet can repeat one cell a billion times.
-fn refuse_bombs(bytes: &Bytes) -> Result<()> {
+/// A small archive can unpack to gigabytes. For an ods file, this also gives the merged cells of each sheet.
+fn refuse_bombs(bytes: &Bytes) -> Result<Vec<Vec<Span>>> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes.clone())).map_err(damaged)?;
     let mut left = MOST_UNPACKED_BYTES as u64;
     for index in 0..archive.len() {
@@ -134,31 +140,5 @@ fn refuse_bombs(bytes: &Bytes) -> Result<()> {
                 .hint("save the table on its own, as CSV")
         })?;
     }
-    let Ok(content) = archive.by_name("content.xml") else { return Ok(()) };
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(BufReader::new(content)), Vec::new());
-    let repeats = |tag: &BytesStart<'_>, key: &str| -> f64 {
-        tag.try_get_attribute(key).ok().flatten().and_then(|found| found.value.parse().ok()).unwrap_or(1.0)
-    };
-    let (mut rows, mut columns, mut widest, mut earlier_sheets, mut area) = (0.0, 0.0, 0.0, 0.0, 0.0);
-    while area + earlier_sheets <= MOST_CELLS as f64 {
-        buffer.clear();
-        let tag = match reader.read_event_into(&mut buffer).map_err(damaged)? {
-            Event::Start(tag) | Event::Empty(tag) => tag,
-            Event::Eof => return Ok(()),
-            _ => continue,
-        };
-        match tag.name().as_ref() {
-            "table:table" => (earlier_sheets, area, rows, widest) = (earlier_sheets + area, 0.0, 0.0, 0.0),
-            "table:table-row" => (rows, columns) = (rows + repeats(&tag, "table:number-rows-repeated"), 0.0),
-            "table:table-cell" | "table:covered-table-cell" => {
-                columns += repeats(&tag, "table:number-columns-repeated");
-                if tag.attributes().flatten().any(|found| found.key.as_ref().contains("value")) {
-                    widest = f64::max(widest, columns);
-                    area = rows * widest;
-                }
-            }
-            _ => {}
-        }
-    }
-    Err(too_large())
+    archive.by_name("content.xml").map_or(Ok(Vec::new()), ods::spans)
 }

@@ -90,6 +90,7 @@ impl Task {
             return Err(changed("talweg itself"));
         }
         let (store, loaded) = (Store::open(&task.store)?, load(catalogue, &task.pipeline, &task.inputs)?);
+        loaded.files().set_store(&task.store);
         let overrides = Overrides::parse(loaded.params(), &task.set, task.seed)?;
         let mut results = Vec::new();
         for batch in task.items.chunks(BATCH) {

@@ -1,3 +1,6 @@
+mod foreign;
+mod units;
+
 use super::options::{DateOrder, Decimal};
 use super::*;
 use crate::error::Result;
@@ -191,4 +194,15 @@ fn any_table_of_numbers_comes_back_from_any_separator() {
 fn a_table_of_text_keeps_its_header_when_a_late_cell_is_a_number() {
     let text = "input,value\nlaw,Pareto\nslope,steep\nbed,gravel\nrate,0\n";
     assert_eq!(csv(text), text);
+}
+
+fn options(json: serde_json::Value) -> Options {
+    let mut json = json;
+    json["path"] = "t.csv".into();
+    serde_json::from_value(json).unwrap()
+}
+
+fn warnings(bytes: impl AsRef<[u8]>, options: &Options) -> String {
+    let warnings = sheet(&File::of("t.csv", bytes.as_ref().to_vec().into()), options).unwrap().warnings;
+    warnings.iter().map(ToString::to_string).collect()
 }

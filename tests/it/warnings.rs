@@ -1,0 +1,75 @@
+//! Warnings: where they show, and the slips that any stage's input can hold.
+
+use crate::project::{Project, numbers, text};
+
+const PIPELINE: &str = "stages:
+  records: {uses: read, with: {path: events.csv, columns: {volume_m3: Volume (10³ m³)}}}
+  total: {uses: sql, inputs: {t: records}, with: {query: select sum(volume_m3) as volume_m3 from t}}
+";
+
+fn project() -> Project {
+    let project = Project::new(PIPELINE);
+    project.write("events.csv", "Date,Volume (10³ m³)\n2001-06-01,2\n2005-06-01,0.5\n");
+    project
+}
+
+#[test]
+fn a_warning_is_stored_and_shown_everywhere_until_its_hint_is_followed() {
+    let project = project();
+    let words = "`Volume (10³ m³)` is in 1000 m3, but `volume_m3` is in m3";
+    for _ in ["ran", "cached"] {
+        let warnings = project.json("run p.yaml --json")["warnings"].clone();
+        assert_eq!(warnings[0]["stage"], "records");
+        assert!(warnings[0]["message"].as_str().unwrap().contains(words));
+        assert!(text(&project.output("show p.yaml total").stderr).contains("warning: p.yaml:2: stage `records`"));
+        project.refuses("run p.yaml --strict", &[words, "convert: true"]);
+    }
+    let page = project.read("reports/p/report.html");
+    assert!(page.find("is in 1000 m3").unwrap() < page.find("<table").unwrap());
+    assert_eq!(numbers(&project.table("show p.yaml total"), "volume_m3"), [2.5]);
+
+    project.edit("p.yaml", "events.csv,", "events.csv, convert: true,");
+    assert_eq!(numbers(&project.table("show p.yaml total --strict"), "volume_m3"), [2500.0]);
+    project.edit("p.yaml", "convert: true", "convert: false");
+    assert_eq!(numbers(&project.table("show p.yaml total --strict"), "volume_m3"), [2.5]);
+    assert_eq!(project.json("run p.yaml --json")["warnings"], serde_json::json!([]));
+}
+
+#[test]
+fn a_parameter_that_nothing_uses_is_told() {
+    let project = Project::new(
+        "params: {max_minor: 1, max_minors: 2}\nstages: {a: {uses: sql, with: {query: select $max_minor}}}",
+    );
+    project.refuses("run p.yaml --strict", &["p.yaml:1", "nothing uses the parameter `max_minors`", "`max_minor`?"]);
+}
+
+#[test]
+fn a_misnamed_optional_column_is_told_and_an_extra_one_is_not() {
+    let project = Project::empty();
+    project.ok("init dams --from dams");
+    let run = "run dams --strict --set scenarios=20 --set histories=100";
+    let path = crate::project::files_below(&project.path("dams"))
+        .into_iter()
+        .find(|(_, bytes)| text(bytes).starts_with("x_m,z_m"));
+    let name = format!("dams/{}", path.unwrap().0.display());
+    let profile = project.read(&name);
+    let with_column = |title: &str| {
+        let cell = |(index, line): (usize, &str)| format!("{line},{}\n", if index == 0 { title } else { "1" });
+        project.write(&name, profile.lines().enumerate().map(cell).collect::<String>());
+    };
+    with_column("photo");
+    assert!(!text(&project.output(run).stderr).contains("is not used"));
+    project.write(&name, profile.replacen("floor_m", "floor", 1));
+    project.refuses(run, &["`floor`", "floor_m"]);
+}
+
+#[test]
+fn a_stray_word_is_blamed_and_its_hint_keeps_the_row() {
+    let project = Project::new(
+        "stages:\n  events: {uses: read, with: {path: e.csv}}\n  fit: {uses: fit_gpd, inputs: {events: events}, with: {column: volume_m3}}",
+    );
+    let rows: String = (1..30).map(|rank| format!("{rank};{},5\n", 300 * rank * rank)).collect();
+    project.write("e.csv", format!("id;volume_m3\n{rows}30;~5000\n"));
+    project.refuses("show p.yaml fit", &["e.csv:31", "`missing: [\"~5000\"]`"]);
+    project.edit("p.yaml", "e.csv", "e.csv, missing: [\"~5000\"]").ok("show p.yaml fit");
+}
