@@ -27,6 +27,9 @@ mod threads;
 /// The version of Arrow whose types [`Study::table`] gives.
 pub use arrow_array;
 pub use error::Error;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use import::mcb3::import as import_mcb3;
 pub use study::Study;
 
 /// Runs the `talweg` program on this process's arguments. Call it before starting any thread.

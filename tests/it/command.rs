@@ -43,7 +43,7 @@ fn a_script_is_a_cached_stage_and_its_arguments_stay_text() {
 #[test]
 fn a_number_is_one_argument_however_it_is_spelt() {
     let project = project(r#"printf 'x,word\n1,n%s\n' "$3" >"$2""#);
-    assert_eq!(project.table("show study/p.yaml after --set word=1e-5"), json!([{"y": 2, "word": "n0.00001"}]));
+    assert_eq!(project.table("show study/p.yaml after --set word=1e-5"), json!([{"y": 2.0, "word": "n0.00001"}]));
     let again = project.json("run study/p.yaml --set word=0.000010 --json");
     assert_eq!(crate::project::with_status(&again, "ran"), [""; 0]);
 }

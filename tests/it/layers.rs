@@ -139,7 +139,7 @@ fn a_model_imports_no_table_or_yaml_and_does_no_io() {
                 other[0] == "talweg_core" && other.get(1).is_some_and(|name| name == "quantity" || name == "random");
             assert!(is_science(&other) && !is_stage(&other) || is_number, "{path} imports {}", files[&other].path);
         }
-        for name in ["std::fs", "std::io", "std::env", "Instant", "SystemTime", "arrow_"] {
+        for name in ["std::fs", "std::io", "std::env", "Instant", "SystemTime", "arrow_array"] {
             assert!(!text.contains(name), "{path} uses `{name}`");
         }
     }

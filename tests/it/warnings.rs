@@ -48,18 +48,15 @@ fn a_misnamed_optional_column_is_told_and_an_extra_one_is_not() {
     let project = Project::empty();
     project.ok("init dams --from dams");
     let run = "run dams --strict --set scenarios=20 --set histories=100";
-    let path = crate::project::files_below(&project.path("dams"))
-        .into_iter()
-        .find(|(_, bytes)| text(bytes).starts_with("x_m,z_m"));
-    let name = format!("dams/{}", path.unwrap().0.display());
-    let profile = project.read(&name);
+    let name = "dams/data/dams/profile.csv";
+    let profile = project.read(name);
     let with_column = |title: &str| {
-        let cell = |(index, line): (usize, &str)| format!("{line},{}\n", if index == 0 { title } else { "1" });
-        project.write(&name, profile.lines().enumerate().map(cell).collect::<String>());
+        let cell = |(index, line): (usize, &str)| format!("{line},{}\n", if index == 1 { title } else { "1" });
+        project.write(name, profile.lines().enumerate().map(cell).collect::<String>());
     };
     with_column("photo");
     assert!(!text(&project.output(run).stderr).contains("is not used"));
-    project.write(&name, profile.replacen("floor_m", "floor", 1));
+    project.write(name, profile.replacen("floor_m", "floor", 1));
     project.refuses(run, &["`floor`", "floor_m"]);
 }
 

@@ -9,7 +9,7 @@ use talweg_core::table::{Key, Row, Table, rows};
 use crate::contents::{Files, Need, Source};
 use crate::export::number;
 use crate::page::{CellView, Part, TableView, numbers, words};
-use crate::select::{Filter, Labels};
+use crate::select::{Filter, Labels, capitalised};
 use crate::tables::saved;
 
 /// More options than this are left out of the table under the sentence.
@@ -203,9 +203,4 @@ fn percent(share: f64) -> String {
         _ if share > 0.0 && share < 0.01 => "under 1\u{a0}%".to_owned(),
         _ => format!("{:.0}\u{a0}%", share * 100.0),
     }
-}
-
-pub fn capitalised(text: &str) -> String {
-    let mut characters = text.chars();
-    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }

@@ -127,7 +127,7 @@ impl Labels {
     pub fn in_words(&self, column: &str) -> String {
         let stem = Unit::stem(column).filter(|stem| !stem.is_empty());
         match (self.0.get(column).and_then(|label| label.title.clone()), stem) {
-            (None, Some(stem)) => super::answer::capitalised(&stem.replace('_', " ")),
+            (None, Some(stem)) => capitalised(&stem.replace('_', " ")),
             (title, _) => title.unwrap_or_else(|| column.to_owned()),
         }
     }
@@ -154,4 +154,9 @@ impl Labels {
             None => format!("{} {short}", self.title(column)),
         }
     }
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }

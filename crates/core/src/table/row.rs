@@ -104,7 +104,7 @@ impl Value for bool {
             _ if cell == Cell::Empty => Err(mismatch(cell, "1 or 0")),
             _ => Err(Invalid::new(
                 format!("found `{cell}`, but 1 or 0 (true or false) is needed"),
-                "recode the column in an `sql` stage, as in `select *, status = 2 as happened from …`",
+                "recode the column in an `sql` stage, as `select time, event = 2 as event from …` does for R's codes 1 and 2",
             )),
         }
     }

@@ -20,7 +20,7 @@ pub fn doubts(table: &Table, input: &str, declared: &[ColumnSpec]) -> Vec<Error>
             doubts.push(
                 Error::input(format!("column `{name}` is not used"))
                     .cause(format!("the stage reads an optional column `{}`, which the table lacks", spec.name))
-                    .hint(format!("if it is meant, {}; if not, give it another name", rename_hint(spec.name, name)))
+                    .hint(format!("if it is meant, {}; if not, `leave_out: [{name:?}]`", rename_hint(spec.name, name)))
                     .in_input(input, None),
             );
         }

@@ -1,7 +1,9 @@
 //! Tables as Excel workbooks.
 
+use rust_xlsxwriter::utility::row_col_to_cell_absolute;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, XlsxError};
 use talweg_core::error::{Error, Result};
+use talweg_core::table::read::TABLE_RANGE;
 use talweg_core::table::{Cell, Table};
 
 /// A sheet's limits, less the header row.
@@ -43,5 +45,9 @@ fn workbook(table: &Table) -> std::result::Result<Vec<u8>, XlsxError> {
         }
     }
     sheet.set_freeze_panes(1, 0)?.autofit();
+    if let Some(last) = table.columns().len().checked_sub(1) {
+        let range = format!("=Sheet1!$A$1:{}", row_col_to_cell_absolute(table.len() as u32, last as u16));
+        workbook.define_name(TABLE_RANGE, &range)?;
+    }
     workbook.save_to_buffer()
 }

@@ -6,10 +6,10 @@ use talweg_core::table::{ColumnSpec, Row, Table};
 
 use super::line::{DOES_NOT_APPLY, Departure, Line, Role, Route, Verdict};
 use super::printed::Printed;
-use crate::answer::capitalised;
 use crate::contents::{Need, Source};
 use crate::export::{Header, number};
 use crate::page::{CellView, Part, TableView, numbers, words};
+use crate::select::capitalised;
 
 const KEY: &str = "A value matches if ours is within one unit of its last printed digit. It is consistent if it lies \
     where 95\u{a0}% of studies of the paper's size would fall. It is an erratum if the print is wrong and the corrected \

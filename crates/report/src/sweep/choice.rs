@@ -5,9 +5,9 @@ use talweg_core::error::Result;
 use talweg_core::table::{Cell, Column, Table};
 
 use super::draft::{Draft, Findings, MOST_MARKS, MOST_TILES, curve, thinned};
-use crate::answer::capitalised;
 use crate::export::number;
 use crate::figure::Colour;
+use crate::select::capitalised;
 
 const MOST_SERIES: usize = 8;
 const UNCLEAR: &str = "Too close to call";

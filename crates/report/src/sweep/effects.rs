@@ -5,7 +5,7 @@ use talweg_core::error::Result;
 use talweg_core::table::{Column, Table};
 
 use super::draft::{Draft, Findings, GROUP, MOST_TILES, curve, thinned};
-use crate::answer::capitalised;
+use crate::select::capitalised;
 
 impl Draft<'_> {
     pub(super) fn results(&mut self, findings: &Findings) -> Result<()> {

@@ -30,7 +30,8 @@ fn paths_in(argument: &str) -> Vec<&str> {
         let skipped = usize::from(index > 0);
         let words = piece.split(|c: char| c.is_whitespace() || "\"'`=,;:()[]<|&".contains(c));
         paths.extend(words.filter(|word| !word.is_empty()).skip(skipped));
-        paths.extend(piece.split(['"', '\'']).skip(1 + skipped));
+        let is_target_quoted = index > 0 && piece.trim_start().starts_with(['"', '\'']);
+        paths.extend(piece.split(['"', '\'']).skip(1 + usize::from(is_target_quoted)));
     }
     paths.retain(|path| !path.is_empty());
     paths

@@ -15,7 +15,9 @@ mod merged;
 mod number;
 mod ods;
 mod options;
+mod own_workbook;
 mod parquet_file;
+mod retype;
 mod rows;
 mod sheet;
 mod split;
@@ -26,6 +28,7 @@ pub(super) use formats::is_binary;
 pub(super) use grid::{MOST_CELLS, too_large};
 pub(super) use number::is_code;
 pub use options::Options;
+pub use own_workbook::TABLE_RANGE;
 pub use sheet::{Sheet, sheet};
 
 #[cfg(test)]

@@ -28,6 +28,9 @@ pub struct Options {
     /// The file's unit for a column, by its new name, where the file does not state it. Such a column is converted.
     #[serde(default)]
     pub units: IndexMap<String, String>,
+    /// Columns not to read, by the file's names.
+    #[serde(default)]
+    pub leave_out: Vec<String>,
     /// The sheet of a workbook.
     pub sheet: Option<String>,
     /// The line, or the sheet's row, that names the columns. What is above it is skipped.
@@ -67,6 +70,10 @@ impl Options {
     pub(super) fn is_marked(&self, value: f64) -> bool {
         let mut marks = self.missing.iter().filter_map(|mark| mark.parse::<f64>().ok());
         marks.any(|mark| mark == value || f64::from(mark as f32) == value)
+    }
+
+    pub(super) fn leaves_out(&self, title: &str) -> bool {
+        position(self.leave_out.iter().map(String::as_str), title).is_some()
     }
 
     pub(super) fn kind_of(&self, column: &str) -> Option<Kind> {

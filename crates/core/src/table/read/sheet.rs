@@ -1,10 +1,14 @@
 //! From a file of any format to its table.
 
+use std::collections::HashMap;
+
 use super::convert::{Source, converted};
 use super::fault::{Fault, at_line, damaged_workbook};
 use super::grid::{self, Grid};
 use super::layout::Layout;
 use super::options::{Options, Separator};
+use super::retype::retyped;
+use super::workbook::Content;
 use super::{column, formats, parquet_file, split, workbook};
 use crate::error::{Error, Result};
 use crate::files::{File, text};
@@ -32,12 +36,18 @@ impl Sheet {
 pub fn sheet(file: &File, options: &Options) -> Result<Sheet> {
     let read = || {
         if formats::is_parquet(&file.bytes) {
-            return of_parquet(file, options);
+            let mut warnings = Vec::new();
+            let (table, units) = parquet_file::table(&file.bytes, options, &mut warnings)?;
+            return of_table(&table, &units, warnings, options);
         }
         if formats::is_workbook(&file.bytes) {
-            let grid =
-                catching(|| workbook::grid(&file.bytes, options.sheet.as_deref())).map_err(damaged_workbook)??;
-            return of_grid(&grid, None, options);
+            return match catching(|| workbook::content(&file.bytes, options)).map_err(damaged_workbook)?? {
+                Content::Cells(grid) => of_grid(&grid, None, options),
+                Content::Table(table) => {
+                    let sheet = of_table(&table, &HashMap::new(), Vec::new(), options)?;
+                    Ok(Sheet { lines: (2..table.len() + 2).collect(), ..sheet })
+                }
+            };
         }
         // The body of a raster in text can be read on request.
         if let Some(error) = formats::not_a_table(&file.bytes).filter(|_| options.header_line.is_none()) {
@@ -106,8 +116,10 @@ fn of_grid(grid: &Grid, separator: Option<Separator>, options: &Options) -> std:
         (is_named || rows.iter().any(|row| !row.cell(column).is_empty()))
             .then(|| title(&layout, column).unwrap_or_else(|| format!("column_{}", column + 1)))
     };
-    let (places, titles): (Vec<usize>, Vec<String>) =
-        (0..width).filter_map(|column| Some((column, name(column)?))).unzip();
+    let (places, titles): (Vec<usize>, Vec<String>) = (0..width)
+        .filter_map(|column| Some((column, name(column)?)))
+        .filter(|(_, title)| !options.leaves_out(title))
+        .unzip();
     let names = renamed(&titles, &places, options).map_err(in_header)?;
     let cells: Vec<_> = names
         .iter()
@@ -133,18 +145,20 @@ fn of_grid(grid: &Grid, separator: Option<Separator>, options: &Options) -> std:
     Ok(Sheet { table, warnings, header_line: layout.header_line, lines: rows.iter().map(|row| row.line).collect() })
 }
 
-fn of_parquet(file: &File, options: &Options) -> std::result::Result<Sheet, Fault> {
-    let mut warnings = Vec::new();
-    let (table, units) = parquet_file::table(&file.bytes, &mut warnings)?;
+/// From a file that states its own types. `units` has those that it gives, by column.
+fn of_table(
+    table: &Table,
+    units: &HashMap<String, String>,
+    mut warnings: Vec<Error>,
+    options: &Options,
+) -> std::result::Result<Sheet, Fault> {
+    let table = table.without(&table.names().filter(|title| options.leaves_out(title)).collect::<Vec<_>>());
     let titles: Vec<String> = table.names().map(str::to_owned).collect();
     let names = renamed(&titles, &[], options)?;
     let mut columns = Vec::new();
     for (name, (title, column)) in names.iter().zip(table.columns()) {
         let source = Source { title, unit_cell: units.get(title).map_or("", String::as_str), group: "" };
-        columns.push((
-            name,
-            converted(parquet_file::typed(column, name, options)?, name, &source, options, &mut warnings)?,
-        ));
+        columns.push((name, converted(retyped(column, name, options)?, name, &source, options, &mut warnings)?));
     }
     Ok(Sheet { table: Table::new(columns)?, warnings, header_line: 1, lines: Vec::new() })
 }

@@ -8,16 +8,32 @@ use calamine::{Data, Dimensions, ExcelDateTime, ExcelDateTimeType, Reader, Sheet
 use super::fault::damaged_workbook as damaged;
 use super::grid::{Grid, MOST_UNPACKED_BYTES, Origin};
 use super::merged::{self, Span};
-use super::{date, ods};
+use super::options::Options;
+use super::{date, ods, own_workbook};
 use crate::error::{Error, Result, quoted};
+use crate::table::frame::Table;
 use crate::table::heading::position;
 
 type Workbook = Sheets<Cursor<Bytes>>;
 
-/// The named sheet, or the only visible one that holds a table.
-pub fn grid(bytes: &Bytes, sheet: Option<&str>) -> Result<Grid> {
+pub enum Content {
+    Cells(Grid),
+    /// As talweg wrote it.
+    Table(Table),
+}
+
+pub fn content(bytes: &Bytes, options: &Options) -> Result<Content> {
     let ods_spans = if bytes.starts_with(b"PK") { refuse_bombs(bytes)? } else { Vec::new() };
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes.clone())).map_err(damaged)?;
+    let is_plain = options.header_line.is_none() && options.last_line.is_none() && options.names.is_empty();
+    match (is_plain && options.sheet.is_none()).then(|| own_workbook::table(&mut workbook)).flatten() {
+        Some(table) => Ok(Content::Table(table)),
+        None => grid(workbook, options.sheet.as_deref(), &ods_spans).map(Content::Cells),
+    }
+}
+
+/// The named sheet, or the only visible one that holds a table.
+fn grid(mut workbook: Workbook, sheet: Option<&str>, ods_spans: &[Vec<Span>]) -> Result<Grid> {
     let names = workbook.sheet_names();
     let cells = |workbook: &mut Workbook, name: &str| {
         let merged = match workbook {

@@ -55,7 +55,7 @@ const YEAR_S: f64 = 365.25 * DAY_S;
 
 #[rustfmt::skip]
 pub(super) const UNITS: &[Unit] = &[
-    unit("m", Length, 1.0, "m", "metre metres meter meters mètre mètres masl mamsl mngf müm müa msl(m) mslm"),
+    unit("m", Length, 1.0, "m", "metre metres meter meters mètre mètres masl mamsl mngf müm müa mslm"),
     unit("km", Length, 1e3, "km", "kilometre kilometres kilometer kilometers"),
     unit("dm", Length, 0.1, "", ""),
     unit("cm", Length, 0.01, "cm", "centimetres centimeters"),

@@ -159,6 +159,7 @@ fn parquet_keeps_its_zone_its_index_and_its_categories_in_any_compression() {
         assert_eq!(csv(&file), "date,n,year\n2020-01-01T00:00:00+01:00,2,2000\n2020-06-01T00:00:00+02:00,1,2005\n");
         assert_eq!(read_with(&file, &Options::default()).unwrap().column("n").unwrap().cell(0), Cell::Integer(2));
         assert!(warnings(&file, &Options::default()).contains("column `geometry` is left out"));
+        assert_eq!(warnings(&file, &options(json!({"leave_out": ["geometry"]}))), "");
     }
 }
 

@@ -121,7 +121,7 @@ fn what_is_broken_names_the_line() {
     refused("a,b\n1,2\n3\n4,5\n", &["t.csv:3", "it has 1, and the header on line 1 has 2"]);
     refused("a,b\n1,2\n3,4,5\n6,7\n", &["t.csv:3", "decimal commas"]);
     refused("a,b\n1,\"x\n2,y\n", &["t.csv:2", "never closed"]);
-    refused("1,2\n3,4\n", &["no header", "`names`"]);
+    refused("1,2\n3,4\n", &["no header", "`names: ["]);
     refused("a,a\n1,2\n", &["t.csv:1", "two columns are named `a`"]);
     refused("\n", &["it is empty"]);
     assert!(csv(b"site,x\n\xc3\xa9t\xc3\xa9,1\n\xe9,2\n").contains("line 3 holds bytes that are not text in UTF-8"));

@@ -1,3 +1,5 @@
+mod round_trip;
+
 use talweg_core::table::{Cell, Column, Table, csv};
 
 use super::*;
