@@ -46,6 +46,7 @@ macro_rules! checked_real {
         impl TryFrom<f64> for $name {
             type Error = Invalid;
 
+            #[inline]
             fn try_from(value: f64) -> Result<Self, Invalid> {
                 let holds: fn(f64) -> bool = $holds;
                 if value.is_finite() && holds(value) {
@@ -112,6 +113,7 @@ impl<const MAX: usize> Count<MAX> {
 impl<const MAX: usize> TryFrom<i64> for Count<MAX> {
     type Error = Invalid;
 
+    #[inline]
     fn try_from(value: i64) -> Result<Self, Invalid> {
         usize::try_from(value).ok().filter(|count| (1..=MAX).contains(count)).map(Self).ok_or_else(|| {
             Invalid::new(

@@ -13,16 +13,19 @@ impl Seed {
         Self(value)
     }
 
+    #[inline]
     pub fn item(self, index: u64) -> Self {
         Self(scramble(scramble(self.0) ^ index))
     }
 
+    #[inline]
     pub fn stream(self) -> Stream {
         Stream(Xoshiro256PlusPlus::seed_from_u64(self.0))
     }
 }
 
 /// One step of SplitMix64: a bijection in which each input bit moves about half the output bits.
+#[inline]
 fn scramble(value: u64) -> u64 {
     let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

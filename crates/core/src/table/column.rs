@@ -52,6 +52,7 @@ pub enum Cell<'a> {
 }
 
 impl Cell<'_> {
+    #[inline]
     pub fn number(self) -> Option<f64> {
         match self {
             Self::Integer(value) => Some(value as f64),
@@ -61,6 +62,7 @@ impl Cell<'_> {
     }
 
     /// A whole number, whichever numeric type holds it.
+    #[inline]
     pub fn whole(self) -> Option<i64> {
         const EXACT: f64 = (1u64 << 53) as f64;
         match self {
@@ -226,7 +228,7 @@ impl Column {
         self.len() == 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, row: usize) -> Cell<'_> {
         match self {
             Self::Integer(values) if values.is_valid(row) => Cell::Integer(values.value(row)),

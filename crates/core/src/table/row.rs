@@ -58,6 +58,7 @@ impl Value for f64 {
         number.filter(|value: &f64| value.is_finite()).ok_or_else(|| mismatch(cell, "a number"))
     }
 
+    #[inline]
     fn cell(&self) -> Cell<'_> {
         Cell::Real(*self)
     }
@@ -76,6 +77,7 @@ impl Value for i64 {
         .ok_or_else(|| mismatch(cell, "a whole number"))
     }
 
+    #[inline]
     fn cell(&self) -> Cell<'_> {
         Cell::Integer(*self)
     }
@@ -89,6 +91,7 @@ impl Value for usize {
         i64::from_cell(cell)?.try_into().map_err(|_| mismatch(cell, "a whole number of zero or more"))
     }
 
+    #[inline]
     fn cell(&self) -> Cell<'_> {
         Cell::Integer(*self as i64)
     }
@@ -97,6 +100,7 @@ impl Value for usize {
 impl Value for bool {
     const KIND: Kind = Kind::Boolean;
 
+    #[inline]
     fn from_cell(cell: Cell<'_>) -> std::result::Result<Self, Invalid> {
         match i64::from_cell(cell) {
             Ok(0) => Ok(false),
@@ -109,6 +113,7 @@ impl Value for bool {
         }
     }
 
+    #[inline]
     fn cell(&self) -> Cell<'_> {
         Cell::Boolean(*self)
     }
@@ -117,10 +122,12 @@ impl Value for bool {
 impl Value for String {
     const KIND: Kind = Kind::Text;
 
+    #[inline]
     fn from_cell(cell: Cell<'_>) -> std::result::Result<Self, Invalid> {
         if cell == Cell::Empty { Err(mismatch(cell, "text")) } else { Ok(cell.to_string()) }
     }
 
+    #[inline]
     fn cell(&self) -> Cell<'_> {
         Cell::Text(self)
     }
@@ -135,6 +142,7 @@ impl<T: Value> Value for Option<T> {
         if cell == Cell::Empty { Ok(None) } else { T::from_cell(cell).map(Some) }
     }
 
+    #[inline]
     fn cell(&self) -> Cell<'_> {
         self.as_ref().map_or(Cell::Empty, T::cell)
     }
@@ -150,6 +158,7 @@ macro_rules! checked_value {
                 f64::from_cell(cell)?.try_into()
             }
 
+            #[inline]
             fn cell(&self) -> Cell<'_> {
                 Cell::Real(self.get())
             }

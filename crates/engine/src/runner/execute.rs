@@ -11,7 +11,7 @@ use talweg_core::table::{Key, Table, doubts};
 use super::check;
 use super::groups::Grouping;
 use super::place::place;
-use crate::pipeline::Step;
+use crate::pipeline::{Step, TableRef};
 use crate::store::Hash;
 
 pub struct Computed {
@@ -78,7 +78,12 @@ fn compute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result<Com
 fn input_doubts(step: &Step, inputs: &[Table]) -> Vec<Error> {
     let of_port = |port: &Port| {
         let index = step.inputs.iter().position(|wire| wire.name == port.name)?;
-        Some(doubts(&inputs[index].without(&step.recipe.by), port.name, port.columns))
+        // A table whose columns are declared was computed, and holds no slip of a person's.
+        let TableRef { step: maker, output } = &step.inputs[index].table;
+        maker.recipe.kind.outputs[*output]
+            .columns
+            .is_empty()
+            .then(|| doubts(&inputs[index].without(&step.recipe.by), port.name, port.columns))
     };
     step.recipe.kind.inputs.iter().filter_map(of_port).flatten().collect()
 }

@@ -72,8 +72,9 @@ impl Written<'_> {
         let known = self.source_texts();
         let texts = || self.fields.iter().map(|field| &*field.text).filter(|text| !is_missing(text, true));
         let is_respelt = |text: &str| value(text).is_none_or(|value| value.to_string() != text);
-        let had_words = known.iter().any(|text| value(text).is_none());
-        texts().all(|text| known.contains(text)) && (!had_words || texts().next().is_none() || texts().any(is_respelt))
+        let written: HashSet<&str> = self.fields.iter().map(|field| &*field.text).collect();
+        let lost_words = known.iter().any(|text| value(text).is_none() && !written.contains(text));
+        texts().all(|text| known.contains(text)) && (!lost_words || texts().next().is_none() || texts().any(is_respelt))
     }
 
     fn of_kind(&self, kind: Kind) -> Result<Column, usize> {
