@@ -16,10 +16,10 @@ params:
 include: parts/maintenance.yaml     # laws, maintenance, costs and their ranking
 
 stages:
-  records: {uses: read, with: {path: ../data/basin/events.csv}}      # date, volume_m3
-  storage: {uses: read, with: {path: ../data/basin/storage.csv}}     # level_m, volume_m3
-  openings: {uses: read, with: {path: ../data/basin/openings.csv}}   # slots, slits and weirs
-  boulders: {uses: read, with: {path: ../data/basin/boulders.csv}}   # counts by size
+  records: {uses: read, with: {path: ../data/basin/events.csv, convert: true}}      # date, volume_m3
+  storage: {uses: read, with: {path: ../data/basin/storage.csv, convert: true}}     # level_m, volume_m3
+  openings: {uses: read, with: {path: ../data/basin/openings.csv, convert: true}}   # slots, slits and weirs
+  boulders: {uses: read, with: {path: ../data/basin/boulders.csv, convert: true}}   # counts by size
 
   volumes: {uses: fit_gpd, inputs: {events: records}, with: {column: volume_m3, threshold: $smallest_m3}}
   rate: {uses: event_rate, inputs: {events: records}}

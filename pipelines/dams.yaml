@@ -24,9 +24,9 @@ params:
 include: parts/maintenance.yaml     # laws, maintenance, costs and their ranking
 
 stages:
-  profile: {uses: read, with: {path: ../data/dams/profile.csv}}  # x_m, z_m, width_m, floor_m
-  dams: {uses: read, with: {path: ../data/dams/dams.csv}}        # places and dimensions
-  abacus: {uses: read, with: {path: ../data/dams/abacus.csv}}    # the proportions of a scour pit
+  profile: {uses: read, with: {path: ../data/dams/profile.csv, convert: true}}  # x_m, z_m, width_m, floor_m
+  dams: {uses: read, with: {path: ../data/dams/dams.csv, convert: true}}        # places and dimensions
+  abacus: {uses: read, with: {path: ../data/dams/abacus.csv, convert: true}}    # the proportions of a scour pit
 
   floods:
     uses: floods
@@ -41,7 +41,7 @@ stages:
   bed:
     uses: bed_evolution
     inputs: {profile: profile, floods: floods, dams: dams}
-    with: {law: rickenmann_1991, d50_m: $d50_m, spacing_m: 5, watch: [$dam]}
+    with: {law: rickenmann_1991, d50_m: $d50_m, d90_m: $d90_m, spacing_m: 5, watch: [$dam]}
   scour:
     uses: scour
     inputs: {flow: bed.flow, dams: dams, abacus: abacus}

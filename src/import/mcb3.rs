@@ -13,6 +13,9 @@ use talweg_torrent::routing::Storage;
 use crate::shipped;
 use crate::template::{Folder, relocated, schema_file, schema_link};
 
+/// No deposit or channel is so steep. MCB3's documentation asks for percent, and its example has fractions.
+const LEAST_PERCENT: f64 = 0.5;
+
 pub struct Imported {
     pub files: Folder,
     /// What was changed or left out.
@@ -78,10 +81,10 @@ impl Input {
     }
 
     /// For each pair of our name and MCB3's: the best estimate, and the ends of its range if the file has them.
-    fn estimates(&self, names: &[(&str, &str)]) -> Result<Table> {
+    fn estimates<Best: Value>(&self, names: &[(&str, &str)]) -> Result<Table> {
         let mut columns = Vec::new();
         for (ours, theirs) in names {
-            columns.push((ours.to_string(), Column::of(&self.values::<f64>(&format!("{theirs}_BestEstimate"))?)));
+            columns.push((ours.to_string(), Column::of(&self.values::<Best>(&format!("{theirs}_BestEstimate"))?)));
             if ["min", "max"].iter().all(|end| self.sheet.table.find(&format!("{theirs}_{end}")).is_some()) {
                 for end in ["min", "max"] {
                     columns.push((
@@ -143,6 +146,11 @@ impl Structures {
                             "write `Mixing` and a volume in m3, or `Instantaneous`",
                         );
                     }
+                    if all.sites[last].mixing_m3.is_none() && !lower.is_empty() && !lower.starts_with("instant") {
+                        all.warnings.push(format!(
+                            "{at}: `{value}` is taken as `Instantaneous`, since it is not `Mixing` and a volume"
+                        ));
+                    }
                 }
                 _ => {
                     return Err(Error::unknown(
@@ -159,10 +167,17 @@ impl Structures {
 
     fn add(&mut self, folder: &Path, structure: String) -> Result<()> {
         let floor_m = self.add_openings(&Input::read(folder.join("Opening.txt"), &[])?, &structure)?;
-        let (mut channel_width_m, mut channel_slope) = (None, None);
+        let mut channel_width_m = None;
+        let mut channel_slope = None;
         if folder.join("bridge.txt").is_file() {
             let bridge = Input::read(folder.join("bridge.txt"), &[])?;
-            (channel_width_m, channel_slope) = (Some(bridge.values("width")?[0]), Some(bridge.values("slope")?[0]));
+            let mut slope: f64 = bridge.values("slope")?[0];
+            if slope >= LEAST_PERCENT {
+                self.warnings.push(in_percent(&bridge.at(Some(0)), slope));
+                slope /= 100.0;
+            }
+            channel_width_m = Some(bridge.values("width")?[0]);
+            channel_slope = Some(slope);
         } else {
             self.add_curves(&Input::read(folder.join("ElevationStorageCurves.txt"), &[])?, &structure, floor_m)?;
         }
@@ -173,13 +188,16 @@ impl Structures {
 
     /// Gives the lowest base.
     fn add_openings(&mut self, file: &Input, structure: &str) -> Result<f64> {
-        let (shapes, widths_m, bases_m) =
-            (file.values::<String>("Type")?, file.values("Width")?, file.values::<f64>("BaseLevel")?);
-        let (tops_m, angles_deg) = (file.values::<Option<f64>>("TopLevel")?, file.values::<Option<f64>>("SideAngle")?);
+        let shapes: Vec<String> = file.values("Type")?;
+        let widths_m: Vec<f64> = file.values("Width")?;
+        let bases_m: Vec<f64> = file.values("BaseLevel")?;
+        let tops_m: Vec<Option<f64>> = file.values("TopLevel")?;
+        let angles_deg: Vec<Option<f64>> = file.values("SideAngle")?;
         for (row, shape) in shapes.iter().map(|shape| shape.to_lowercase()).enumerate() {
-            let (base_m, side_angle_deg) = (bases_m[row], angles_deg[row].filter(|_| shape == "weir"));
+            let base_m = bases_m[row];
+            let side_angle_deg = angles_deg[row].filter(|_| shape == "weir");
             // An open top only bounds the jam, so MCB3 lets it be as low as the base.
-            let top_m = tops_m[row].map(|top_m| if shape == "slot" { top_m } else { top_m.max(base_m + 0.001) });
+            let top_m = tops_m[row].map(|top_m| if shape == "slot" { top_m } else { top_m.max(base_m) });
             self.openings.push(Opening {
                 structure: structure.to_owned(),
                 shape,
@@ -204,6 +222,7 @@ impl Structures {
         let levels_m: Vec<f64> = file.values("Z")?;
         let mut order: Vec<usize> = (0..levels_m.len()).collect();
         order.sort_by(|&a, &b| levels_m[a].total_cmp(&levels_m[b]));
+        let first_level = self.levels.len();
         for name in file.sheet.table.names().filter(|name| !name.eq_ignore_ascii_case("Z")) {
             let slope = name.strip_prefix(['S', 's']).and_then(|slope| slope.replace(',', ".").parse().ok());
             let deposition_slope = slope.filter(|slope: &f64| slope.is_finite()).ok_or_else(|| {
@@ -211,7 +230,8 @@ impl Structures {
                     .cause("after `Z`, each column is a storage curve");
                 error.hint("name it S and its slope of deposit, as in S0.08").at(file.at(None))
             })?;
-            let (volumes_m3, mut curve) = (file.values::<f64>(name)?, Vec::<(f64, f64)>::new());
+            let volumes_m3: Vec<f64> = file.values(name)?;
+            let mut curve = Vec::<(f64, f64)>::new();
             if volumes_m3[order[0]] > 0.0 {
                 curve.push((floor_m.min(levels_m[order[0]] - 0.001), 0.0));
             }
@@ -235,6 +255,13 @@ impl Structures {
             let level =
                 |(level_m, volume_m3)| Level { structure: structure.to_owned(), deposition_slope, level_m, volume_m3 };
             self.levels.extend(curve.into_iter().map(level));
+        }
+        let own = &mut self.levels[first_level..];
+        if let Some(slope) = own.iter().map(|level| level.deposition_slope).find(|&slope| slope >= LEAST_PERCENT) {
+            self.warnings.push(in_percent(&file.at(None), slope));
+            for level in own {
+                level.deposition_slope /= 100.0;
+            }
         }
         Ok(())
     }
@@ -264,6 +291,29 @@ impl Structures {
     }
 }
 
+fn in_percent(at: &str, slope: f64) -> String {
+    format!("{at}: a slope of {slope} is taken to be in percent, and becomes {}", slope / 100.0)
+}
+
+/// The events' estimates. A row whose slopes of deposit are in percent is converted.
+fn slopes_as_fractions(file: &Input, sizes: &Table, warnings: &mut Vec<String>) -> Result<Table> {
+    let is_slope = |name: &str| name.starts_with("deposition_slope");
+    let mut divisors = vec![1.0; sizes.len()];
+    for (row, divisor) in divisors.iter_mut().enumerate() {
+        let slopes = sizes.columns().filter(|(name, _)| is_slope(name));
+        if let Some(slope) =
+            slopes.filter_map(|(_, column)| column.cell(row).number()).find(|&slope| slope >= LEAST_PERCENT)
+        {
+            warnings.push(in_percent(&file.at(Some(row)), slope));
+            *divisor = 100.0;
+        }
+    }
+    Table::new(sizes.columns().map(|(name, column)| {
+        let fractions = column.cells().zip(&divisors).map(|(cell, divisor)| cell.number().map(|slope| slope / divisor));
+        (name, if is_slope(name) { Column::of(&fractions.collect::<Vec<_>>()) } else { column.clone() })
+    }))
+}
+
 /// A shipped file, with each of the named parameters at the given value.
 fn filled(path: &str, values: &[(&str, serde_json::Value)]) -> Vec<u8> {
     let text = relocated(shipped::file(&Path::new("pipelines").join(path)).unwrap_or_default());
@@ -288,8 +338,8 @@ pub fn import(folder: &Path) -> Result<Imported> {
                 .hint("name the folder that holds that file, such as `1Data`")
         })?;
     let conditions = Input::read(folder.join("InitialConditions.txt"), &["Name"])?;
-    let all = Structures::read(&folder, &conditions.values("Name")?)?;
-    let initial = conditions.estimates(&[("deposit_m", "DepositHeight"), ("jam_m", "JammingHeight")])?;
+    let mut all = Structures::read(&folder, &conditions.values("Name")?)?;
+    let initial = conditions.estimates::<Option<f64>>(&[("deposit_m", "DepositHeight"), ("jam_m", "JammingHeight")])?;
     let initial = initial.columns().map(|(name, column)| {
         (
             name,
@@ -308,25 +358,25 @@ pub fn import(folder: &Path) -> Result<Imported> {
         ("time_lag", "TimeLag"),
         ("deposition_slope", "DepositionSlope"),
     ];
-    let events = Table::new([("event", Column::of(&names))])?.beside(&file.estimates(&sizes)?)?;
-    let (volume_m3, slope) =
-        (file.values::<f64>("Volume_BestEstimate")?[0], file.values::<f64>("DepositionSlope_BestEstimate")?[0]);
+    let sizes = slopes_as_fractions(&file, &file.estimates::<f64>(&sizes)?, &mut all.warnings)?;
+    let events = Table::new([("event", Column::of(&names))])?.beside(&sizes)?;
+    let volume_m3 = sizes.values::<f64>("volume_m3", "")?[0];
+    let slope = sizes.values::<f64>("deposition_slope", "")?[0];
 
     let file = Input::read(folder.join("RangeOfBoulders.txt"), &[])?;
     let classes =
         [("diameter_min_m", "Diameter_min"), ("diameter_max_m", "Diameter_max"), ("reference_m3", "ReferenceVolume")];
     let classes = classes.iter().map(|(ours, theirs)| Ok((*ours, Column::of(&file.values::<f64>(theirs)?))));
     let boulders =
-        Table::new(classes.collect::<Result<Vec<_>>>()?)?.beside(&file.estimates(&[("count", "Number")])?)?;
+        Table::new(classes.collect::<Result<Vec<_>>>()?)?.beside(&file.estimates::<f64>(&[("count", "Number")])?)?;
 
     let mut files =
         vec![("pipeline.yaml".to_owned(), filled("mcb3/event.yaml", &[("event", json!(names[0]))])), schema_file()];
-    let (openings, storage) = (Opening::table(&all.openings), Level::table(&all.levels));
     for (name, table) in [
         ("events", events),
         ("structures", sites),
-        ("openings", openings),
-        ("storage", storage),
+        ("openings", Opening::table(&all.openings)),
+        ("storage", Level::table(&all.levels)),
         ("boulders", boulders),
     ] {
         files.push((format!("data/{name}.csv"), export::render(&table, Format::Csv)?));

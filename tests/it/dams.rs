@@ -1,6 +1,7 @@
 use serde_json::Value;
 
 use crate::project::{Project, numbers, repository, text};
+use crate::slips::warns;
 
 const REACH: &str = "
 params: {supply: clear_water, weights: [1, 1, 1]}
@@ -78,6 +79,20 @@ fn faults_of_a_survey_are_refused_at_their_line() {
     reach().edit("p.yaml", "d50_m: 0.037", "d50_m: 37").refuses("run p.yaml", &["p.yaml:11", "in metres"]);
     reach().edit("p.yaml", "d50_m: 0.037, ", "").refuses("run p.yaml", &["p.yaml:11", "needs `d50_m`"]);
     reach().edit("p.yaml", "spacing_m: 5", "watch: [B]").refuses("run p.yaml", &["unknown dam `B`"]);
+}
+
+#[test]
+fn a_dam_off_its_step_is_warned_of_and_the_bedrock_may_be_left_out() {
+    let project = reach();
+    project.write("profile.csv", "x_m,z_m,width_m\n0,100,8\n40,96.8,8\n41,93.8,8\n90,89.8,10\n");
+    let lowering = |project: &Project| numbers(&project.table("show p.yaml bed --strict"), "lowering_m");
+    let without_floor = lowering(&project);
+    warns(project.edit("dams.csv", "A,40", "A,44"), "run p.yaml", &["dams.csv:2", "no drop", "after 40 m"]);
+
+    project.edit("dams.csv", "A,44", "A,40");
+    project
+        .write("profile.csv", "x_m,z_m,width_m,floor_m\n0,100,8,50\n40,96.8,8,46.8\n41,93.8,8,43.8\n90,89.8,10,39.8\n");
+    assert_eq!(lowering(&project), without_floor);
 }
 
 /// A small run of a shipped study.

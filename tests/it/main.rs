@@ -21,9 +21,11 @@ mod own_study;
 mod pnml;
 mod project;
 mod published;
+mod records;
 mod runner;
 #[cfg(unix)]
 mod shared_store;
+mod slips;
 mod slurm;
 mod stale;
 mod store;

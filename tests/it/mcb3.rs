@@ -1,4 +1,5 @@
-use crate::project::{Project, numbers};
+use crate::project::{Project, numbers, text};
+use crate::slips::warns;
 
 /// A basin with a slit, then a bridge. The event is long and the basin small, so the flow is nearly steady at its peak.
 fn folder() -> Project {
@@ -66,4 +67,41 @@ fn a_faulty_folder_is_refused_at_its_line() {
     refuses("in/StructureList.txt", "Mixing 2000", "Mixing", &["StructureList.txt:4"]);
     refuses("in/StructureList.txt", "pont", "bridge", &["StructureList.txt:5", "Opening.txt"]);
     refuses("in/plage é/ElevationStorageCurves.txt", "S0.04", "flat", &["ElevationStorageCurves.txt:1", "`flat`"]);
+}
+
+#[test]
+fn a_slit_whose_top_is_its_base_never_jams_and_an_unknown_height_is_zero() {
+    let project = folder();
+    project.write("in/plage é/Opening.txt", "Type,Width,BaseLevel,TopLevel,SideAngle\nslit,2.5,100,100,90\n");
+    project.edit("in/InitialConditions.txt", "0\t0\t0\t1\t1\t1", "NA\tNA\tNA\tNA\tNA\tNA");
+    project.ok("import mcb3 in --to study");
+    let first = |flags: &str| project.table(&format!("show study summary --set runs=1 {flags}"))[0].clone();
+    assert_eq!(first(""), first("--set boulders=false"));
+    // As in the first test, with no initial jam.
+    assert!(
+        (first("")["max_level_m"].as_f64().unwrap() - 100.0 - (20.0 / (1.9194 * 2.5_f64)).powf(2.0 / 3.0)).abs() < 0.02
+    );
+}
+
+#[test]
+fn slopes_in_percent_are_converted_with_a_warning() {
+    let summary = "show study summary --set runs=1";
+    let fractions = folder();
+    fractions.ok("import mcb3 in --to study");
+    let percent = folder();
+    percent.edit("in/Events.txt", "0.04\t0.06\t0.08", "4\t6\t8").edit("in/pont/bridge.txt", "0.1", "10");
+    percent.edit("in/plage é/ElevationStorageCurves.txt", "S0.08 S0.04", "S8 S4");
+    let said = text(&percent.output("import mcb3 in --to study").stderr);
+    assert_eq!(said.matches("taken to be in percent").count(), 3, "{said}");
+    assert_eq!(percent.table(summary), fractions.table(summary));
+
+    fractions.edit("study/data/events.csv", ",0.06,", ",6,").refuses(summary, &["3 % is 0.03"]);
+}
+
+#[test]
+fn an_opening_under_a_misspelt_structure_is_warned_of() {
+    let project = folder();
+    project.ok("import mcb3 in --to study");
+    project.edit("study/data/openings.csv", "plage é,weir", "plage e,weir");
+    warns(&project, "show study summary --set runs=1", &["openings.csv:3", "`plage e`"]);
 }

@@ -1,6 +1,7 @@
 //! Nets as files, and the shipped maintenance net on cases worked by hand.
 
 use crate::project::{Project, numbers, repository};
+use crate::slips::warns;
 
 const RUN_NET: &str = "stages:\n  net: {uses: petri_net, with: {net: n.yaml, horizon: 10, histories: 300}}";
 
@@ -80,4 +81,41 @@ fn a_flawed_net_is_refused_at_its_line() {
         project.write("n.yaml", format!("places: {{good: 1}}\ntransitions:\n  t: {transition}"));
         project.refuses("run p.yaml", &words);
     }
+}
+
+#[test]
+fn a_law_that_the_net_does_not_use_is_refused() {
+    let project = maintained([1.5, 1.0, 1.0], "horizon_years: 5");
+    project.edit("laws.csv", "T1-3,never", "T1-5,fixed,1,1\nT1-3,never");
+    project.refuses("run p.yaml", &["laws.csv:5", "does not use the law `T1-5`"]);
+    let bare = "stages:\n  laws: {uses: read, with: {path: laws.csv}}\n  \
+        net: {uses: petri_net, inputs: {laws: laws}, with: {net: n.yaml, horizon: 5, histories: 3}}";
+    project.write("p.yaml", bare).refuses("run p.yaml", &["laws.csv:5", "`T1-5`"]);
+    // Another net's law is only warned of.
+    warns(project.edit("laws.csv", "T1-5", "wear"), "run p.yaml", &["does not use the law `wear`"]);
+}
+
+#[test]
+fn a_scale_with_fewer_states_than_the_laws_is_warned_of() {
+    let project = Project::empty();
+    project.ok("init study");
+    project.edit("study/pipeline.yaml", "thresholds: $thresholds_m3", "states: 3, thresholds: $thresholds_m3");
+    let line = "show study costs --set thresholds_m3=[1500,6000] --set scenarios=30 --set histories=30";
+    warns(&project, line, &["state 3 is never left", "the same `states`"]);
+}
+
+#[test]
+fn a_stiff_race_is_won_by_the_rates() {
+    let project =
+        Project::new("stages: {net: {uses: petri_net, with: {net: n.yaml, horizon: 876000, histories: 400000}}}");
+    project.write(
+        "n.yaml",
+        "places: {up: 1, demand: 0}
+transitions:
+  fail: {from: [up], to: [demand], delay: {exponential: {rate: 0.00001}}}
+  lost: {from: [demand], to: [up], delay: {exponential: {rate: 36}}}
+  saved: {from: [demand], to: [up], delay: {exponential: {rate: 36000}}}",
+    );
+    // One in 1,001 of 8.76 demands is lost. The standard error is 0.00015.
+    assert!((column(&project, "net.transitions", "firings")[1] - 8.76 / 1001.0).abs() < 0.0006);
 }

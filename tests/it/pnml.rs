@@ -1,4 +1,5 @@
 use crate::project::{Project, numbers};
+use crate::slips::warns;
 
 /// A queue in PIPE's dialect: arrivals at rate 1, a server at rate 2, and room for two.
 const QUEUE: &str = r#"<?xml version="1.0" encoding="iso-8859-1"?>
@@ -43,7 +44,8 @@ fn both_dialects_give_the_mean_length_of_a_finite_queue() {
 fn what_cannot_be_kept_is_refused_by_name() {
     project(ISO, "").refuses("run p.yaml", &["n.pnml:1", "no transition has a `rate`"]);
     for (old, new, words) in [
-        ("Default,0", "Default,0,Red,1", ["n.pnml:4", "coloured tokens"]),
+        ("Default,0", "Default,0,Red,1", ["n.pnml:7", "coloured tokens"]),
+        ("Default,0", "Red,1", ["n.pnml:7", "`Red` and `Default`"]),
         (">mu<", ">#(waiting)<", ["n.pnml:6", "only a constant"]),
         ("\"normal\"", "\"transport\"", ["n.pnml:8", "`transport`"]),
         ("<capacity>", "<invariant/><capacity>", ["n.pnml:4", "`invariant` is not supported"]),
@@ -54,4 +56,41 @@ fn what_cannot_be_kept_is_refused_by_name() {
     ] {
         project(&QUEUE.replace(old, new), "").refuses("run p.yaml", &words);
     }
+}
+
+#[test]
+fn one_colour_in_any_position_and_pipes_state_groups_change_nothing() {
+    let expected = project(QUEUE, "").table("show p.yaml net");
+    let varied = QUEUE.replace("Default,1", "Red,0,Default,1").replace("</net>", "<stategroup id=\"SG0\"/></net>");
+    assert_eq!(project(&varied, "").table("show p.yaml net --strict"), expected);
+}
+
+#[test]
+fn the_weights_and_delays_of_a_stochastic_block_are_read() {
+    let transition = |id: &str, law: &str, parameter: &str, weight: u32| {
+        let properties =
+            [("distributionType", law), ("distributionParameters", parameter), ("weight", &weight.to_string())]
+                .map(|(key, value)| format!("<property key=\"{key}\">{value}</property>"));
+        format!(
+            "<transition id=\"{id}\"><toolspecific tool=\"StochasticPetriNet\">{}</toolspecific></transition>",
+            properties.concat()
+        )
+    };
+    // A token comes every 2 time units, and leaves at once by `a` or by `b`.
+    let net = format!(
+        "<pnml><net><place id=\"p\"/>{}{}{}<arc source=\"come\" target=\"p\"/>\
+         <arc source=\"p\" target=\"a\"/><arc source=\"p\" target=\"b\"/></net></pnml>",
+        transition("a", "IMMEDIATE", "", 9),
+        transition("b", "IMMEDIATE", "", 1),
+        transition("come", "DETERMINISTIC", "2", 1)
+    );
+    let firings = numbers(&project(&net, "").table("show p.yaml net.transitions --strict"), "firings");
+    // The share of 50,000 choices has a standard error of 0.0013.
+    assert!(firings[2] == 999.0 && (firings[0] / 999.0 - 0.9).abs() < 0.006, "{firings:?}");
+
+    let normal = net.replace("DETERMINISTIC", "NORMAL");
+    project(&normal, "").refuses("run p.yaml", &["`NORMAL` is not supported", "`delays"]);
+    let delays = ", delays: {come: {fixed: 2}}";
+    assert_eq!(numbers(&project(&normal, delays).table("show p.yaml net.transitions"), "firings"), firings);
+    warns(&project(&net.replace("StochasticPetriNet", "Other"), delays), "run p.yaml", &["`Other`", "is ignored"]);
 }

@@ -40,6 +40,27 @@ impl Delay {
             Self::Never => f64::INFINITY,
         }
     }
+
+    /// The most by which a tie may cut this delay short. `None` for a continuous law, which ties with nothing.
+    pub(super) fn tie_span(&self) -> Option<f64> {
+        const SHARE: f64 = 1e-3;
+        match self {
+            Self::Fixed(_) | Self::Empirical(_) => Some(SHARE * self.time_scale().unwrap_or(0.0)),
+            _ => None,
+        }
+    }
+
+    /// A typical delay, or the shortest of a law in steps. `None` if the delay is always zero or endless.
+    pub fn time_scale(&self) -> Option<f64> {
+        match self {
+            Self::Fixed(delay) => Some(delay.get()).filter(|&delay| delay > 0.0),
+            Self::Exponential { rate } => Some(1.0 / rate.get()),
+            Self::Weibull { scale, .. } => Some(scale.get()),
+            Self::Lognormal { mu, .. } => Some(libm::exp(mu.get())),
+            Self::Empirical(steps) => steps.times.iter().copied().find(|&time| time > 0.0),
+            Self::Never => None,
+        }
+    }
 }
 
 /// A distribution function in steps. What it lacks of 1 is the chance of never firing.

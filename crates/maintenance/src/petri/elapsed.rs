@@ -3,7 +3,7 @@
 use super::clock::Clock;
 use super::observer::Observer;
 
-/// Times closer than this share of their size are one time. A million added delays drift by a tenth of it.
+/// Times closer than this share of their size may be one time. A million added delays drift by a tenth of it.
 pub(super) const TIE: f64 = 1e-10;
 /// Limits on one history, so that a net that cannot finish is refused.
 pub(super) const MAX_FIRINGS: u64 = 100_000_000;
@@ -26,7 +26,7 @@ impl Elapsed {
         Self { now: 0.0, count: 0, limit: MAX_FIRINGS_AT_ONCE, end: horizon * (1.0 - TIE) }
     }
 
-    /// Whether a timer that is not overdue falls at the present time.
+    /// Whether a timer that is not overdue is near enough to the present time to tie with it.
     #[inline(always)]
     pub fn is_now(&self, due: f64) -> bool {
         due <= self.now * (1.0 + TIE)

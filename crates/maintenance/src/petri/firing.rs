@@ -47,6 +47,8 @@ pub(super) struct Firing {
     pub name: String,
     pub activity: usize,
     pub delay: Delay,
+    /// See `Delay::tie_span`.
+    pub tie_span: Option<f64>,
     pub priority: i32,
     pub weight: f64,
     pub changes: Vec<Change>,

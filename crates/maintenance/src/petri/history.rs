@@ -98,7 +98,7 @@ impl<'a> History<'a> {
         (0..self.activities.len()).try_for_each(|activity| self.review(activity, 0.0))
     }
 
-    /// Takes the timer that fires next, and tells whether another was due with it. `None` at the horizon.
+    /// Takes the timer that fires next, and tells whether another was nearly due with it. `None` at the horizon.
     #[inline(always)]
     pub fn next_timer(&mut self, elapsed: &mut Elapsed) -> Option<(Timer, bool)> {
         elapsed.reach(self.agenda.next_due()).then(|| {
@@ -108,13 +108,21 @@ impl<'a> History<'a> {
     }
 
     /// Takes one timer of the highest priority among those due now, picked by weight.
+    ///
+    /// Only rounding makes a near tie a tie. A short delay late in a long history is near the present too, but it
+    /// must run its course.
     #[inline(never)]
     fn break_tie(&mut self, elapsed: &Elapsed) -> Timer {
         let mut slot = 0;
         let mut priority = i64::MIN;
         let mut total = 0.0;
+        let firing_of = |timer: &Timer| &self.plan.firings[timer.transition as usize];
+        let can_tie = self.agenda.iter().next().is_some_and(|(_, first)| firing_of(first).tie_span.is_some());
         for (index, timer) in self.agenda.iter().take_while(|(_, timer)| elapsed.is_now(timer.due)) {
-            let firing = &self.plan.firings[timer.transition as usize];
+            let firing = firing_of(timer);
+            if timer.due - elapsed.now > firing.tie_span.filter(|_| can_tie).unwrap_or(0.0) {
+                continue;
+            }
             if i64::from(firing.priority) > priority {
                 slot = index;
                 priority = firing.priority.into();

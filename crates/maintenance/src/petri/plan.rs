@@ -47,6 +47,7 @@ impl Plan {
             plan.firings.push(Firing {
                 name: name.clone(),
                 activity,
+                tie_span: delay.tie_span(),
                 delay,
                 priority: transition.priority,
                 weight,

@@ -257,6 +257,20 @@ fn near_ties_are_ties() {
 }
 
 #[test]
+fn short_delays_late_in_a_long_history_are_not_ties() {
+    // At time 1e6, times within 1e-4 are near. One race in ten goes to the slower exponential.
+    let race = |quick, slow| {
+        let slow = Transition { priority: 1, ..step("b", "", slow) };
+        let steps = [("wait", step("a", "b", fixed(1e6))), ("quick", step("b", "", quick)), ("slow", slow)];
+        run(net("a", steps), 2e6, 40_000).firings("slow")
+    };
+    assert_mean(race(rate(9e5), rate(1e5)), 0.1);
+    assert_mean(race(fixed(1e-5), fixed(2e-5)), 0.0);
+    assert_mean(race(fixed(0.0), rate(1e3)), 0.0);
+    assert_mean(race(rate(1e5), fixed(1e-5)), libm::exp(-1.0));
+}
+
+#[test]
 fn an_unrelated_transition_leaves_delays_alone() {
     let wear = || step("a", "b", Delay::Weibull { shape: Positive::of(3.0), scale: Positive::of(4.0) });
     let alone = run(net("a", [("wear", wear())]), 50.0, 500);

@@ -47,6 +47,16 @@ impl Scale {
         Err(Invalid::new(cause, format!("list the thresholds from {order}, with no two equal")).at_row(index + 1))
     }
 
+    /// Where states 2, 3 and so on start.
+    pub fn thresholds(&self) -> &[f64] {
+        &self.thresholds
+    }
+
+    /// The worse of two values.
+    pub fn worse(&self, a: f64, b: f64) -> f64 {
+        if self.reaches(a, b) { a } else { b }
+    }
+
     fn reaches(&self, value: f64, threshold: f64) -> bool {
         match self.direction {
             Direction::Rising => value >= threshold,

@@ -110,6 +110,11 @@ impl Tally {
         &self.sojourn_years
     }
 
+    /// Whether any history has started any operation.
+    pub fn has_operation(&self) -> bool {
+        self.counts != [0.0; 3]
+    }
+
     pub fn mean_count(&self, operation: Operation) -> f64 {
         self.counts[operation as usize] / self.histories as f64
     }

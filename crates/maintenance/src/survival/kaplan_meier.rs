@@ -25,12 +25,9 @@ impl Step {
         (self.survival > 0.0).then(|| self.survival * self.log_variance.sqrt())
     }
 
-    /// The 95 % interval, symmetric in ln(-ln S). Undefined once the curve reaches zero.
+    /// The 95 % interval, symmetric in ln(-ln S). Undefined while the curve is at 1, and once it reaches zero.
     pub fn interval(&self) -> Option<(f64, f64)> {
-        if self.survival >= 1.0 {
-            return Some((1.0, 1.0));
-        }
-        (self.survival > 0.0).then(|| {
+        (self.survival > 0.0 && self.survival < 1.0).then(|| {
             let spread = libm::exp(NORMAL_95 * self.log_variance.sqrt() / -libm::log(self.survival));
             (libm::pow(self.survival, spread), libm::pow(self.survival, 1.0 / spread))
         })

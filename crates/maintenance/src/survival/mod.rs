@@ -12,4 +12,4 @@ pub mod transitions;
 pub use aalen_johansen::aalen_johansen;
 pub use kaplan_meier::{kaplan_meier, median};
 pub use lognormal::{Lognormal, fit_lognormal};
-pub use observation::Observation;
+pub use observation::{Observation, check};

@@ -12,11 +12,13 @@ pub struct Observation {
     pub cause: usize,
     /// Above zero.
     pub weight: f64,
+    /// When it came under observation, if that was after time 0. It is at risk only from then.
+    pub entry: Option<f64>,
 }
 
 impl Observation {
     pub fn new(time: f64, cause: usize) -> Self {
-        Self { time, cause, weight: 1.0 }
+        Self { time, cause, weight: 1.0, entry: None }
     }
 
     pub(super) fn is_event(&self) -> bool {
@@ -24,17 +26,22 @@ impl Observation {
     }
 }
 
-pub(super) fn check(observations: &[Observation]) -> Result<(), Invalid> {
+pub fn check(observations: &[Observation]) -> Result<(), Invalid> {
     if observations.is_empty() {
         return Err(Invalid::new("there are no durations", "give at least one row"));
     }
-    match observations.iter().position(|observation| !(observation.time >= 0.0 && observation.time.is_finite())) {
-        Some(row) => {
-            let cause = format!("found a time of {}, but a duration must be zero or above", observations[row].time);
-            Err(Invalid::new(cause, "correct the time, or remove the row").at_row(row))
+    for (row, &Observation { time, entry, .. }) in observations.iter().enumerate() {
+        if !(time >= 0.0 && time.is_finite()) {
+            let cause = format!("found a time of {time}, but a duration must be zero or above");
+            let hint = "give the end less the start; if the number marks an unknown time, leave such rows out";
+            return Err(Invalid::new(cause, hint).at_row(row));
         }
-        None => Ok(()),
+        if let Some(entry) = entry.filter(|&entry| entry >= time * (1.0 - 2.0 * TIE)) {
+            let cause = format!("the entry, {entry}, is not before the time, {time}");
+            return Err(Invalid::new(cause, "count both from the structure's own start, in one unit").at_row(row));
+        }
     }
+    Ok(())
 }
 
 /// The observations that end at one time. Those censored then are still at risk.
@@ -53,6 +60,8 @@ pub(super) fn ties(observations: &mut [Observation]) -> Vec<Tie<'_>> {
     // Sorting on every field makes the sums independent of the order of the rows.
     observations
         .sort_by(|a, b| a.time.total_cmp(&b.time).then(a.cause.cmp(&b.cause)).then(a.weight.total_cmp(&b.weight)));
+    let mut entries: Vec<(f64, f64)> = observations.iter().filter_map(|one| Some((one.entry?, one.weight))).collect();
+    entries.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     let mut ties = Vec::new();
     let mut rest: &[Observation] = observations;
     while let Some(&Observation { time, .. }) = rest.first() {
@@ -64,6 +73,10 @@ pub(super) fn ties(observations: &mut [Observation]) -> Vec<Tie<'_>> {
     }
     let mut later = 0.0;
     for tie in ties.iter_mut().rev() {
+        while let Some((_, weight)) = entries.pop_if(|(entry, _)| *entry >= tie.time * (1.0 - TIE)) {
+            // Fractional weights must not leave a rounding error at risk.
+            later = if later - weight > TIE * weight { later - weight } else { 0.0 };
+        }
         tie.survivors = later + tie.censored;
         tie.at_risk = tie.survivors + tie.events;
         later = tie.at_risk;

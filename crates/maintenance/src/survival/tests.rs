@@ -29,6 +29,18 @@ fn kaplan_meier_matches_hand_working() {
 }
 
 #[test]
+fn a_late_entry_is_at_risk_only_after_it() {
+    // The third enters at 2, so it is not at risk at 2. S = 1/2, then 1/2 x 1/2, and then 0.
+    let mut observations = data(&[2.0, 4.0, 5.0], &[1, 1, 1]);
+    observations[2].entry = Some(2.0);
+    let curve = kaplan_meier(observations.clone()).unwrap();
+    let found: Vec<_> = curve.iter().map(|step| (step.at_risk, step.survival)).collect();
+    assert_eq!(found, [(2.0, 0.5), (2.0, 0.25), (1.0, 0.0)]);
+    observations[1].entry = Some(4.0);
+    assert_eq!(kaplan_meier(observations).unwrap_err().row, Some(1));
+}
+
+#[test]
 fn tied_causes_share_the_risk_set() {
     let found = aalen_johansen(data(&[1.0, 1.0, 2.0, 3.0], &[1, 2, 1, 0])).unwrap();
     assert_eq!(found.causes, [(1, vec![0.25, 0.5, 0.5]), (2, vec![0.25; 3])]);
@@ -57,6 +69,7 @@ fn the_median_is_the_middle_of_a_flat_stretch() {
 fn all_censored_never_reaches_the_median() {
     let curve = kaplan_meier(data(&[1.0, 2.0], &[0, 0])).unwrap();
     assert!(curve.iter().all(|step| step.survival == 1.0 && step.std_err() == Some(0.0)));
+    assert!(curve.iter().all(|step| step.interval().is_none()));
     assert_eq!(median(&curve), None);
 }
 

@@ -41,6 +41,7 @@ pub struct Bed<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Station {
+    /// As the survey measures it.
     pub x_m: f64,
     pub z_m: f64,
     /// Below the survey.
@@ -87,7 +88,8 @@ impl<'a> Bed<'a> {
     pub fn profile(&self, start: &Self) -> impl Iterator<Item = Station> {
         self.reach.grid.nodes.iter().enumerate().flat_map(|(node, point)| {
             let behind = self.level_behind_m(node).zip(start.level_behind_m(node));
-            let station = |(z_m, surveyed_m): (f64, f64)| Station { x_m: point.x_m, z_m, lowering_m: surveyed_m - z_m };
+            let x_m = self.reach.grid.chainage_m(node);
+            let station = move |(z_m, surveyed_m): (f64, f64)| Station { x_m, z_m, lowering_m: surveyed_m - z_m };
             behind.into_iter().chain([(self.level_m(node), point.z_m)]).map(station)
         })
     }
@@ -203,7 +205,9 @@ impl<'a> Bed<'a> {
     }
 
     fn too_slow(&self, steps_per_s: f64) -> Invalid {
-        let faces = self.reach.grid.nodes.windows(2).map(|pair| (pair[1].x_m - pair[0].x_m, pair[0].x_m));
+        let grid = &self.reach.grid;
+        let faces =
+            (0..).zip(grid.nodes.windows(2)).map(|(node, pair)| (pair[1].x_m - pair[0].x_m, grid.chainage_m(node)));
         let (length_m, x_m) = faces.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         Invalid::new(
             format!(

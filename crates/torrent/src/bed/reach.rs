@@ -9,7 +9,7 @@ use talweg_core::quantity::{NonNegative, Probability};
 
 use super::fast_laws::{FastLaw, Roots, depth_factor};
 use super::flood::Flood;
-use super::survey::Grid;
+use super::grid::Grid;
 use super::transport::Transport;
 use crate::wide::MOST_LANES;
 

@@ -1,20 +1,15 @@
-//! From a surveyed profile and its dams to the nodes on which the bed is computed.
+//! A surveyed profile and its dams, put in order from upstream down and cut at each dam.
 
 use talweg_core::quantity::Invalid;
 
 use super::transport::STEEPEST;
 
-const MOST_NODES: usize = 100_000;
-/// A surveyed point nearer to a dam than this share of the usual spacing would only shorten the step.
-const CROWDED: f64 = 0.25;
-const ROUNDING_M: f64 = 1e-6;
 /// A dam this near to a face of `FACE_M` or more, but not on it, is misplaced.
 const BESIDE_M: f64 = 2.0;
 const FACE_M: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
-    /// Rising downstream.
     pub x_m: f64,
     pub z_m: f64,
     pub width_m: f64,
@@ -30,13 +25,6 @@ pub struct DamSite {
     pub sill_m: Option<f64>,
 }
 
-/// A dam on the grid. Its node is the bed at its toe.
-#[derive(Clone, Copy, Debug)]
-pub struct Sill {
-    pub node: usize,
-    pub level_m: f64,
-}
-
 /// Which of the inputs is at fault.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Fault {
@@ -44,122 +32,118 @@ pub enum Fault {
     Dams(Invalid),
 }
 
-#[derive(Clone, Debug)]
-pub struct Grid {
-    pub nodes: Vec<Point>,
-    /// In the order in which the dams were given.
-    pub sills: Vec<Sill>,
+pub struct Survey {
+    /// The profile above each dam, then that below the last. Here `x_m` rises downstream.
+    pub(super) stretches: Vec<Vec<Point>>,
+    /// In the order given.
+    pub(super) dams: Vec<DamSite>,
+    /// Their indices, from upstream down.
+    pub(super) order: Vec<usize>,
+    /// How many points were surveyed.
+    pub(super) points: usize,
+    /// -1 if the survey's chainage rises upstream, and otherwise 1.
+    pub(super) chainage_sign: f64,
 }
 
-impl Grid {
-    /// The nodes are the surveyed points and the dams or, with `spacing_m`, even steps from dam to dam.
-    pub fn new(profile: &[Point], dams: &[DamSite], spacing_m: Option<f64>) -> Result<Self, Fault> {
+/// The bed between two neighbouring points, with no dam on it.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    /// Of its upstream end, as the survey measures it.
+    pub chainage_m: f64,
+    pub length_m: f64,
+    /// Below zero, the bed climbs.
+    pub fall_m: f64,
+    /// Above the bedrock, at its upstream end.
+    pub layer_m: f64,
+}
+
+impl Survey {
+    /// The points follow the reach from either end, and their chainage may rise either way: the higher end is upstream.
+    pub fn new(profile: &[Point], dams: &[DamSite]) -> Result<Self, Fault> {
         check_profile(profile).map_err(Fault::Profile)?;
-        let order = downstream_order(profile, dams).map_err(Fault::Dams)?;
-        let stretches = split(profile, dams, &order)?;
-        let length_m = profile[profile.len() - 1].x_m - profile[0].x_m;
-        let count = spacing_m.map_or(profile.len() as f64, |spacing_m| length_m / spacing_m);
-        if count > MOST_NODES as f64 {
-            let cause = format!("the reach would have {count:.0} nodes, and the limit is {MOST_NODES}");
-            return Err(Fault::Profile(Invalid::new(cause, "give a larger `spacing_m`")));
-        }
-        let margin_m = CROWDED * length_m / profile.len() as f64;
-
-        let mut nodes = Vec::new();
-        let mut sills = vec![Sill { node: 0, level_m: 0.0 }; dams.len()];
-        for (index, stretch) in stretches.iter().enumerate() {
-            let start = stretch[0];
-            let end = stretch[stretch.len() - 1];
-            let first_node = nodes.len();
-            nodes.push(start);
-            if let Some(spacing_m) = spacing_m {
-                let steps = ((end.x_m - start.x_m) / spacing_m - 1e-9).ceil();
-                let x_m = |step: usize| start.x_m + (end.x_m - start.x_m) * step as f64 / steps;
-                nodes.extend((1..steps as usize).map(|step| interpolate(stretch, x_m(step))));
-            } else {
-                let from_m = start.x_m + if index > 0 { margin_m } else { 0.0 };
-                let to_m = end.x_m - if index < order.len() { margin_m } else { 0.0 };
-                nodes.extend(stretch.iter().filter(|point| from_m < point.x_m && point.x_m < to_m));
-            }
-            keep_outcrops(stretch, &mut nodes[first_node..]);
-            match order.get(index) {
-                Some(&dam) => sills[dam] = Sill { node: nodes.len(), level_m: dams[dam].sill_m.unwrap_or(end.z_m) },
-                None => nodes.push(end),
-            }
-        }
-        if let Some(row) = sills.iter().position(|sill| sill.level_m < nodes[sill.node].floor_m) {
-            let cause = format!(
-                "the sill, at {} m, is under the bedrock, at {} m",
-                sills[row].level_m, nodes[sills[row].node].floor_m
-            );
-            return Err(Fault::Dams(Invalid::new(cause, "give `sill_m` as a level, and not as a height").at_row(row)));
-        }
-        Ok(Self { nodes, sills })
+        check_inside(profile, dams).map_err(Fault::Dams)?;
+        let rows = downstream_rows(profile);
+        let chainage_sign = (profile[rows[rows.len() - 1]].x_m - profile[rows[0]].x_m).signum();
+        let points: Vec<Point> =
+            rows.iter().map(|&row| Point { x_m: chainage_sign * profile[row].x_m, ..profile[row] }).collect();
+        let dams: Vec<DamSite> = dams.iter().map(|dam| DamSite { x_m: chainage_sign * dam.x_m, ..*dam }).collect();
+        let mut order: Vec<usize> = (0..dams.len()).collect();
+        order.sort_by(|&a, &b| dams[a].x_m.total_cmp(&dams[b].x_m));
+        let stretches = split(&points, &dams, &order, chainage_sign).map_err(|fault| match fault {
+            Fault::Profile(invalid) => Fault::Profile(Invalid { row: invalid.row.map(|row| rows[row]), ..invalid }),
+            fault => fault,
+        })?;
+        Ok(Self { stretches, dams, order, points: points.len(), chainage_sign })
     }
 
-    /// A dam's height runs from its foundation, so it is at least the drop at its face.
-    pub fn check_founded(&self, dam: usize, height_m: f64) -> Result<(), Invalid> {
-        let drop_m = self.sills[dam].level_m - self.nodes[self.sills[dam].node].z_m;
-        if height_m + ROUNDING_M >= drop_m {
-            return Ok(());
-        }
-        let cause = format!("the dam is {height_m} m high, but the bed at its toe is {drop_m:.2} m below its sill");
-        Err(Invalid::new(cause, "measure `height_m` from the underside of the foundation"))
+    pub fn length_m(&self) -> f64 {
+        let x_m = || self.stretches.iter().flatten().map(|point| point.x_m);
+        x_m().next_back().unwrap_or(0.0) - x_m().next().unwrap_or(0.0)
     }
-}
 
-/// Bedrock that comes near the surface between two nodes holds the bed, so the nearer one takes its thin cover.
-fn keep_outcrops(stretch: &[Point], nodes: &mut [Point]) {
-    let cover_m = |point: &Point| point.z_m - point.floor_m;
-    for three in stretch.windows(3) {
-        let [before_m, own_m, after_m] = [0, 1, 2].map(|index| cover_m(&three[index]));
-        let x_m = three[1].x_m;
-        if own_m <= before_m.min(after_m) + ROUNDING_M && own_m + ROUNDING_M < before_m.max(after_m) {
-            let above = nodes.partition_point(|node| node.x_m <= x_m) - 1;
-            let is_nearer = nodes.get(above + 1).is_some_and(|below| below.x_m - x_m < x_m - nodes[above].x_m);
-            let node = &mut nodes[above + usize::from(is_nearer)];
-            node.floor_m = node.floor_m.max(node.z_m - own_m);
-        }
+    pub fn spans(&self) -> impl Iterator<Item = Span> {
+        self.stretches.iter().flat_map(|stretch| stretch.windows(2)).map(|pair| Span {
+            chainage_m: self.chainage_sign * pair[0].x_m + 0.0,
+            length_m: pair[1].x_m - pair[0].x_m,
+            fall_m: pair[0].z_m - pair[1].z_m,
+            layer_m: pair[0].z_m - pair[0].floor_m,
+        })
+    }
+
+    /// The mean slope of the bed, without the drops at the dams.
+    pub fn slope(&self) -> f64 {
+        self.spans().map(|span| span.fall_m).sum::<f64>() / self.length_m()
     }
 }
 
 fn check_profile(profile: &[Point]) -> Result<(), Invalid> {
+    let ends = profile.first().zip(profile.last());
+    let length_m = ends.map_or(0.0, |(first, last)| last.x_m - first.x_m);
     for (row, point) in profile.iter().enumerate() {
         if point.floor_m > point.z_m {
             let cause = format!("at {} m the floor, {} m, is above the bed, {} m", point.x_m, point.floor_m, point.z_m);
             let hint = "give `floor_m` as the level of the bedrock, at or below `z_m`, and not as a thickness";
             return Err(Invalid::new(cause, hint).at_row(row));
         }
-        if row > 0 && point.x_m < profile[row - 1].x_m {
+        if row > 0 && (point.x_m - profile[row - 1].x_m) * length_m < 0.0 {
             let cause = format!("the profile doubles back: {} m follows {} m", point.x_m, profile[row - 1].x_m);
-            return Err(Invalid::new(cause, "list the points from upstream down, with `x_m` rising").at_row(row));
+            return Err(Invalid::new(cause, "list the points in order of `x_m`, from either end").at_row(row));
         }
     }
-    match profile {
-        [first, .., last] if first.x_m < last.x_m && last.z_m > first.z_m => Err(Invalid::new(
-            format!("the bed climbs from {} m at its start to {} m at its end", first.z_m, last.z_m),
-            "measure `x_m` downstream, from the top of the reach",
-        )),
-        [first, .., last] if first.x_m < last.x_m => Ok(()),
-        _ => Err(Invalid::new("the profile has no length", "give at least two points, with `x_m` rising")),
+    if length_m == 0.0 {
+        return Err(Invalid::new("the profile has no length", "give at least two points, in order of `x_m`"));
     }
+    Ok(())
 }
 
-fn downstream_order(profile: &[Point], dams: &[DamSite]) -> Result<Vec<usize>, Invalid> {
+fn check_inside(profile: &[Point], dams: &[DamSite]) -> Result<(), Invalid> {
     let start_m = profile[0].x_m;
     let end_m = profile[profile.len() - 1].x_m;
-    if let Some(row) = dams.iter().position(|dam| dam.x_m <= start_m || dam.x_m >= end_m) {
-        let cause =
-            format!("the dam at {} m is not inside the reach, which runs from {start_m} to {end_m} m", dams[row].x_m);
-        return Err(Invalid::new(cause, "correct `x_m`, or extend the profile on both sides of the dam").at_row(row));
+    let Some(row) = dams.iter().position(|dam| dam.x_m <= start_m.min(end_m) || dam.x_m >= start_m.max(end_m)) else {
+        return Ok(());
+    };
+    let cause =
+        format!("the dam at {} m is not inside the reach, which runs from {start_m} to {end_m} m", dams[row].x_m);
+    Err(Invalid::new(cause, "correct `x_m`, or extend the profile on both sides of the dam").at_row(row))
+}
+
+/// The rows from the higher end down. Of those that share a chainage, the sill comes before the toe.
+fn downstream_rows(profile: &[Point]) -> Vec<usize> {
+    let mut rows: Vec<usize> = (0..profile.len()).collect();
+    if profile[profile.len() - 1].z_m > profile[0].z_m {
+        rows.reverse();
     }
-    let mut order: Vec<usize> = (0..dams.len()).collect();
-    order.sort_by(|&a, &b| dams[a].x_m.total_cmp(&dams[b].x_m));
-    Ok(order)
+    for face in rows.chunk_by_mut(|&a, &b| profile[a].x_m == profile[b].x_m) {
+        if profile[face[face.len() - 1]].z_m > profile[face[0]].z_m {
+            face.reverse();
+        }
+    }
+    rows
 }
 
 /// The profile between each dam and the next. A fall steeper than 1 in 1 at a dam is its face, and is made upright.
-fn split(profile: &[Point], dams: &[DamSite], order: &[usize]) -> Result<Vec<Vec<Point>>, Fault> {
+fn split(profile: &[Point], dams: &[DamSite], order: &[usize], chainage_sign: f64) -> Result<Vec<Vec<Point>>, Fault> {
+    let chainage_m = |x_m: f64| chainage_sign * x_m + 0.0;
     let is_face = |below: usize| {
         let top = profile[below - 1];
         let foot = profile[below];
@@ -170,8 +154,8 @@ fn split(profile: &[Point], dams: &[DamSite], order: &[usize]) -> Result<Vec<Vec
     let take = |stretch: &mut Vec<Point>, rows: std::ops::Range<usize>| {
         for row in rows {
             if stretch.last().is_some_and(|last| last.x_m == profile[row].x_m) {
-                let cause = format!("there are two points at {} m, but no dam", profile[row].x_m);
-                let hint = "remove one of them, or list a dam there, with the sill before the toe";
+                let cause = format!("there are two points at {} m, but no dam", chainage_m(profile[row].x_m));
+                let hint = "remove one of them, or list a dam at that `x_m`";
                 return Err(Fault::Profile(Invalid::new(cause, hint).at_row(row)));
             }
             stretch.push(profile[row]);
@@ -203,14 +187,18 @@ fn split(profile: &[Point], dams: &[DamSite], order: &[usize]) -> Result<Vec<Vec
                 && dams.iter().all(|dam| !(top.x_m..=foot.x_m).contains(&dam.x_m))
         };
         if let Some(below) = near.find(is_missed).filter(|_| after - first < 2) {
-            let cause =
-                format!("the dam is at {x_m} m, beside a steep fall that starts at {} m", profile[below - 1].x_m);
+            let cause = format!(
+                "the dam is at {} m, beside a steep fall that starts at {} m",
+                chainage_m(x_m),
+                chainage_m(profile[below - 1].x_m)
+            );
             return Err(Fault::Dams(Invalid::new(cause, "give the dam the `x_m` of its face").at_row(dam)));
         }
         let is_taken = first < next || (index > 0 && dams[order[index - 1]].x_m == x_m);
         if is_taken || first == 0 || after == profile.len() {
             let cause = format!(
-                "the dam at {x_m:.1} m is listed twice, or has no bed between it and the next dam or the end of the reach"
+                "the dam at {:.1} m is listed twice, or has no bed between it and the next dam or the end of the reach",
+                chainage_m(x_m)
             );
             let hint = "list each dam once, and survey the bed on both sides of it";
             return Err(Fault::Dams(Invalid::new(cause, hint).at_row(dam)));
@@ -227,7 +215,7 @@ fn split(profile: &[Point], dams: &[DamSite], order: &[usize]) -> Result<Vec<Vec
 }
 
 /// `x_m` lies strictly inside `points`.
-fn interpolate(points: &[Point], x_m: f64) -> Point {
+pub(super) fn interpolate(points: &[Point], x_m: f64) -> Point {
     let below = points.partition_point(|point| point.x_m <= x_m).min(points.len() - 1);
     let a = points[below - 1];
     let b = points[below];

@@ -274,6 +274,24 @@ fn surveyed_face_of_a_dam_is_made_upright() {
 }
 
 #[test]
+fn a_survey_gives_one_bed_in_any_direction_and_with_a_toe_before_its_sill() {
+    let levels = |profile: &[Point], chainage_m: &dyn Fn(f64) -> f64| {
+        let profile: Vec<Point> = profile.iter().map(|point| Point { x_m: chainage_m(point.x_m), ..*point }).collect();
+        let dams = [40.0, 70.0].map(|x_m| dam(chainage_m(x_m)));
+        let reach = reach(&profile, &dams, 5.0, TransportLaw::Rickenmann, Supply::ClearWater);
+        let bed = flooded(&reach, 2);
+        Vec::from_iter(bed.profile(&Bed::new(&reach)).map(|station| (chainage_m(station.x_m), station.z_m)))
+    };
+    let expected = levels(&stepped(), &|x_m| x_m);
+    for order in [[0, 1, 2, 3, 4, 5], [5, 4, 3, 2, 1, 0], [0, 2, 1, 3, 4, 5], [5, 3, 4, 2, 1, 0]] {
+        let profile = order.map(|row| stepped()[row]);
+        // Whole metres are mirrored exactly, so the bits are the same.
+        assert_eq!(levels(&profile, &|x_m| x_m), expected);
+        assert_eq!(levels(&profile, &|x_m| 110.0 - x_m), expected);
+    }
+}
+
+#[test]
 fn faults_name_their_row() {
     let fault = |profile: &[Point], dams: &[DamSite]| match Grid::new(profile, dams, None).unwrap_err() {
         Fault::Profile(invalid) => ("profile", invalid.row),
@@ -281,7 +299,6 @@ fn faults_name_their_row() {
     };
     assert_eq!(fault(&[point(0.0, 9.0), point(9.0, 8.0), point(7.0, 7.0)], &[]), ("profile", Some(2)));
     assert_eq!(fault(&[point(0.0, 9.0), Point { floor_m: 8.5, ..point(9.0, 8.0) }], &[]), ("profile", Some(1)));
-    assert_eq!(fault(&[point(0.0, 8.0), point(9.0, 9.0)], &[]), ("profile", None));
     assert_eq!(fault(&[], &[]), ("profile", None));
     assert_eq!(fault(&stepped(), &[dam(40.0)]), ("profile", Some(4)));
     assert_eq!(fault(&straight(), &[dam(40.0), dam(300.0)]), ("dams", Some(1)));

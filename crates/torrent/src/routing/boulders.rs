@@ -74,6 +74,16 @@ impl BoulderClass {
         self.diameter_min_m + stream.uniform() * (self.diameter_max_m - self.diameter_min_m)
     }
 
+    /// The share of the flow's volume that these boulders take.
+    pub fn volume_share(&self) -> f64 {
+        self.boulders_per_m3 * self.packet_m3()
+    }
+
+    /// Whether some diameters belong to both.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.diameter_min_m < other.diameter_max_m && other.diameter_min_m < self.diameter_max_m
+    }
+
     /// The volume of a boulder of the mean diameter.
     pub fn packet_m3(&self) -> f64 {
         1.0 / self.packets_per_m3

@@ -49,7 +49,8 @@ impl Opening {
             return Err(Invalid::new("a slot has no `top_m`", "give its top level, or call it a slit if it has none"));
         }
         let top_m = top_m.unwrap_or(f64::INFINITY);
-        if top_m <= base_m {
+        // An open top only bounds the jam, so one at the base makes an opening that never jams.
+        if top_m < base_m || (top_m == base_m && shape == Shape::Slot) {
             let cause = format!("the top, {top_m} m, is not above the base, {base_m} m");
             return Err(Invalid::new(cause, "give both as levels, on the datum of the storage curve"));
         }
@@ -86,6 +87,21 @@ impl Opening {
         }
     }
 
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// Infinite when none is given.
+    pub fn top_m(&self) -> f64 {
+        self.top_m
+    }
+
+    /// The clear width at the base, and at the top.
+    pub fn widths_m(&self) -> [f64; 2] {
+        let flare_m = if self.flare_m_per_m > 0.0 { 2.0 * self.flare_m_per_m * self.height_m() } else { 0.0 };
+        [self.width_m, self.width_m + flare_m]
+    }
+
     pub fn base_m(&self) -> f64 {
         self.base_m
     }
@@ -100,9 +116,10 @@ impl Opening {
         self.width_m - jam.width_m + 2.0 * self.flare_m_per_m * rise_m
     }
 
-    /// The jammed shares of the height and the width. An opening with no top has no share of height.
+    /// The jammed shares of the height and the width. An opening with no top, or no height, has no share of height.
     pub fn jammed_percent(&self, jam: Jam) -> (Option<f64>, f64) {
-        let height = self.top_m.is_finite().then(|| 100.0 * (jam.height_m / self.height_m()).min(1.0));
+        let height = (self.top_m.is_finite() && self.height_m() > 0.0)
+            .then(|| 100.0 * (jam.height_m / self.height_m()).min(1.0));
         (height, if jam.width_m > 0.0 { 100.0 * jam.width_m / self.width_m } else { 0.0 })
     }
 

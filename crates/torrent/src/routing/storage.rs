@@ -4,6 +4,9 @@ use talweg_core::quantity::Invalid;
 
 use crate::number::Number;
 
+/// A terrain model leaves a little at its lowest level. Up to this share of the top volume, that is nothing.
+const NEGLIGIBLE_SHARE: f64 = 0.01;
+
 /// Straight lines between surveyed points. The last line goes on upwards; nothing is stored below the first.
 #[derive(Clone, Debug)]
 pub struct Storage {
@@ -36,34 +39,40 @@ impl<N: Number> Segment<N> {
 }
 
 impl Storage {
-    /// From `(level_m, volume_m3)` points, lowest first.
+    /// From `(level_m, volume_m3)` points in any order. A lowest volume that is next to nothing is taken as zero.
     pub fn new(points: &[(f64, f64)]) -> Result<Self, Invalid> {
-        let [(_, first_m3), .., _] = *points else {
+        let mut rows: Vec<usize> = (0..points.len()).collect();
+        rows.sort_by(|&a, &b| points[a].0.total_cmp(&points[b].0));
+        let mut points: Vec<(f64, f64)> = rows.iter().map(|&row| points[row]).collect();
+        let [(floor_m, first_m3), .., (_, last_m3)] = points[..] else {
             return Err(Invalid::new(
                 "the storage curve has fewer than two rows",
                 "give at least its floor and its top",
             ));
         };
-        if first_m3 != 0.0 {
-            let cause = format!("the storage curve starts at {first_m3} m3, so the basin's floor is unknown");
-            return Err(Invalid::new(cause, "start with the lowest level, and a volume of 0").at_row(0));
+        if first_m3 > NEGLIGIBLE_SHARE * last_m3 {
+            let cause = format!("the lowest level, {floor_m} m, holds {first_m3} m3, so the basin's floor is unknown");
+            let hint = "give the whole volume stored below each level, with a row for the floor, where it is 0";
+            return Err(Invalid::new(cause, hint).at_row(rows[0]));
         }
+        points[0].1 = 0.0;
         let mut segments = Vec::with_capacity(points.len());
         for (index, pair) in points.windows(2).enumerate() {
             let (level_m, volume_m3) = pair[0];
             let (next_m, next_m3) = pair[1];
             let last = index + 2 == points.len();
-            let refuse = |cause: String, hint| Err(Invalid::new(cause, hint).at_row(index + 1));
-            if next_m <= level_m {
-                return refuse(format!("level {next_m} m follows {level_m} m"), "list each level once, lowest first");
+            let refuse = |cause: String, hint| Err(Invalid::new(cause, hint).at_row(rows[index + 1]));
+            if next_m == level_m {
+                return refuse(format!("the level {level_m} m has two rows"), "list each level once");
             }
             if next_m3 < volume_m3 {
-                let cause = format!("the volume falls from {volume_m3} to {next_m3} m3 as the level rises");
-                return refuse(cause, "give the whole volume stored below each level");
+                let cause =
+                    format!("the volume falls from {volume_m3} m3 at {level_m} m to {next_m3} m3 at {next_m} m");
+                return refuse(cause, "check both rows, and give the whole volume stored below each level");
             }
             if last && next_m3 == volume_m3 {
-                let cause = "the last two rows hold the same volume, so the curve cannot be extended".to_owned();
-                return refuse(cause, "remove the last row, or give it a larger volume");
+                let cause = "the two highest levels hold the same volume, so the curve cannot be extended".to_owned();
+                return refuse(cause, "remove the highest, or give it a larger volume");
             }
             let area_m2 = (next_m3 - volume_m3) / (next_m - level_m);
             let rise_m_per_m3 = if area_m2 > 0.0 { 1.0 / area_m2 } else { 0.0 };

@@ -195,8 +195,22 @@ fn an_initial_deposit_stays_in_place() {
 }
 
 #[test]
+fn a_storage_curve_may_come_from_the_top_down_and_start_just_above_zero() {
+    let storage = Storage::new(&[(12.0, 900.0), (11.0, 300.0), (10.0, 0.006)]).unwrap();
+    assert_eq!([10.0, 10.5, 11.5].map(|level_m| storage.volume_m3(level_m)), [0.0, 150.0, 600.0]);
+    assert_eq!(Storage::new(&[(12.0, 900.0), (11.0, 300.0)]).unwrap_err().row, Some(1));
+}
+
+#[test]
+fn an_open_top_at_the_base_never_jams() {
+    let opening = Opening::new(Shape::Slit, 2.0, 5.0, Some(5.0), None).unwrap();
+    assert_eq!(opening.jam(Jam::default(), [3.0, 2.5].into_iter(), 0.5), Jam::default());
+    assert_eq!(opening.jammed_percent(Jam::default()), (None, 0.0));
+}
+
+#[test]
 fn bad_geometry_is_refused() {
-    assert_eq!(Storage::new(&[(0.0, 0.0), (2.0, 5.0), (1.0, 9.0)]).unwrap_err().row, Some(2));
+    assert_eq!(Storage::new(&[(0.0, 0.0), (2.0, 5.0), (1.0, 9.0)]).unwrap_err().row, Some(1));
     assert_eq!(Storage::new(&[(0.0, 0.0), (1.0, 5.0), (2.0, 4.0), (3.0, 9.0)]).unwrap_err().row, Some(2));
     assert!(Storage::new(&[(0.0, 0.0)]).is_err());
     assert!(Opening::new(Shape::Slot, 2.0, 5.0, None, None).is_err());

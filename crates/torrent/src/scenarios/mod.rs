@@ -5,6 +5,7 @@ mod floods;
 mod hydrograph;
 mod pareto;
 mod pareto_fit;
+mod record;
 mod season;
 pub(crate) mod stages;
 #[cfg(test)]
@@ -15,6 +16,7 @@ pub use catchment::{Catchment, Storm};
 pub use floods::{FloodRegime, Peaks};
 pub use hydrograph::{Hydrograph, PeakLaw};
 pub use pareto::Pareto;
-pub use pareto_fit::ParetoFit;
+pub(crate) use pareto_fit::{Estimator, ParetoFit};
+pub(crate) use record::{RecordedDate, Silence, unlikely_silence};
 pub use season::Season;
 pub use trend::Trend;

@@ -1,11 +1,13 @@
 //! The table of named laws that a net's delays can refer to.
 
+use std::collections::BTreeSet;
+
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Finite, Invalid, NonNegative, Positive, Probability};
 use talweg_core::stage::{Port, Run, refused};
 use talweg_core::table::rows;
 
-use crate::petri::{Delay, Empirical, Law, Laws};
+use crate::petri::{Delay, Empirical, Law, Laws, Net};
 
 pub const LAWS: &str = "laws";
 pub const PORT: Port = Port::of::<LawRow>(LAWS, "One row a law, or one for each step of an empirical law.");
@@ -59,6 +61,45 @@ pub fn read(run: &Run<'_>) -> Result<Laws> {
         ))
     };
     table.groups(&["law"])?.values().map(law).collect()
+}
+
+/// An error for the first law that could fire, but that no transition of the nets names.
+pub fn unused<'a>(run: &Run<'_>, laws: &Laws, nets: impl Iterator<Item = &'a Net>) -> Option<Error> {
+    let used: BTreeSet<&String> = nets.flat_map(|net| net.transitions.values()).flat_map(|own| &own.law).collect();
+    let is_lost = |(name, law): &(&String, &Law)| law.weight > 0.0 && law.delay != Delay::Never && !used.contains(name);
+    let (name, _) = laws.iter().find(is_lost)?;
+    let hint = if is_change_of_state(name) {
+        "use as many states as the net has, which is four for the shipped one; or give the net a transition for this law"
+    } else {
+        "correct its name, give the net a transition for it, or leave it out of the table"
+    };
+    let error = Error::input(format!("the net does not use the law `{name}`"))
+        .cause("no transition has it as its delay, so what it describes would never happen");
+    Some(error.hint(hint).in_input(LAWS, first_row(run, name)))
+}
+
+/// Whether a law is named as `transition_laws` names them: `T1-2`.
+pub fn is_change_of_state(name: &str) -> bool {
+    let states = name.strip_prefix('T').and_then(|states| states.split_once('-'));
+    states.is_some_and(|(from, to)| from.parse::<usize>().is_ok() && to.parse::<usize>().is_ok())
+}
+
+/// Only a choice heeds a law's weight. A transition that races would be as likely with any.
+pub fn check_weights(run: &Run<'_>, laws: &Laws, net: &Net) {
+    let racing = net.transitions.iter().filter(|(_, own)| own.choice.is_none());
+    let mut named = racing.filter_map(|(transition, own)| Some((transition, laws.get_key_value(own.law.as_ref()?)?)));
+    if let Some((transition, (name, law))) = named.find(|(_, (_, law))| law.weight != 0.0 && law.weight != 1.0) {
+        run.warn(
+            Error::input("the weight of a law has no effect")
+                .cause(format!("`{name}` has the weight {}, but `{transition}` is in no choice", law.weight))
+                .hint("give the transitions that leave one place the same `choice`, or drop the column `weight`")
+                .in_input(LAWS, first_row(run, name)),
+        );
+    }
+}
+
+fn first_row(run: &Run<'_>, law: &str) -> Option<usize> {
+    run.tables.get(LAWS)?.find("law")?.cells().position(|cell| cell.to_string() == law)
 }
 
 fn delay(all: &[LawRow], rows: &[usize]) -> Result<Delay> {

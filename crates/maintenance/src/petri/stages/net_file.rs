@@ -87,7 +87,7 @@ impl NetFile {
         let file = setup.file("net", path)?;
         let delays = setup.with.get("delays");
         let (written, node): (Written, Node) = if xml::is_xml(&file) {
-            let node = pnml::net(&xml::parse(&file)?, delays)?;
+            let node = pnml::net(&xml::parse(&file)?, delays, |warning| setup.warn("net", warning))?;
             (node.parse()?, node)
         } else if delays.is_some() {
             return Err(

@@ -1,13 +1,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Positive};
 use talweg_core::stage::{Port, Run, Setup, Stage};
 use talweg_core::table::{Row, Table, rows};
 
 use super::laws;
 use super::net_file::NetFile;
-use crate::petri::{FastPaths, Means, Simulator};
+use crate::petri::{FastPaths, Laws, Means, Simulator};
 
 pub type Histories = Count<1_000_000_000>;
 
@@ -76,11 +76,20 @@ impl Stage for PetriNet {
         let net = &self.file.net;
         let laws = laws::read(run)?;
         let simulator = Simulator::new(net, &laws, FastPaths::All).map_err(|flaw| self.file.explain(flaw, &laws))?;
+        self.check_laws(run, &laws)?;
         run.progress.expect(self.histories.get());
         let means = Means::of(&simulator, self.horizon.get(), self.histories.get(), run.seed, |done| {
             run.progress.advance(done)
         });
         let means = means.map_err(|invalid| self.file.refuse("the net cannot reach the horizon", invalid))?;
+        if means.firings.iter().all(|firings| firings.mean() == 0.0) {
+            run.warn(
+                Error::input("nothing happens in the net")
+                    .cause(format!("no transition fires in any of the {} histories", self.histories.get()))
+                    .hint("check the initial tokens, and that the delays and `horizon` are in one unit")
+                    .in_key("horizon"),
+            );
+        }
         let places =
             net.places.keys().zip(means.tokens.iter().zip(&means.time_marked)).map(|(name, (tokens, time))| {
                 PlaceMeans {
@@ -100,5 +109,37 @@ impl Stage for PetriNet {
             PlaceMeans::table(&places.collect::<Vec<_>>()),
             TransitionMeans::table(&transitions.collect::<Vec<_>>()),
         ])
+    }
+}
+
+impl PetriNet {
+    fn check_laws(&self, run: &Run<'_>, laws: &Laws) -> Result<()> {
+        /// A shorter delay keeps under three digits when it is added to a time near the horizon.
+        const SHORTEST_SHARE: f64 = 1e-13;
+        let net = &self.file.net;
+        if let Some(unused) = laws::unused(run, laws, std::iter::once(net)) {
+            // A table may serve several nets, but one that loses a change of state cannot be right.
+            let has_states = net.transitions.values().flat_map(|own| &own.law).any(|law| laws::is_change_of_state(law));
+            let mut changes = laws.clone();
+            changes.retain(|name, _| has_states && laws::is_change_of_state(name));
+            match laws::unused(run, &changes, std::iter::once(net)) {
+                Some(lost) => return Err(lost),
+                None => run.warn(unused),
+            }
+        }
+        laws::check_weights(run, laws, net);
+        for (name, transition) in &net.transitions {
+            let delay =
+                transition.law.as_ref().and_then(|law| laws.get(law)).map_or(&transition.delay, |law| &law.delay);
+            if let Some(time) = delay.time_scale().filter(|&time| time < SHORTEST_SHARE * self.horizon.get()) {
+                run.warn(
+                    Error::input("a delay is too short for so long a horizon")
+                        .cause(format!("`{name}` takes about {time:.1e}, which is lost in the rounding of the time"))
+                        .hint("make it immediate, with a `weight` for its chance; or shorten the horizon")
+                        .in_key("horizon"),
+                );
+            }
+        }
+        Ok(())
     }
 }

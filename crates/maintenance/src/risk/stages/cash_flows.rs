@@ -1,6 +1,6 @@
 //! The yearly tables of a `cost_benefit` stage, checked and turned into money.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use indexmap::IndexMap;
 use talweg_core::error::{Error, Result};
@@ -84,6 +84,25 @@ pub fn state_risks(run: &Run<'_>) -> Result<BTreeMap<i64, f64>> {
     Ok(risks)
 }
 
+/// Warns if the states seem to be in the wrong order, or the structure to protect nothing.
+pub fn check_risks(run: &Run<'_>, risks: &BTreeMap<i64, f64>, unprotected_eur_per_year: f64) {
+    let Some((&best, &worst)) = risks.values().next().zip(risks.values().next_back()) else { return };
+    let warning = if worst < best {
+        Error::input("the last state has less risk than the first")
+            .cause(format!("it has {worst:.0} € a year, against {best:.0}"))
+            .hint("number the states from the best to the worst")
+    } else if best >= unprotected_eur_per_year || worst < 1e-3 * unprotected_eur_per_year {
+        Error::input("the risks with and without the structure do not fit together")
+            .cause(format!(
+                "they run from {best:.0} to {worst:.0} € a year with it, and are {unprotected_eur_per_year:.0} without"
+            ))
+            .hint(format!("give `{RISK}` and `{UNPROTECTED}` both in euros a year, for the same assets"))
+    } else {
+        return;
+    };
+    run.warn(warning.in_input(RISK, None));
+}
+
 fn year_index(year: usize, years: usize) -> std::result::Result<usize, Invalid> {
     year.checked_sub(1).filter(|&index| index < years).ok_or_else(|| {
         let cause = format!("found year {year}, but the years run from 1 to {years}");
@@ -128,6 +147,8 @@ pub fn read(run: &Run<'_>, input: &str, risks: &BTreeMap<i64, f64>, years: usize
 /// Adds the price of each operation to its year.
 pub fn spend(run: &Run<'_>, cash_flows: &mut CashFlows, costs_eur: [f64; 3]) -> Result<()> {
     let names = Operation::ALL.map(Operation::name);
+    let mut seen = HashSet::new();
+    let mut has_warned = false;
     for (row, started) in run.optional_rows::<Started>(OPERATIONS)?.iter().enumerate() {
         let refuse = |invalid: Invalid| refused(OPERATIONS)(invalid.at_row(row));
         let strategy = started.strategy.unwrap_or(1);
@@ -139,6 +160,12 @@ pub fn spend(run: &Run<'_>, cash_flows: &mut CashFlows, costs_eur: [f64; 3]) -> 
         let kind = (names.iter().position(|name| *name == started.operation))
             .ok_or_else(|| Error::unknown("operation", &started.operation, names).in_input(OPERATIONS, Some(row)))?;
         let index = year_index(started.year, flows.maintenance_eur.len()).map_err(refuse)?;
+        if !seen.insert((strategy, batch, index, kind)) && !std::mem::replace(&mut has_warned, true) {
+            let warning = Error::input("an operation is listed twice for one year")
+                .cause(format!("year {} has two rows for `{}`, and both are paid for", started.year, started.operation))
+                .hint("keep one row for each, or name in `by` the column that tells them apart");
+            run.warn(warning.in_input(OPERATIONS, Some(row)));
+        }
         flows.maintenance_eur[index] += started.mean.get() * costs_eur[kind];
     }
     Ok(())

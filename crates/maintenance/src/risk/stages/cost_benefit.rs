@@ -6,15 +6,23 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative, Positive, Probability};
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, Usual, declared, refused};
 use talweg_core::table::{Heading, Row, Table, rows};
 
 use super::cash_flows::{self, CashFlows, OPERATIONS, RISK, STATES, UNMAINTAINED, UNPROTECTED};
 use super::limits::MAX_YEARS;
 use crate::risk::{Calendar, Flows, ratio};
 use crate::statistics::student::{Estimate, Student};
+use crate::strategies::stages::slips::check_prices;
 
 const MAX_INSPECTIONS: f64 = 100_000.0;
+
+const USUAL: &[Usual] = &[
+    Usual::new("discount_rate", 0.0..=0.2, "give a fraction: 1 % is 0.01"),
+    Usual::new("construction_eur", 5000.0..=1e10, "give it in euros: 1.2 M€ is 1200000"),
+    Usual::new("inspections.cost_eur", 10.0..=1e6, "give it in euros: 0.5 k€ is 500"),
+    Usual::new("inspections.every_years", 0.0..=10.0, "give it in years: six months are 0.5"),
+];
 
 /// Weighs what each strategy spends against the losses that it avoids. Totals are present values over the horizon.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -148,6 +156,10 @@ impl Stage for CostBenefit {
             let cause = format!("that is over {MAX_INSPECTIONS} inspections");
             return Err(setup.invalid("inspections.every_years", Invalid::new(cause, "give the interval in years")));
         }
+        setup.check_usual(USUAL);
+        if let Some(costs_eur) = params.costs_eur {
+            check_prices(setup, costs_eur);
+        }
         Ok(params)
     }
 
@@ -169,6 +181,7 @@ impl Stage for CostBenefit {
             inspection_price_eur: self.inspections.map_or(0.0, |plan| plan.cost_eur.get()),
         };
         let risks = cash_flows::state_risks(run)?;
+        cash_flows::check_risks(run, &risks, appraisal.unprotected_eur_per_year);
         let years = appraisal.calendar.0.len();
         let mut all = cash_flows::read(run, STATES, &risks, years)?;
         cash_flows::spend(run, &mut all, self.costs_eur.map_or([0.0; 3], |costs| costs.map(NonNegative::get)))?;

@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
 use talweg_core::quantity::{Count, Invalid, Positive};
-use talweg_core::stage::{Port, Run, Setup, Stage};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual};
 use talweg_core::table::{Row, Table, rows};
 
 use super::limits::{MAX_YEARS, check_states};
@@ -10,6 +10,9 @@ use crate::risk::{SojournLaw, yearly_chances};
 
 /// Faster rates would cost the slow ones their digits.
 const MAX_RATE_PER_YEAR: f64 = 1000.0;
+
+const USUAL: &[Usual] =
+    &[Usual::new("rates_per_year", 1e-4..=1.5, "give one over the mean sojourn in years: 20 years are 0.05")];
 
 /// Gives the chance of each state in each year, for a structure that passes through them in turn, unmaintained.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -59,6 +62,7 @@ impl Stage for Deterioration {
             let cause = format!("found {}, and the limit is {MAX_RATE_PER_YEAR}", rate.get());
             return Err(setup.invalid("rates_per_year", Invalid::new(cause, "leave out a state that is so brief")));
         }
+        setup.check_usual(USUAL);
         Ok(params)
     }
 

@@ -1,8 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative, Probability};
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual, refused};
 use talweg_core::table::{Row, Table, rows};
 
 use super::hazard;
@@ -10,6 +10,10 @@ use crate::risk::Curve;
 
 const EXPOSURE: &str = "exposure";
 const VULNERABILITY: &str = "vulnerability";
+
+const USUAL_VELOCITY: &[Usual] = &[Usual::new("intensity_m_per_s", 0.0..=40.0, "give the velocity in m/s")];
+/// One house is worth more.
+const LEAST_EXPOSED_EUR: f64 = 2000.0;
 
 /// Combines hazard, exposure and vulnerability into the loss of each event and the mean loss a year.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -69,6 +73,7 @@ impl Stage for ExpectedLoss {
         let hazard = hazard::read(run)?;
         let exposure = exposure(run, &hazard)?;
         let vulnerability = vulnerability(run, &hazard)?;
+        check_curves(run, &hazard, &exposure, &vulnerability);
         // Eq. 8 of the risk paper. Its two reductions are already in the curves.
         let loss = |&(probability, intensity_m_per_s): &(f64, f64)| {
             let exposed_eur = exposure.at(probability);
@@ -79,6 +84,32 @@ impl Stage for ExpectedLoss {
         let curve = Curve::new(losses.iter().map(|loss| (loss.probability, loss.loss_eur)), "probability");
         let risk = Risk { risk_eur_per_year: curve.map_err(refused(hazard::HAZARD))?.area() };
         Ok(vec![Row::table(&[risk]), Row::table(&losses)])
+    }
+}
+
+fn check_curves(run: &Run<'_>, hazard: &Curve, exposure: &Curve, vulnerability: &Curve) {
+    const EXCEEDANCE: &str = "give `probability` as the yearly chance of being exceeded: 0.01 for a 100-year event";
+    run.check_usual(hazard::HAZARD, USUAL_VELOCITY);
+    let warn = |input: &str, problem: &str, cause: String, hint: &str| {
+        run.warn(Error::input(problem).cause(cause).hint(hint).in_input(input, None));
+    };
+    let ends = |curve: &Curve| [curve.span().0, curve.span().1].map(|x| curve.at(x));
+    for (input, curve) in [(hazard::HAZARD, hazard), (EXPOSURE, exposure)] {
+        let [rarest, commonest] = ends(curve);
+        if rarest < commonest {
+            let cause = format!("it is {rarest} for the rarest event, and {commonest} for the commonest");
+            warn(input, &format!("the {input} rises with the probability"), cause, EXCEEDANCE);
+        }
+    }
+    let [weakest, strongest] = ends(vulnerability);
+    if strongest < weakest || strongest == 0.0 {
+        let cause = format!("it goes from {weakest} to {strongest}");
+        warn(VULNERABILITY, "the damage does not rise with the intensity", cause, "give the share that is lost");
+    }
+    let most_eur = exposure.points().iter().map(|point| point.1).fold(0.0, f64::max);
+    if most_eur < LEAST_EXPOSED_EUR {
+        let cause = format!("no event reaches more than {most_eur} €");
+        warn(EXPOSURE, "almost nothing is exposed", cause, "give values in euros, and areas in m2");
     }
 }
 

@@ -2,11 +2,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
 use talweg_core::quantity::{Invalid, NonNegative, Positive, Probability};
-use talweg_core::stage::{Port, Run, Setup, Stage};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual};
 use talweg_core::table::{Row, Table, rows};
 
 use super::hazard;
 use crate::risk::Assets;
+
+const USUAL: &[Usual] = &[
+    Usual::new("max_area_m2", 1e3..=1e9, "give the area in m2: a hectare is 10000"),
+    Usual::new("asset_area_m2", 1.0..=1e5, "give the area of one asset in m2"),
+    Usual::new("asset_value_eur_per_m2", 10.0..=5e4, "give the value of one m2 in euros, not that of a whole asset"),
+];
 
 /// Gives an illustrative exposure: an event of yearly probability P reaches `max_area_m2`^(1 − P).
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -48,6 +54,7 @@ impl Stage for Exposure {
             let cause = format!("with {}, rarer events would reach less", params.max_area_m2.get());
             return Err(setup.invalid("max_area_m2", Invalid::new(cause, "give the area in m², not km²")));
         }
+        setup.check_usual(USUAL);
         Ok(params)
     }
 

@@ -1,8 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative, Positive, Probability};
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual, refused};
 use talweg_core::table::{Row, Table, rows};
 
 use crate::risk::{Curve, PowerLaw, VelocityLaw};
@@ -10,6 +10,13 @@ use crate::risk::{Curve, PowerLaw, VelocityLaw};
 const EVENTS: &str = "events";
 pub const HAZARD: &str = "hazard";
 pub const PORT: Port = Port::of::<Point>(HAZARD, "The hazard curve, in any order.");
+
+const LEAST_RARE_PEAK_M3S: f64 = 3.0;
+const USUAL: &[Usual] = &[
+    Usual::new("slope_m_per_m", 0.005..=1.0, "give a fraction, not percent or degrees: 12 % is 0.12"),
+    Usual::new("peak.exponent", 0.3..=1.2, "give the law for a volume in m3 and a peak in m3/s"),
+];
+const USUAL_EVENTS: &[Usual] = &[Usual::new("peak_m3s", 0.0..=20_000.0, "give the peak in m3/s")];
 
 /// Gives the hazard curve: the velocity of debris flows against their yearly probability.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -71,14 +78,30 @@ impl Stage for Hazard {
     const OUTPUTS: &'static [Port] = &[Port::of::<Intensity>(HAZARD, "One row for each of those.")];
     type Params = Self;
 
-    fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
+    fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        setup.check_usual(USUAL);
         Ok(params)
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let point = |(row, event)| self.point(event).map_err(|invalid| refused(EVENTS)(invalid.at_row(row)));
         let events = run.rows::<Event>(EVENTS)?;
-        Ok(vec![Row::table(&events.iter().enumerate().map(point).collect::<Result<Vec<_>>>()?)])
+        let points = events.iter().enumerate().map(point).collect::<Result<Vec<_>>>()?;
+        run.check_usual(EVENTS, USUAL_EVENTS);
+        let rarest = points.iter().max_by(|a, b| a.period_years.total_cmp(&b.period_years));
+        let commonest = points.iter().min_by(|a, b| a.period_years.total_cmp(&b.period_years));
+        if let Some((rarest, commonest)) = rarest.zip(commonest) {
+            let warn = |problem: &str, cause: String, hint: &str| {
+                run.warn(Error::input(problem).cause(cause).hint(hint).in_input(EVENTS, None));
+            };
+            let cause = format!("that of {} years has a peak of {:.2} m3/s", rarest.period_years, rarest.peak_m3s);
+            if rarest.peak_m3s < commonest.peak_m3s {
+                warn("the rarest event is smaller than the commonest", cause, "pair each size with its own period");
+            } else if rarest.peak_m3s < LEAST_RARE_PEAK_M3S {
+                warn("even the rarest event is unusually small", cause, "give volumes in m3, and peaks in m3/s");
+            }
+        }
+        Ok(vec![Row::table(&points)])
     }
 }
 

@@ -1,6 +1,6 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Invalid, NonNegative, Positive};
 use talweg_core::stage::{Port, Run, Setup, Stage};
 use talweg_core::table::{Row, Table, rows};
@@ -87,6 +87,7 @@ impl Stage for OutflowPeaks {
         let thresholds_m3: Vec<f64> = self.thresholds_m3.iter().map(|threshold| threshold.get()).collect();
         let peaks =
             PeakRecord::new(routed_events, &thresholds_m3, self.scenarios.get() as f64 * self.horizon_years.get());
+        self.check_record(run, &peaks)?;
 
         let periods = || self.periods_years.iter().map(|period| period.get());
         let mut outflows = Vec::new();
@@ -100,5 +101,39 @@ impl Stage for OutflowPeaks {
         }
         let inflow = |period_years| Inflow { period_years, peak_m3s: peaks.inflow_m3s(period_years) };
         Ok(vec![Row::table(&outflows), Row::table(&periods().map(inflow).collect::<Vec<_>>())])
+    }
+}
+
+impl OutflowPeaks {
+    fn check_record(&self, run: &Run<'_>, peaks: &PeakRecord) -> Result<()> {
+        let warn = |key: &str, problem: &str, cause: String, hint: &str| {
+            run.warn(Error::input(problem).cause(cause).hint(hint).in_key(key));
+        };
+        let table = run.table(EVENTS)?;
+        let scenarios = self.scenarios.get();
+        let horizon_years = self.horizon_years.get();
+        // Where a scenario has few events, some may have none, and no row.
+        let routed = table.groups(&["scenario"]).map_or(scenarios, |groups| groups.len());
+        if routed > scenarios || (routed < scenarios && table.len() > 10 * routed) {
+            let cause = format!("`scenarios` is {scenarios}, and the events come from {routed}");
+            warn("scenarios", "the record has another length", cause, "give the number of scenarios that were routed");
+        }
+        let latest = table.values::<f64>("time_years", EVENTS).unwrap_or_default().into_iter().reduce(f64::max);
+        let is_odd = |&years: &f64| years > horizon_years || (table.len() > 100 && years < 0.75 * horizon_years);
+        if let Some(years) = latest.filter(is_odd) {
+            let cause = format!("`horizon_years` is {horizon_years}, and the last event is at {years:.1} years");
+            warn("horizon_years", "the scenarios have another length", cause, "give the horizon that was routed");
+        }
+        let record_years = scenarios as f64 * horizon_years;
+        if let Some(period) = self.periods_years.iter().find(|period| period.get() > record_years) {
+            let cause = format!("it is {} years, and the scenarios add up to {record_years}", period.get());
+            warn("periods_years", "a return period is longer than the record", cause, "route more scenarios");
+        }
+        if let Some(index) = (0..=self.thresholds_m3.len()).find(|&state| peaks.events(state) == 0) {
+            let cause = "no event finds the basin in it, so the nearest state stands in".to_owned();
+            let problem = format!("state {} is never reached", index + 1);
+            warn("thresholds_m3", &problem, cause, "give the thresholds in m3, or route more scenarios");
+        }
+        Ok(())
     }
 }

@@ -1,13 +1,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{NonNegative, Probability};
-use talweg_core::stage::{Port, Run, Setup, Stage};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual};
 use talweg_core::table::{Row, Table, rows};
 
 use super::hazard;
 use super::limits::check_states;
 use crate::risk::reduced;
+
+const USUAL: &[Usual] = &[Usual::new("limit_m_per_s", 0.0..=40.0, "give the velocity in m/s")];
 
 /// Lowers a hazard curve by a factor for each state of a structure.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -38,12 +40,23 @@ impl Stage for Protection {
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
         check_states(params.reductions.len(), "reductions", setup)?;
+        setup.check_usual(USUAL);
+        if let Some(pair) = params.reductions.windows(2).find(|pair| pair[0] < pair[1]) {
+            let warning = Error::input("a worse state protects better")
+                .cause(format!("a reduction of {} follows one of {}", pair[1].get(), pair[0].get()))
+                .hint("start with the new structure, and give the share that it takes off, not the share left");
+            setup.warn("reductions", warning);
+        }
         Ok(params)
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let hazard = hazard::read(run)?;
         let limit = self.limit_m_per_s.map_or(f64::INFINITY, NonNegative::get);
+        if hazard.points().iter().all(|&(_, intensity_m_per_s)| intensity_m_per_s > limit) {
+            let warning = Error::input("the structure reduces no event").cause(format!("all exceed {limit} m/s"));
+            run.warn(warning.hint("give the limit and the hazard in m/s").in_key("limit_m_per_s"));
+        }
         let mut rows = Vec::new();
         for (state, reduction) in (1..).zip(&self.reductions) {
             for (probability, intensity_m_per_s) in reduced(&hazard, reduction.get(), limit) {

@@ -8,6 +8,8 @@ use talweg_core::table::{ColumnSpec, Heading, Row, Table, rows};
 use crate::statistics::student::{Estimate, Student};
 
 const SAMPLES: &str = "samples";
+/// Values closer than this share of their size differ only by the rounding of their sums.
+const ROUNDING: f64 = 1e-13;
 
 /// Ranks options by their mean, and tells which differences from the best exceed the sampling noise.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -38,7 +40,7 @@ rows! {
         low: Option<f64>,
         /// Its upper end.
         high: Option<f64>,
-        /// 1 for the best. Equal means share a rank.
+        /// 1 for the best. Means that are equal, but for rounding, share a rank.
         rank: usize,
         /// The mean less the best option's.
         difference: f64,
@@ -121,19 +123,31 @@ fn standings(options: &[Vec<f64>], best: Best) -> Vec<Standing> {
     let loss = |value: f64| if matches!(best, Best::Lowest) { value } else { -value };
     let size = options.first().map_or(0, Vec::len);
     let student = Student::for_size(size);
-    let estimates: Vec<_> = options.iter().map(|values| student.estimate(values)).collect();
+    let magnitudes: Vec<f64> =
+        options.iter().map(|values| values.iter().fold(0.0, |most, value| value.abs().max(most))).collect();
+    let gap =
+        |[a, b]: [usize; 2], gap: f64| if gap.abs() <= ROUNDING * magnitudes[a].max(magnitudes[b]) { 0.0 } else { gap };
+    let mut estimates: Vec<_> = options.iter().map(|values| student.estimate(values)).collect();
     let mut order: Vec<usize> = (0..options.len()).collect();
     order.sort_by(|&a, &b| loss(estimates[a].0).total_cmp(&loss(estimates[b].0)));
+    for pair in order.windows(2) {
+        if gap([pair[0], pair[1]], estimates[pair[1]].0 - estimates[pair[0]].0) == 0.0 {
+            estimates[pair[1]].0 = estimates[pair[0]].0;
+        }
+    }
+    let gap_in =
+        |sample: usize, own: usize, other: usize| gap([own, other], options[own][sample] - options[other][sample]);
     let mut wins = vec![0.0; options.len()];
     for sample in 0..size {
-        let least = options.iter().map(|values| loss(values[sample])).fold(f64::INFINITY, f64::min);
-        let winners: Vec<usize> = (0..options.len()).filter(|&option| loss(options[option][sample]) == least).collect();
-        for &option in winners.iter() {
+        let by_loss = |&a: &usize, &b: &usize| loss(options[a][sample]).total_cmp(&loss(options[b][sample]));
+        let first = (0..options.len()).min_by(by_loss).unwrap_or(0);
+        let winners: Vec<usize> = (0..options.len()).filter(|&option| gap_in(sample, option, first) == 0.0).collect();
+        for &option in &winners {
             wins[option] += 1.0 / winners.len() as f64;
         }
     }
     let standing = |(option, &(mean, interval)): (usize, &Estimate)| {
-        let gaps: Vec<f64> = options[option].iter().zip(&options[order[0]]).map(|(own, best)| own - best).collect();
+        let gaps: Vec<f64> = (0..size).map(|sample| gap_in(sample, option, order[0])).collect();
         let (difference, paired) = student.estimate(&gaps);
         let (low, high) = interval.unzip();
         let (difference_low, difference_high) = paired.unzip();
@@ -176,6 +190,17 @@ mod tests {
         let found: Vec<_> = rows.iter().map(|row| (row.rank, row.best_share, row.difference, row.distinct)).collect();
         assert_eq!(found, [(1, 0.5, 0.0, None), (3, 0.0, -5.0, None), (1, 0.5, 0.0, None)]);
         assert!(ranked(&[], &[], &[], Best::Lowest).unwrap().is_empty());
+    }
+
+    #[test]
+    fn a_rounding_error_is_a_tie() {
+        let rows = ranked(&[1, 2, 1, 2], &[1, 1, 2, 2], &[0.3, 0.1 + 0.2, 0.3, 0.1 + 0.2], Best::Lowest).unwrap();
+        for row in rows {
+            assert_eq!(
+                (row.mean, row.rank, row.difference, row.distinct, row.best_share),
+                (0.3, 1, 0.0, Some(false), 0.5)
+            );
+        }
     }
 
     #[test]

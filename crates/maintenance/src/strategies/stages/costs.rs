@@ -5,6 +5,7 @@ use talweg_core::quantity::{Invalid, NonNegative, Positive};
 use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
 
+use super::slips::check_prices;
 use crate::strategies::{Operation, cost_eur, cost_variance};
 
 const OPERATIONS: &str = "operations";
@@ -59,7 +60,8 @@ impl Stage for Costs {
     const OUTPUTS: &'static [Port] = &[Port::of::<Cost>("costs", "One row a strategy.")];
     type Params = Self;
 
-    fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
+    fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        check_prices(setup, params.costs_eur);
         Ok(params)
     }
 
@@ -67,6 +69,10 @@ impl Stage for Costs {
         let all = run.rows::<Counted>(OPERATIONS)?;
         let strategies = run.table(OPERATIONS)?.groups(&["strategy"])?;
         let costs = strategies.values().map(|rows| self.cost(&all, rows)).collect::<Result<Vec<_>>>()?;
+        if all.is_empty() {
+            let warning = Error::input("there is nothing to price").cause("the table of operations has no rows");
+            run.warn(warning.hint("give a row for each strategy and operation").in_input(OPERATIONS, None));
+        }
         Ok(vec![Cost::table(&costs)])
     }
 }

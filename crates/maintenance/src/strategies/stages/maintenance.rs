@@ -2,16 +2,22 @@ use serde::Serialize;
 use serde_json::json;
 use talweg_core::error::{Result, quoted};
 use talweg_core::quantity::Invalid;
-use talweg_core::stage::{Port, Run, Setup, Stage};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual};
 use talweg_core::table::Table;
 
 use super::maintenance_tables::{self, MaintenanceTables};
 use super::policy_keys::{Schedule, params_with_policy};
+use super::slips::costs_nothing;
 use crate::petri::FastPaths;
 use crate::petri::stages::laws;
 use crate::petri::stages::net_file::NetFile;
 use crate::petri::stages::petri_net::Histories;
 use crate::strategies::{Policy, Surrogate, Tally, in_batches, required_places};
+
+const LAWS_IN_YEARS: &[Usual] = &[
+    Usual::new("mu", -15.0..=15.0, "give the mean of ln(years): a median of 20 years is 3"),
+    Usual::new("rate", 0.0..=12.0, "give one over the mean sojourn in years: 20 years are 0.05"),
+];
 
 params_with_policy! {
     /// Simulates inspections and repairs under each strategy, with a net fed by transition laws.
@@ -31,6 +37,8 @@ pub struct Maintenance {
     histories: Histories,
     batches: usize,
     yearly: bool,
+    /// For each strategy, whether it allows any operation.
+    is_active: Vec<bool>,
 }
 
 fn net_for(policy: &Policy, path: &str, setup: &Setup<'_>) -> Result<NetFile> {
@@ -62,24 +70,44 @@ impl Stage for Maintenance {
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
         let Schedule { policies, horizon_years, batches, yearly } = params.schedule(setup)?;
+        let is_active = policies.iter().map(|policy| policy.allowed.contains(&true)).collect();
         let nets = policies.iter().map(|policy| net_for(policy, &params.net, setup)).collect::<Result<_>>()?;
-        Ok(Self { nets, horizon_years, histories: params.histories, batches, yearly })
+        Ok(Self { nets, horizon_years, histories: params.histories, batches, yearly, is_active })
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let laws = laws::read(run)?;
+        run.check_usual(laws::LAWS, LAWS_IN_YEARS);
+        let mut surrogates = Vec::new();
+        for file in &self.nets {
+            surrogates
+                .push(Surrogate::new(&file.net, &laws, FastPaths::All).map_err(|flaw| file.explain(flaw, &laws))?);
+        }
+        if let Some(unused) = laws::unused(run, &laws, self.nets.iter().map(|file| &file.net)) {
+            return Err(unused);
+        }
+        laws::check_weights(run, &laws, &self.nets[0].net);
+
         run.progress.expect(self.histories.get() * self.nets.len());
         let mut tables = MaintenanceTables::default();
-        for (strategy, file) in (1..).zip(&self.nets) {
-            let surrogate =
-                Surrogate::new(&file.net, &laws, FastPaths::All).map_err(|flaw| file.explain(flaw, &laws))?;
+        let mut idle = Vec::new();
+        for (strategy, (file, surrogate)) in (1..).zip(self.nets.iter().zip(surrogates)) {
             let simulate = |histories| {
                 let tally = surrogate.simulate(histories, self.horizon_years, self.yearly, run.seed)?;
                 run.progress.advance(tally.histories());
                 Ok(tally)
             };
             let batches = in_batches(self.histories.get(), self.batches, simulate, Tally::merge);
-            tables.add(strategy, batches.map_err(|invalid| file.refuse("the net cannot reach the horizon", invalid))?);
+            let batches = batches.map_err(|invalid| file.refuse("the net cannot reach the horizon", invalid))?;
+            if self.is_active[strategy - 1] && !batches.iter().any(Tally::has_operation) {
+                idle.push(strategy);
+            }
+            tables.add(strategy, batches);
+        }
+        if let Some(&first) = idle.first() {
+            let is_alone = idle.len() < self.is_active.iter().filter(|&&is_active| is_active).count();
+            let hint = "check that the laws are in years, and that they reach every state";
+            run.warn(costs_nothing(Some(first).filter(|_| is_alone)).hint(hint));
         }
         Ok(tables.tables())
     }

@@ -5,3 +5,4 @@ pub(crate) mod maintenance;
 pub mod maintenance_tables;
 pub mod policy_keys;
 pub(crate) mod price;
+pub mod slips;

@@ -4,6 +4,7 @@ use talweg_core::error::Result;
 use talweg_core::quantity::Invalid;
 use talweg_core::stage::Setup;
 
+use super::slips::check_policies;
 use crate::strategies::Policy;
 
 const MAX_INSPECTIONS: f64 = 100_000.0;
@@ -38,8 +39,14 @@ impl Schedule {
             let cause = format!("that is {yearly_rows:.1e} rows, and the limit is {MAX_YEARLY_ROWS:e}");
             refuse("yearly", cause, "use fewer batches, or a shorter horizon")
         } else {
+            check_policies(setup, &self.policies, self.horizon_years);
             Ok(self)
         }
+    }
+
+    /// Whether any strategy allows any operation.
+    pub fn has_operations(&self) -> bool {
+        self.policies.iter().any(|policy| policy.allowed.contains(&true))
     }
 }
 

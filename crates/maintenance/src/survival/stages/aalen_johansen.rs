@@ -1,16 +1,21 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
-use talweg_core::table::{Row, Table, rows};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::table::{Heading, Row, Table, rows};
 
-use super::kaplan_meier::DURATIONS;
+use super::durations::{DURATIONS, OptionalColumns};
 use crate::survival::{Observation, aalen_johansen};
 
 /// Estimates the cumulative incidence of each of several competing causes.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct AalenJohansen {}
+pub struct AalenJohansen {
+    /// The column that says how many durations each row stands for. Default: one.
+    weights: Option<String>,
+    /// The column of the times at which they came under observation. Default: 0.
+    entry: Option<String>,
+}
 
 rows! {
     struct Duration {
@@ -40,13 +45,24 @@ impl Stage for AalenJohansen {
         Ok(params)
     }
 
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        self.columns().require(inputs)?;
+        Ok(Some(declared::<Self>()))
+    }
+
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let durations = run.rows::<Duration>(DURATIONS)?;
-        let found = aalen_johansen(durations.iter().map(|row| Observation::new(row.time, row.cause)).collect());
-        let found = found.map_err(refused(DURATIONS))?;
+        let observations = durations.iter().map(|row| Observation::new(row.time, row.cause)).collect();
+        let found = aalen_johansen(self.columns().complete(run, observations)?).map_err(refused(DURATIONS))?;
         let rows = found.times.iter().enumerate().flat_map(|(index, &time)| {
             found.causes.iter().map(move |(cause, curve)| Incidence { time, cause: *cause, incidence: curve[index] })
         });
         Ok(vec![Incidence::table(&rows.collect::<Vec<_>>())])
+    }
+}
+
+impl AalenJohansen {
+    fn columns(&self) -> OptionalColumns<'_> {
+        OptionalColumns { weights: self.weights.as_deref(), entry: self.entry.as_deref() }
     }
 }

@@ -1,16 +1,19 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
-use talweg_core::table::{Row, Table, rows};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::table::{Heading, Row, Table, rows};
 
-use super::kaplan_meier::{DURATIONS, DURATIONS_PORT, observations};
+use super::durations::{self, DURATIONS, OptionalColumns};
 use crate::survival::{Lognormal, fit_lognormal};
 
 /// Fits a lognormal law, by greatest likelihood, to durations that may be censored.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct FitLognormal {}
+pub struct FitLognormal {
+    /// The column that says how many durations each row stands for. Default: one.
+    weights: Option<String>,
+}
 
 rows! {
     struct Fit {
@@ -27,7 +30,7 @@ rows! {
 
 impl Stage for FitLognormal {
     const KIND: &'static str = "fit_lognormal";
-    const INPUTS: &'static [Port] = &[DURATIONS_PORT];
+    const INPUTS: &'static [Port] = &[durations::PORT];
     const OUTPUTS: &'static [Port] = &[Port::of::<Fit>("fit", "One row.")];
     type Params = Self;
 
@@ -35,9 +38,20 @@ impl Stage for FitLognormal {
         Ok(params)
     }
 
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        self.columns().require(inputs)?;
+        Ok(Some(declared::<Self>()))
+    }
+
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let Lognormal { mu, sigma, mu_se, sigma_se } =
-            fit_lognormal(&observations(run)?).map_err(refused(DURATIONS))?;
+            fit_lognormal(&self.columns().observations(run)?).map_err(refused(DURATIONS))?;
         Ok(vec![Fit::table(&[Fit { mu, sigma, mu_se, sigma_se }])])
+    }
+}
+
+impl FitLognormal {
+    fn columns(&self) -> OptionalColumns<'_> {
+        OptionalColumns { weights: self.weights.as_deref(), entry: None }
     }
 }

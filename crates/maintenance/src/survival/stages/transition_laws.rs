@@ -1,6 +1,6 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Finite, Invalid, NonNegative, Positive, Probability};
 use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table, rows};
@@ -79,6 +79,8 @@ impl Stage for TransitionLaws {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let by_state = self.by_state(&run.rows(SOJOURNS)?).map_err(refused(SOJOURNS))?;
+        check_last_state(run, &by_state);
+        run.check_missing_marks(SOJOURNS, "length_years");
         let method = Method { estimator: self.estimator, censored: self.censored };
         let mut laws = Vec::new();
         let mut summaries = Vec::new();
@@ -101,6 +103,22 @@ impl Stage for TransitionLaws {
             }
         }
         Ok(vec![LawRow::table(&laws), Summary::table(&summaries)])
+    }
+}
+
+/// Only the last state is entered and has no sojourn. If an earlier one is, the scale has fewer states than `states`.
+fn check_last_state(run: &Run<'_>, by_state: &[Vec<Observation>]) {
+    let states = by_state.len();
+    let entered = by_state.iter().flatten().map(|sojourn| sojourn.cause);
+    if let Some(state) = entered.filter(|&state| state != 0 && state < states && by_state[state - 1].is_empty()).min() {
+        run.warn(
+            Error::input(format!("state {state} is never left"))
+                .cause(format!(
+                    "it is entered but has no sojourn, as the last state does; here there are {states} states"
+                ))
+                .hint("give `stays` and this stage the same `states`; the shipped maintenance net needs four")
+                .in_input(SOJOURNS, None),
+        );
     }
 }
 

@@ -1,21 +1,24 @@
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Invalid, Positive, Probability};
 use talweg_core::stage::{Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Row, Table};
 
 use super::dam_names::{DAMS, DamNames};
 use super::series::{BedTables, FloodSeries};
-use super::tables::{BudgetRow, DamRow, FloodRow, FlowRow, HistoryRow, LevelRow, SurveyRow};
-use crate::bed::{Bed, DamSite, Fault, Grid, Point, Reach, SLICES_PER_LIMB, Sediment, Supply, Transport, TransportLaw};
+use super::slips;
+use super::tables::{BudgetRow, DamRow, FLOODS, FloodRow, FlowRow, HistoryRow, LevelRow, PROFILE, SurveyRow};
+use crate::bed::{
+    Bed, DamSite, Fault, Grid, Point, Reach, SLICES_PER_LIMB, Sediment, Supply, Survey, Transport, TransportLaw,
+};
 
-const PROFILE: &str = "profile";
-const FLOODS: &str = "floods";
 const MAX_ROWS: usize = 10_000_000;
 const COARSEST_M: f64 = 2.0;
 const MOST_PORES: f64 = 0.6;
+/// The bed at a toe moves over some tens of metres.
+const WIDEST_SPACING_M: f64 = 30.0;
 
 /// Moves the bed of a reach through series of floods, by the Exner equation. Dams are fixed points.
 #[derive(Deserialize, JsonSchema)]
@@ -45,6 +48,7 @@ pub struct Params {
 
 #[derive(Serialize)]
 pub struct BedEvolution {
+    law: TransportLaw,
     transport: Transport,
     supply: Supply,
     spacing_m: Option<Positive>,
@@ -56,7 +60,7 @@ pub struct BedEvolution {
 impl Stage for BedEvolution {
     const KIND: &'static str = "bed_evolution";
     const INPUTS: &'static [Port] = &[
-        Port::of::<SurveyRow>(PROFILE, "The reach, from upstream down. Its last point is a fixed base level."),
+        Port::of::<SurveyRow>(PROFILE, "The reach, in order from either end. Its lower end is a fixed base level."),
         Port::of::<FloodRow>(FLOODS, "One row a flood."),
         Port::of::<DamRow>(DAMS, "One row a dam.").optional(),
     ];
@@ -79,6 +83,15 @@ impl Stage for BedEvolution {
             let cause = format!("found {porosity}, and the limit is {MOST_PORES}");
             return Err(setup.invalid("porosity", Invalid::new(cause, "give the share of pores, not that of grains")));
         }
+        setup.check_usual(slips::USUAL_KEYS);
+        if let Some((d50_m, d90_m)) = params.d50_m.zip(params.d90_m).filter(|(d50_m, d90_m)| d50_m > d90_m) {
+            let warning = Error::input("`d50_m` is larger than `d90_m`").cause(format!(
+                "they are {} and {} m, but half the bed is finer than the first",
+                d50_m.get(),
+                d90_m.get()
+            ));
+            setup.warn("d50_m", warning.hint("give both in metres, with the median as `d50_m`"));
+        }
         let sediment = Sediment {
             d50_m: params.d50_m.map(Positive::get),
             d90_m: params.d90_m.map(Positive::get),
@@ -86,6 +99,7 @@ impl Stage for BedEvolution {
             strickler: params.strickler.map(Positive::get),
         };
         Ok(Self {
+            law: params.law,
             transport: Transport::new(params.law, sediment).map_err(|invalid| setup.invalid("law", invalid))?,
             supply: params.supply,
             spacing_m: params.spacing_m,
@@ -99,6 +113,7 @@ impl Stage for BedEvolution {
         let dams = run.optional_rows::<DamRow>(DAMS)?;
         let flood_rows = run.rows::<FloodRow>(FLOODS)?;
         let reach = self.reach(run, &dams)?;
+        slips::check_floods(run, &flood_rows, &reach.grid);
         let names = DamNames::new(dams.iter().map(|dam| &dam.dam))?;
         let mut watched = match &self.watch {
             Some(listed) => listed.iter().map(|name| names.row(name)).collect::<Result<_>>()?,
@@ -146,6 +161,10 @@ impl Stage for BedEvolution {
             all.flow.extend(results.flow);
             all.history.extend(results.history);
         }
+        if !flood_rows.is_empty() && all.budget.iter().all(|own| [own.eroded_m3, own.exported_m3] == [0.0; 2]) {
+            let warning = Error::input("no flood moves the bed").cause("no sediment is eroded, or leaves the reach");
+            run.warn(warning.hint("check the peaks, the grain sizes and `floor_m`").in_input(FLOODS, None));
+        }
         Ok(vec![
             LevelRow::table(&all.bed),
             BudgetRow::table(&all.budget),
@@ -157,22 +176,27 @@ impl Stage for BedEvolution {
 
 impl BedEvolution {
     pub fn reach(&self, run: &Run<'_>, dams: &[DamRow]) -> Result<Reach> {
-        Ok(Reach::new(self.grid(&run.rows(PROFILE)?, dams)?, self.transport, self.supply))
-    }
-
-    fn grid(&self, profile: &[SurveyRow], dams: &[DamRow]) -> Result<Grid> {
-        let point =
-            |row: &SurveyRow| Point { x_m: row.x_m, z_m: row.z_m, width_m: row.width_m.get(), floor_m: row.floor_m };
-        let points: Vec<Point> = profile.iter().map(point).collect();
-        let sites: Vec<DamSite> = dams.iter().map(|dam| DamSite { x_m: dam.x_m, sill_m: dam.sill_m }).collect();
-        let grid = Grid::new(&points, &sites, self.spacing_m.map(Positive::get)).map_err(|fault| match fault {
+        let blamed = |fault| match fault {
             Fault::Profile(invalid) => refused(PROFILE)(invalid),
             Fault::Dams(invalid) => refused(DAMS)(invalid),
-        })?;
+        };
+        let profile = run.rows::<SurveyRow>(PROFILE)?;
+        let points: Vec<Point> = profile.iter().map(SurveyRow::point).collect();
+        let sites: Vec<DamSite> = dams.iter().map(|dam| DamSite { x_m: dam.x_m, sill_m: dam.sill_m }).collect();
+        let survey = Survey::new(&points, &sites).map_err(blamed)?;
+        let spacing_m = self.spacing_m.map(Positive::get);
+        let grid = Grid::on(&survey, spacing_m).map_err(blamed)?;
         for (row, dam) in dams.iter().enumerate() {
             let founded = dam.height_m.map_or(Ok(()), |height_m| grid.check_founded(row, height_m.get()));
             founded.map_err(|invalid| refused(DAMS)(invalid.at_row(row)))?;
         }
-        Ok(grid)
+        slips::check_profile(run, &profile, &survey, self.law);
+        slips::check_dams(run, dams, &survey, &grid);
+        if let Some(spacing_m) = spacing_m.filter(|&spacing_m| spacing_m > WIDEST_SPACING_M && !dams.is_empty()) {
+            let warning = Error::input("the nodes are too far apart to follow the bed at a dam's toe")
+                .cause(format!("`spacing_m` is {spacing_m}"));
+            run.warn(warning.hint("give a spacing of about 5 m").in_key("spacing_m"));
+        }
+        Ok(Reach::new(grid, self.transport, self.supply))
     }
 }

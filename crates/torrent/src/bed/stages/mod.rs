@@ -3,5 +3,6 @@
 pub(crate) mod bed_evolution;
 pub(crate) mod dam_names;
 pub(crate) mod series;
+pub(crate) mod slips;
 pub(crate) mod staircase;
 pub(crate) mod tables;

@@ -59,6 +59,6 @@ impl Stage for Staircase {
 impl Staircase {
     fn point(&self, x_m: f64, drops: usize) -> SurveyRow {
         let z_m = self.top_m.get() - self.slope_m_per_m.get() * x_m - self.drop_m.get() * drops as f64;
-        SurveyRow { x_m, z_m, width_m: self.width_m, floor_m: z_m - self.layer_m.get() }
+        SurveyRow { x_m, z_m, width_m: self.width_m, floor_m: Some(z_m - self.layer_m.get()) }
     }
 }

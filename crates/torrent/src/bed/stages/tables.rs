@@ -4,18 +4,21 @@ use indexmap::IndexMap;
 use talweg_core::quantity::{Invalid, NonNegative, Positive};
 use talweg_core::table::rows;
 
-use crate::bed::Flood;
+use crate::bed::{Flood, Point};
+
+pub const PROFILE: &str = "profile";
+pub const FLOODS: &str = "floods";
 
 rows! {
     pub struct SurveyRow {
-        /// Rising downstream. At a dam, two rows may share it: the sill, then the toe.
+        /// The chainage, rising downstream or upstream. At a dam, the sill and the toe may share it.
         x_m: f64,
         /// The bed level.
         z_m: f64,
         /// The width of the bed that moves.
         width_m: Positive,
-        /// The level of the bedrock.
-        floor_m: f64,
+        /// The level of the bedrock. Default: too deep to matter.
+        floor_m: Option<f64>,
     }
 
     pub struct FloodRow {
@@ -112,6 +115,15 @@ rows! {
         z_m: f64,
         /// How far that is below the survey.
         lowering_m: f64,
+    }
+}
+
+impl SurveyRow {
+    pub fn point(&self) -> Point {
+        /// No flood digs so deep.
+        const NO_BEDROCK_M: f64 = 1000.0;
+        let floor_m = self.floor_m.unwrap_or(self.z_m - NO_BEDROCK_M);
+        Point { x_m: self.x_m, z_m: self.z_m, width_m: self.width_m.get(), floor_m }
     }
 }
 

@@ -8,7 +8,9 @@ use talweg_maintenance::strategies::in_batches;
 use talweg_maintenance::strategies::stages::maintenance_tables::{self, MaintenanceTables};
 use talweg_maintenance::strategies::stages::policy_keys::{Schedule, params_with_policy};
 
-use super::thresholds;
+use talweg_maintenance::strategies::stages::slips::Occurred;
+
+use super::{slips, thresholds};
 use crate::direct::{BasinTally, MaintainedBasin, Occurrence, Practice};
 use crate::routing::stages::routing::{Arrival, Routing};
 
@@ -84,6 +86,7 @@ impl Stage for DirectBasin {
             ));
         }
         let schedule = params.schedule(setup)?;
+        setup.check_usual(slips::USUAL_PRACTICE);
         let scale = thresholds::scale(params.thresholds_m3, Direction::Rising, "thresholds_m3", setup)?;
         Ok(Self { routing: setup.part("routing", params.routing)?, scale, schedule, practice: params.practice })
     }
@@ -124,6 +127,11 @@ impl Stage for DirectBasin {
             }
         };
         let batches = in_batches(histories.len(), *batches, simulate, merge).map_err(refused("events"))?;
+        let mut occurred = Occurred::default();
+        for own in batches.iter().flatten() {
+            occurred.add(&own.tally);
+        }
+        slips::check_outcome(run, &occurred, &self.schedule, histories.len(), "thresholds_m3");
 
         let mut common = MaintenanceTables::default();
         let mut volumes = Vec::new();

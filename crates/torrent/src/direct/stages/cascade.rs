@@ -1,6 +1,6 @@
 use indexmap::IndexMap;
 use serde::Serialize;
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Finite, Invalid, NonNegative, Positive, check_elapsed};
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
 use talweg_core::table::{Heading, Kind, Table};
@@ -9,16 +9,18 @@ use talweg_maintenance::strategies::in_batches;
 use talweg_maintenance::strategies::stages::maintenance_tables;
 use talweg_maintenance::strategies::stages::policy_keys::{Schedule, params_with_policy};
 
-use super::{cascade_tables as tables, thresholds};
+use talweg_maintenance::strategies::stages::slips::Occurred;
+
+use super::{cascade_tables as tables, slips, thresholds};
 use crate::bed::stages::bed_evolution::BedEvolution;
 use crate::bed::stages::dam_names::{DAMS, DamNames};
-use crate::bed::stages::tables::{DamRow, FloodRow};
+use crate::bed::stages::slips::check_floods;
+use crate::bed::stages::tables::{DamRow, FLOODS, FloodRow};
 use crate::bed::{Flood, Grid};
 use crate::direct::{Cascade, CascadeTally, CheckDam, MaintenanceBudget, Practice, Priority};
 use crate::stability::stages::scour::Scour;
 use crate::stability::stages::stability::{Section, Stability};
 
-const FLOODS: &str = "floods";
 const SECTIONS: &str = "sections";
 const SCENARIOS: &str = "scenarios";
 const MOST_TRACED: usize = 20;
@@ -99,10 +101,15 @@ impl Stage for DamCascade {
                 })
                 .ok_or_else(lacks)
         };
+        let budget = params.budget_eur_per_year.map(budget).transpose()?;
+        if let Some(budget) = budget {
+            check_budget(setup, &budget, schedule.horizon_years);
+        }
+        setup.check_usual(slips::USUAL_PRACTICE);
         Ok(Self {
-            budget: params.budget_eur_per_year.map(budget).transpose()?,
+            budget,
             bed: setup.part("bed", params.bed)?,
-            scour: params.scour,
+            scour: setup.part("scour", params.scour)?,
             stability: setup.part("stability", params.stability)?,
             scale,
             schedule,
@@ -126,7 +133,7 @@ impl Stage for DamCascade {
         let rows = run.rows::<DamRow>(DAMS)?;
         let Schedule { policies, horizon_years, batches, yearly } = &self.schedule;
         let reach = self.bed.reach(run, &rows)?;
-        let (names, dams) = dams(run, &rows, &reach.grid)?;
+        let (names, dams) = dams(run, &rows, &reach.grid, &self.stability)?;
         let cascade = Cascade {
             reach: &reach,
             dams,
@@ -144,7 +151,7 @@ impl Stage for DamCascade {
             yearly: *yearly,
         };
         let (scenarios, histories): (Vec<i64>, Vec<_>) = self
-            .floods(run)?
+            .floods(run, &reach.grid)?
             .into_iter()
             .map(|(scenario, floods)| (scenario, (run.seed.item(scenario as u64), floods)))
             .unzip();
@@ -157,6 +164,11 @@ impl Stage for DamCascade {
             cascade.simulate(&histories[range.clone()]).inspect(|_| run.progress.advance(range.len()))
         };
         let batches = in_batches(histories.len(), *batches, simulate, CascadeTally::merge).map_err(refused(FLOODS))?;
+        let mut occurred = Occurred::default();
+        for tally in batches.iter().flat_map(|batch| &batch.strategies).flat_map(|system| &system.dams) {
+            occurred.add(tally);
+        }
+        slips::check_outcome(run, &occurred, &self.schedule, histories.len(), "thresholds");
         let traced = scenarios.into_iter().zip(&histories).filter(|_| self.traced);
         let traces = traced
             .map(|(scenario, (seed, floods))| Ok((scenario, cascade.traces(*seed, floods).map_err(refused(FLOODS))?)));
@@ -167,34 +179,46 @@ impl Stage for DamCascade {
     }
 }
 
+fn check_budget(setup: &Setup<'_>, budget: &MaintenanceBudget, horizon_years: f64) {
+    let total_eur = budget.eur_per_year * horizon_years.ceil();
+    let cheapest_eur = budget.costs_eur.map(NonNegative::get).into_iter().fold(f64::INFINITY, f64::min);
+    if total_eur > 0.0 && total_eur < cheapest_eur {
+        let warning = Error::input("the budget never pays for an operation")
+            .cause(format!("it adds up to {total_eur} € by the horizon, and the lowest price is {cheapest_eur} €"));
+        setup.warn("budget_eur_per_year", warning.hint("give the budget and the prices in euros"));
+    }
+}
+
 /// The dams that stand, from upstream down, and their names.
-fn dams(run: &Run<'_>, rows: &[DamRow], grid: &Grid) -> Result<(Vec<String>, Vec<CheckDam>)> {
+fn dams(run: &Run<'_>, rows: &[DamRow], grid: &Grid, stability: &Stability) -> Result<(Vec<String>, Vec<CheckDam>)> {
     let names = DamNames::new(rows.iter().map(|row| &row.dam))?;
     let sections = run.rows::<Section>(SECTIONS)?;
     let section_names = DamNames::new(sections.iter().map(|section| &section.dam))?;
     let mut order: Vec<usize> = (0..rows.len()).filter(|&row| rows[row].standing != Some(false)).collect();
-    order.sort_by(|&a, &b| rows[a].x_m.total_cmp(&rows[b].x_m));
+    order.sort_by_key(|&row| grid.sills[row].node);
     if order.is_empty() {
         return Err(refused(DAMS)(Invalid::new("no dam stands", "list at least one")));
     }
-    let dam = |sill: usize| {
+    let mut dams = Vec::new();
+    let mut section_rows = Vec::new();
+    for &sill in &order {
         let row = section_names.row(names.name(sill)).map_err(|error| error.in_input(SECTIONS, None))?;
         let section = grid
             .check_founded(sill, sections[row].height_m.get())
             .and_then(|()| sections[row].dam())
             .map_err(|invalid| refused(SECTIONS)(invalid.at_row(row)))?;
-        Ok((
-            names.name(sill).to_owned(),
-            CheckDam { sill, section, spillway_m: rows[sill].spillway_m.map(Positive::get) },
-        ))
-    };
-    order.into_iter().map(dam).collect()
+        section_rows.push(row);
+        dams.push(CheckDam { sill, section, spillway_m: rows[sill].spillway_m.map(Positive::get) });
+    }
+    stability.check_sections(run, SECTIONS, section_rows.into_iter().zip(dams.iter().map(|dam| &dam.section)));
+    Ok((order.iter().map(|&sill| names.name(sill).to_owned()).collect(), dams))
 }
 
 impl DamCascade {
     /// Each scenario's floods before the horizon, with their dates.
-    fn floods(&self, run: &Run<'_>) -> Result<IndexMap<i64, Vec<(f64, Flood)>>> {
+    fn floods(&self, run: &Run<'_>, grid: &Grid) -> Result<IndexMap<i64, Vec<(f64, Flood)>>> {
         let flood_rows = run.rows::<FloodRow>(FLOODS)?;
+        check_floods(run, &flood_rows, grid);
         let dates = run.table(FLOODS)?.values::<f64>("time_years", FLOODS)?;
         check_elapsed(dates.iter().copied(), self.schedule.horizon_years).map_err(refused(FLOODS))?;
         let listed = run.tables.get(SCENARIOS).map(|table| table.values::<i64>("scenario", SCENARIOS)).transpose()?;

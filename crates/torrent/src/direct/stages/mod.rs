@@ -3,4 +3,5 @@
 pub(crate) mod basin;
 pub(crate) mod cascade;
 pub(crate) mod cascade_tables;
+mod slips;
 pub(crate) mod thresholds;

@@ -1,12 +1,13 @@
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::{Error, Result};
+use talweg_core::error::{Error, Result, quoted};
 use talweg_core::quantity::{Invalid, NonNegative, Positive, Probability};
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, Usual, declared, refused};
 use talweg_core::table::{Heading, Row, Table, rows};
 
 use super::site;
+use super::slips::{self, Extent};
 use crate::routing::{Basin, Opening, Settings, Storage, Structure, route_in_series};
 use crate::scenarios::Hydrograph;
 
@@ -15,6 +16,21 @@ const STRUCTURES: &str = "structures";
 const STORAGE: &str = "storage";
 /// Every step is kept in memory, to feed the next structure.
 const MOST_STEPS: f64 = 1e6;
+
+const AS_FRACTION: &str = "give slopes as fractions: 3 % is 0.03";
+/// No deposit is so steep, so a slope above it is in percent.
+const STEEPEST: f64 = 0.5;
+const USUAL_EVENTS: &[Usual] = &[
+    Usual::new("volume_m3", 200.0..=2e7, "give it in m3, and not in thousands"),
+    Usual::new("peak_m3s", 0.5..=3000.0, "give it in m3/s"),
+];
+const USUAL_STRUCTURES: &[Usual] = &[
+    Usual::new("deposit_m", 0.0..=40.0, "give a height in metres above the lowest opening, and not a level"),
+    Usual::new("jam_m", 0.0..=40.0, "give a height in metres above the lowest opening, and not a level"),
+    Usual::new("mixing_m3", 50.0..=2e7, "give it in m3, and not in thousands"),
+    Usual::new("channel_width_m", 0.5..=200.0, "give it in metres"),
+    Usual::new("channel_slope", 0.0..=STEEPEST, AS_FRACTION),
+];
 
 /// Routes one event through barriers and bridges in series, by the rules of the program MCB3.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -61,7 +77,7 @@ rows! {
         structure: String,
         /// The curve's slope of deposit. The event's is interpolated, and takes the nearest curve beyond their range.
         deposition_slope: NonNegative,
-        /// The level at the barrier, lowest first.
+        /// The level at the barrier.
         level_m: f64,
         /// The volume stored below it.
         volume_m3: NonNegative,
@@ -138,6 +154,10 @@ impl Stage for BarrierSeries {
             .map_err(in_event)?;
 
         let sites = run.rows::<StructureRow>(STRUCTURES)?;
+        run.check_usual(EVENTS, USUAL_EVENTS);
+        run.check_usual(STRUCTURES, USUAL_STRUCTURES);
+        check_slope(run, event.deposition_slope.get(), row, &sites)?;
+        check_names(run, &self.event, &events, &sites)?;
         let structures = structures(run, &sites, event.deposition_slope.get())?;
         for Structure { basin, .. } in &structures {
             basin.admit(&inflow).map_err(in_event)?;
@@ -173,12 +193,64 @@ impl Stage for BarrierSeries {
     }
 }
 
+/// The event's slope of deposit must be in the unit of the storage curves, and of the bridges.
+fn check_slope(run: &Run<'_>, slope: f64, row: usize, sites: &[StructureRow]) -> Result<()> {
+    let levels = run.optional_rows::<Level>(STORAGE)?;
+    let of_curves = || levels.iter().map(|level| level.deposition_slope.get());
+    let of_bridges = sites.iter().filter_map(|site| site.channel_slope).map(Positive::get);
+    let steepest = of_curves().chain(of_bridges).fold(0.0, f64::max);
+    let cause = format!("the event's slope of deposit is {slope}, and the steepest curve or channel has {steepest}");
+    if slope >= STEEPEST && steepest < STEEPEST {
+        return Err(refused(EVENTS)(Invalid::new(cause, AS_FRACTION).at_row(row)));
+    }
+    let gentlest = of_curves().fold(f64::INFINITY, f64::min);
+    let has_range = of_curves().any(|own| own > gentlest);
+    if has_range && !(0.25 * gentlest..=2.0 * steepest).contains(&slope) {
+        let warning = Error::input("the slope of deposit is far from those of the storage curves").cause(cause);
+        run.warn(warning.hint(format!("{AS_FRACTION}; or add a curve for this slope")).in_input(EVENTS, Some(row)));
+    }
+    Ok(())
+}
+
+/// A row under a misspelt name would be left out, and a name that is listed twice is taken twice or once.
+fn check_names(run: &Run<'_>, event: &str, events: &[Event], sites: &[StructureRow]) -> Result<()> {
+    let names: Vec<&String> = sites.iter().map(|site| &site.structure).collect();
+    if names.is_empty() {
+        return Err(refused(STRUCTURES)(Invalid::new("there is no structure", "list at least one")));
+    }
+    let twice = |input: &str, name: &str, row: usize| {
+        let warning = Error::input(format!("`{name}` is listed twice")).cause("two rows have this name");
+        run.warn(warning.hint("keep one, or give each its own name").in_input(input, Some(row)));
+    };
+    if let Some(row) = (0..names.len()).find(|&row| names[..row].contains(&names[row])) {
+        twice(STRUCTURES, names[row], row);
+    }
+    if let Some(row) = (0..events.len()).filter(|&row| events[row].event == event).nth(1) {
+        twice(EVENTS, event, row);
+    }
+    for input in [site::OPENINGS.name, STORAGE] {
+        let Some(table) = run.tables.get(input) else { continue };
+        let owners: Vec<String> = table.values("structure", input)?;
+        if let Some(row) = owners.iter().position(|owner| !names.contains(&owner)) {
+            let warning = Error::input(format!("a row of `{input}` is left out")).cause(format!(
+                "its structure, `{}`, is not among {}",
+                owners[row],
+                quoted(&names)
+            ));
+            run.warn(warning.hint("correct the name, or remove the row").in_input(input, Some(row)));
+        }
+    }
+    Ok(())
+}
+
 fn structures(run: &Run<'_>, sites: &[StructureRow], deposition_slope: f64) -> Result<Vec<Structure>> {
     const SETTINGS: Settings = Settings { step_s: 1.0, duration_factor: 3.0, discharge_coefficient: 0.65 };
     let owners: Vec<String> = run.table(site::OPENINGS.name)?.values("structure", site::OPENINGS.name)?;
     let openings = site::openings(run)?;
     let levels = run.optional_rows::<Level>(STORAGE)?;
     let mut classes = site::classes(run)?;
+    slips::check_openings(run, site::OPENINGS.name);
+    slips::check_boulders(run, site::BOULDERS.name, &classes);
     classes.sort_by(|a, b| b.packet_m3().total_cmp(&a.packet_m3()));
     let structure = |(row, site): (usize, &StructureRow)| {
         let lacks = |what: &str| {
@@ -194,6 +266,17 @@ fn structures(run: &Run<'_>, sites: &[StructureRow], deposition_slope: f64) -> R
             None => Storage::between(&curves(&levels, &site.structure)?, deposition_slope)
                 .ok_or_else(|| lacks("storage curve"))?,
         };
+        let surveyed = levels.iter().filter(|level| level.structure == site.structure);
+        let points: Vec<_> = surveyed.map(|level| (level.level_m, level.volume_m3.get())).collect();
+        if !points.is_empty() {
+            let extent = Extent::of(&points);
+            slips::check_storage(run, STORAGE, &extent);
+            for row in (0..owners.len()).filter(|&row| owners[row] == site.structure) {
+                extent
+                    .check_datum(&openings[row])
+                    .map_err(|invalid| refused(site::OPENINGS.name)(invalid.at_row(row)))?;
+            }
+        }
         let basin = Basin::new(storage, own, classes.clone(), SETTINGS);
         let [deposit_m, jam_m] =
             [site.deposit_m, site.jam_m].map(|height_m| floor_m + height_m.map_or(0.0, NonNegative::get));

@@ -4,3 +4,4 @@ pub(crate) mod barrier_series;
 pub(crate) mod routing;
 pub(crate) mod series;
 pub(crate) mod site;
+mod slips;

@@ -1,20 +1,32 @@
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative, Positive};
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual, refused};
 use talweg_core::table::{Row, Table, rows};
 
 use super::series::{JamRow, Recorder, StepRow, TracedSeries};
 use super::site;
-use crate::routing::{Basin, BasinState, Jam, Job, Routed, Settings};
+use crate::routing::{Basin, BasinState, Jam, Job, Opening, Routed, Settings};
 use crate::scenarios::stages::limits::check_rows;
 use crate::scenarios::{Hydrograph, PeakLaw};
 
 const EVENTS: &str = "events";
 /// Scenarios that one thread routes side by side. Results do not depend on it.
 const SIDE_BY_SIDE: usize = 250;
+
+const USUAL: &[Usual] = &[
+    Usual::new("step_s", 0.05..=20.0, "give it in seconds; boulders that arrive within one step jam together"),
+    Usual::new("discharge_coefficient", 0.2..=1.0, "give a fraction, such as 0.65"),
+    Usual::new("hydrograph.exponent", 0.3..=1.2, "give the law for a volume in m3 and a peak in m3/s"),
+    Usual::new("hydrograph.coefficient", 0.001..=5.0, "give the law for a volume in m3 and a peak in m3/s"),
+    Usual::new("initial_m3", 0.0..=5e6, "give it in m3"),
+];
+const USUAL_EVENTS: &[Usual] = &[Usual::new("peak_m3s", 0.0..=3000.0, "give the peak in m3/s")];
+/// For the largest event.
+const USUAL_VOLUME_M3: std::ops::RangeInclusive<f64> = 100.0..=2e7;
+const DWARFING: f64 = 30.0;
 
 /// Routes each scenario's debris flows through a basin. Deposit and jams carry over from event to event.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -126,6 +138,7 @@ impl Stage for Routing {
             let cause = format!("found {factor}, which would cut an event short");
             return Err(setup.invalid("duration_factor", Invalid::new(cause, "give 1 or more")));
         }
+        setup.check_usual(USUAL);
         Ok(params)
     }
 
@@ -172,6 +185,17 @@ impl Routing {
     /// Checks every event before any is routed.
     pub fn scenarios(&self, run: &Run<'_>, basin: &Basin) -> Result<Vec<(i64, Vec<Arrival>)>> {
         let all = run.rows::<InflowRow>(EVENTS)?;
+        run.check_usual(EVENTS, USUAL_EVENTS);
+        let largest_m3 = all.iter().map(|event| event.volume_m3.get()).fold(0.0, f64::max);
+        if largest_m3 > 0.0 && !USUAL_VOLUME_M3.contains(&largest_m3) {
+            let warning =
+                Error::input("the events have an unusual size").cause(format!("the largest is {largest_m3:.0} m3"));
+            run.warn(warning.hint("give the volumes in m3, and not in thousands or in litres").in_input(EVENTS, None));
+        } else if let Some(mean_m3) = dwarfing_volume_m3(&all, basin) {
+            let warning = Error::input("the events dwarf the basin")
+                .cause(format!("their mean is {mean_m3:.0} m3, over {DWARFING} times what it holds"));
+            run.warn(warning.hint("give the events and the storage curve in m3").in_input(EVENTS, None));
+        }
         let mut scenarios = Vec::new();
         for rows in run.table(EVENTS)?.groups(&["scenario"])?.values() {
             let mut arrivals: Vec<Arrival> = Vec::with_capacity(rows.len());
@@ -265,6 +289,14 @@ impl Routing {
         run.progress.advance(scenarios.len());
         outflows
     }
+}
+
+/// The mean volume of the events, if it is far above what the basin holds up to the top of its highest opening.
+fn dwarfing_volume_m3(events: &[InflowRow], basin: &Basin) -> Option<f64> {
+    let volumes_m3 = || events.iter().map(|event| event.volume_m3.get()).filter(|&volume_m3| volume_m3 > 0.0);
+    let mean_m3 = volumes_m3().sum::<f64>() / volumes_m3().count() as f64;
+    let top_m = basin.openings().iter().map(Opening::top_m).fold(f64::NEG_INFINITY, f64::max);
+    (top_m.is_finite() && mean_m3 > DWARFING * basin.storage.volume_m3(top_m)).then_some(mean_m3)
 }
 
 /// Routes one event, and records each of its steps.

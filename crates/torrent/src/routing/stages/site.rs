@@ -5,22 +5,21 @@ use talweg_core::quantity::{Invalid, NonNegative, Positive};
 use talweg_core::stage::{Port, Run, refused};
 use talweg_core::table::rows;
 
+use super::slips::{self, Extent};
 use crate::routing::{Basin, BoulderClass, Opening, Settings, Shape, Storage};
 
-pub const STORAGE: Port = Port::of::<Level>("storage", "The stage-volume curve, lowest level first.");
+pub const STORAGE: Port = Port::of::<Level>("storage", "The stage-volume curve, in any order.");
 pub const OPENINGS: Port = Port::of::<OpeningRow>("openings", "One row for each opening of the dam.");
 pub const BOULDERS: Port =
     Port::of::<Class>("boulders", "One row a class of sizes. Without it, nothing jams.").optional();
 
-/// An opening so far outside the storage's levels is not measured as they are.
-const OTHER_DATUM_M: f64 = 20.0;
 const SHAPES: [(&str, Shape); 3] = [("slot", Shape::Slot), ("slit", Shape::Slit), ("weir", Shape::Weir)];
 
 rows! {
     struct Level {
         /// The level at the dam.
         level_m: f64,
-        /// The volume stored below it. The first is zero.
+        /// The volume stored below it. The lowest is zero, or under 1 % of the highest.
         volume_m3: NonNegative,
     }
 
@@ -31,7 +30,7 @@ rows! {
         width_m: NonNegative,
         /// The level of the base.
         base_m: f64,
-        /// The level of the top. A slot needs one.
+        /// The level of the top. A slot needs one. A slit or a weir jams only below it.
         top_m: Option<f64>,
         /// The angle of a weir's sides from the horizontal.
         side_angle_deg: Option<f64>,
@@ -60,21 +59,24 @@ pub fn basin(run: &Run<'_>, settings: Settings) -> Result<Basin> {
             "give its crest as a weir at least",
         )));
     }
-    let lowest_m = points[0].0;
-    let highest_m = points[points.len() - 1].0;
-    let reach_m = (highest_m - lowest_m).max(OTHER_DATUM_M);
-    if let Some(row) =
-        openings.iter().position(|opening| !(lowest_m - reach_m..=highest_m + reach_m).contains(&opening.base_m()))
-    {
-        let cause = format!(
-            "its base is at {} m, and the storage runs from {lowest_m} to {highest_m} m",
-            openings[row].base_m()
-        );
-        return Err(refused(OPENINGS.name)(
-            Invalid::new(cause, "give both tables their levels above one datum").at_row(row),
-        ));
+    let extent = Extent::of(&points);
+    for (row, opening) in openings.iter().enumerate() {
+        extent.check_datum(opening).map_err(|invalid| refused(OPENINGS.name)(invalid.at_row(row)))?;
     }
-    Ok(Basin::new(storage, openings, classes(run)?, settings))
+    let classes = classes(run)?;
+    slips::check_storage(run, STORAGE.name, &extent);
+    slips::check_openings(run, OPENINGS.name);
+    slips::check_dam(run, OPENINGS.name, &openings, &extent);
+    slips::check_boulders(run, BOULDERS.name, &classes);
+    if run.tables.contains_key(BOULDERS.name) && classes.iter().all(|class| class.volume_share() == 0.0) {
+        let warning = Error::input("there are no boulders, so nothing jams")
+            .cause("the table has no rows, or only counts of zero")
+            .hint(format!("add the counts; for a flow with no boulders, leave `{}` out of the inputs", BOULDERS.name));
+        run.warn(warning.in_input(BOULDERS.name, None));
+    }
+    let basin = Basin::new(storage, openings, classes, settings);
+    slips::check_narrow_openings(run, OPENINGS.name, basin.openings(), basin.smallest_boulder_m);
+    Ok(basin)
 }
 
 pub fn openings(run: &Run<'_>) -> Result<Vec<Opening>> {

@@ -1,7 +1,7 @@
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Invalid, NonNegative, Positive, Probability};
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
 use talweg_core::table::{Heading, Row, Table, rows};
@@ -11,6 +11,8 @@ use super::regime;
 use crate::scenarios::{Catchment, Pareto, Season, Trend};
 
 const SEASON: &str = "season";
+const LEAST_SHARE_SIMULATED: f64 = 0.5;
+const MOST_USUAL_PER_YEAR: f64 = 15.0;
 
 /// Draws scenarios: series of storms, some of which set off a debris flow.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -73,6 +75,7 @@ impl Stage for DebrisFlows {
         params
             .check_size(params.storms_per_year.map_or(0.0, Positive::get))
             .map_err(|invalid| setup.invalid("scenarios", invalid))?;
+        setup.check_usual(regime::USUAL);
         Ok(params)
     }
 
@@ -94,6 +97,18 @@ impl Stage for DebrisFlows {
             season: Season::new(&shares).map_err(refused(SEASON))?,
             volumes,
         };
+        if share < LEAST_SHARE_SIMULATED {
+            let warning = Error::input("most of the recorded events are not simulated")
+                .cause(format!("{:.0} % are below the law's threshold, and bring no deposit", 100.0 * (1.0 - share)))
+                .hint("lower the threshold of the fit");
+            run.warn(warning.in_input(regime::VOLUMES.name, None));
+        }
+        let flows_per_year = storms_per_year * catchment.flow_chance;
+        if self.storms_per_year.is_some() && flows_per_year > MOST_USUAL_PER_YEAR {
+            let warning =
+                Error::input("debris flows are unusually frequent").cause(format!("there are {flows_per_year} a year"));
+            run.warn(warning.hint("give the storms of one year, and set `flow_chance`").in_key("storms_per_year"));
+        }
         let storms = |scenario: usize| {
             let storms = catchment.storms(self.horizon_years.get(), &mut run.seed.item(scenario as u64).stream());
             storms.into_iter().map(move |storm| Event {
@@ -108,6 +123,11 @@ impl Stage for DebrisFlows {
             if flows.is_empty() { vec![Event { scenario, time_years: 0.0, month: 1, volume_m3: 0.0 }] } else { flows }
         };
         let events: Vec<Event> = (1..=self.scenarios.get()).into_par_iter().flat_map_iter(flows).collect();
+        if events.iter().all(|event| event.volume_m3 == 0.0) {
+            let warning =
+                Error::input("no scenario has a debris flow").cause(format!("the rate is {flows_per_year} a year"));
+            run.warn(warning.hint("check the rate, `flow_chance` and `horizon_years`"));
+        }
         Ok(vec![Event::table(&events), Event::table(&storms(1).collect::<Vec<_>>())])
     }
 }

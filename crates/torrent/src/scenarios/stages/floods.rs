@@ -1,13 +1,18 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Invalid, NonNegative, Positive};
-use talweg_core::stage::{Port, Run, Setup, Stage};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual};
 use talweg_core::table::{Row, Table, rows};
 
 use crate::scenarios::{FloodRegime, Peaks, Trend};
 
 const MAX_FLOODS: f64 = 5e6;
+
+const USUAL: &[Usual] = &[
+    Usual::new("floods_per_year", 0.0..=5.0, "give the mean number in a year: one flood in 10 years is 0.1"),
+    Usual::new("peak_shape", 0.1..=100.0, "give the gamma law's shape: the square of its mean over its deviation"),
+];
 
 /// Draws series of floods: Poisson dates, gamma peaks and triangular hydrographs.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -23,7 +28,7 @@ pub struct Floods {
     peak_shape: Positive,
     /// Its scale.
     peak_scale_m3s: Positive,
-    /// A larger peak is drawn again. Default: no limit.
+    /// A larger peak is drawn again. The cut is that of year 0: a size trend makes it grow too. Default: no limit.
     max_peak_m3s: Option<Positive>,
     /// The time from the start of a flood to its peak.
     peak_s: NonNegative,
@@ -75,6 +80,12 @@ impl Stage for Floods {
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
         params.peaks().map_err(|invalid| setup.invalid("max_peak_m3s", invalid))?;
+        let mean_m3s = params.peak_shape.get() * params.peak_scale_m3s.get();
+        if let Some(cut) = params.max_peak_m3s.filter(|cut| cut.get() < 0.5 * mean_m3s) {
+            let warning = Error::input("the cut removes most floods")
+                .cause(format!("it is {} m3/s, and the law's mean is {mean_m3s}", cut.get()));
+            setup.warn("max_peak_m3s", warning.hint("give the cut and the scale in m3/s"));
+        }
         if params.peak_s.get() > params.end_s.get() {
             return Err(
                 setup.invalid("peak_s", crate::bed::stages::tables::late_peak(params.peak_s.get(), params.end_s.get()))
@@ -88,6 +99,7 @@ impl Stage for Floods {
             let cause = format!("that is about {expected:.1e} floods in all, and the limit is {MAX_FLOODS:e}");
             return Err(setup.invalid("scenarios", Invalid::new(cause, "draw fewer scenarios, or shorter ones")));
         }
+        setup.check_usual(USUAL);
         Ok(params)
     }
 

@@ -2,13 +2,24 @@
 
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Finite, Invalid, NonNegative, Positive, Probability};
-use talweg_core::stage::{InputHeadings, Port, Run, refused};
+use talweg_core::stage::{InputHeadings, Port, Run, Usual, refused};
 use talweg_core::table::{Row, rows};
 
 use crate::scenarios::Pareto;
 
 pub const VOLUMES: Port = Port::of::<Law>("volumes", "From `fit_gpd`, in m³, in place of the parameter.").optional();
 pub const RATE: Port = Port::of::<Rate>("rate", "From `event_rate`, in place of the parameter.").optional();
+
+const IN_M3: &str = "give the volumes in m3, and not in thousands or in litres";
+const HEAVY_TAIL: &str = "from 1 up, the mean volume is infinite: check the largest volumes, or fit above a threshold";
+const EACH_YEAR: &str = "give the mean number of events in a year, and not the years between them";
+/// For the parameters. `storms_per_year` may be large, as few storms need set off a debris flow.
+pub const USUAL: &[Usual] = &[
+    Usual::new("volumes.scale_m3", 100.0..=2e6, IN_M3),
+    Usual::new("volumes.shape", -2.0..=1.0, HEAVY_TAIL),
+    Usual::new("rate_per_year", 0.0..=15.0, EACH_YEAR),
+];
+const USUAL_LAW: &[Usual] = &[Usual::new("scale", 100.0..=2e6, IN_M3), Usual::new("shape", -2.0..=1.0, HEAVY_TAIL)];
 
 rows! {
     struct Law {
@@ -54,10 +65,12 @@ pub fn volumes(run: &Run<'_>, given: Option<Pareto>) -> Result<(Pareto, f64)> {
         return Ok((law, 1.0));
     }
     let Law { shape, scale, threshold, exceedance_share } = only_row(run, VOLUMES.name)?;
+    run.check_usual(VOLUMES.name, USUAL_LAW);
     let law = Pareto { shape, scale_m3: scale, threshold_m3: threshold.unwrap_or(NonNegative::of(0.0)) };
     Ok((law, exceedance_share.map_or(1.0, Probability::get)))
 }
 
 pub fn rate_per_year(run: &Run<'_>, given: Option<Positive>) -> Result<f64> {
+    run.check_usual(RATE.name, USUAL);
     given.map_or_else(|| only_row(run, RATE.name).map(|row: Rate| row.rate_per_year), Ok).map(Positive::get)
 }

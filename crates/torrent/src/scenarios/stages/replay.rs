@@ -1,4 +1,3 @@
-use jiff::civil::Date;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
@@ -8,6 +7,7 @@ use talweg_core::table::{Row, Table, rows};
 
 use super::limits::check_rows;
 use crate::routing::stages::routing::InflowRow;
+use crate::scenarios::RecordedDate;
 
 const RECORDS: &str = "records";
 
@@ -29,7 +29,7 @@ rows! {
     struct Record {
         /// The event's volume.
         volume_m3: NonNegative,
-        /// As `2021-08-14`. Time 0 is 1 January of the earliest year.
+        /// As `2021-08-14`; `2021-08` and `2021` stand for their middle. Time 0 is 1 January of the earliest year.
         date: Option<String>,
         /// Used in place of `date`. With neither, the events follow one another in the order of the rows.
         time_years: Option<NonNegative>,
@@ -53,6 +53,8 @@ impl Stage for Replay {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let records = run.rows::<Record>(RECORDS)?;
         check_rows((records.len() * self.runs.get()) as f64, "make fewer runs").map_err(refused(RECORDS))?;
+        run.check_missing_marks(RECORDS, "volume_m3");
+        run.check_repeated_rows(RECORDS, |row| records[row].date.is_none() && records[row].time_years.is_none());
         let mut timed: Vec<(f64, &Record)> =
             times_years(&records).map_err(refused(RECORDS))?.into_iter().zip(&records).collect();
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -69,14 +71,6 @@ impl Stage for Replay {
     }
 }
 
-/// The day of an ISO date, with or without a time.
-pub(super) fn parse_date(text: &str, row: usize) -> std::result::Result<Date, Invalid> {
-    let day = text.split('T').next().unwrap_or_default();
-    day.parse().map_err(|_| {
-        Invalid::new(format!("`{text}` is not a date"), "write every date of the column as 2021-08-14").at_row(row)
-    })
-}
-
 fn times_years(records: &[Record]) -> std::result::Result<Vec<f64>, Invalid> {
     let lacks = |column: &str, row| {
         Invalid::new(format!("this event has no `{column}`, but others do"), "fill the cell, or remove the row")
@@ -91,13 +85,13 @@ fn times_years(records: &[Record]) -> std::result::Result<Vec<f64>, Invalid> {
     if records.iter().all(|record| record.date.is_none()) {
         return Ok(vec![0.0; records.len()]);
     }
-    let date =
-        |(row, record): (usize, &Record)| parse_date(record.date.as_deref().ok_or_else(|| lacks("date", row))?, row);
+    let date = |(row, record): (usize, &Record)| {
+        let text = record.date.as_deref().ok_or_else(|| lacks("date", row))?;
+        RecordedDate::parse(text).map_err(|invalid| invalid.at_row(row))
+    };
     let dates = records.iter().enumerate().map(date).collect::<std::result::Result<Vec<_>, _>>()?;
     let first_year = dates.iter().map(|date| date.year()).min().unwrap_or_default();
-    let years = |date: &Date| {
-        f64::from(date.year() - first_year) + f64::from(date.day_of_year() - 1) / f64::from(date.days_in_year())
-    };
+    let years = |date: &RecordedDate| f64::from(date.year() - first_year) + date.part_of_year();
     Ok(dates.iter().map(years).collect())
 }
 

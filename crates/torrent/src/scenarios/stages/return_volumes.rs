@@ -1,6 +1,6 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::Positive;
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared};
 use talweg_core::table::{Heading, Row, Table, rows};
@@ -35,7 +35,8 @@ impl Stage for ReturnVolumes {
     const OUTPUTS: &'static [Port] = &[Port::of::<ReturnVolume>("volumes", "One row a period.")];
     type Params = Self;
 
-    fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
+    fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        setup.check_usual(regime::USUAL);
         Ok(params)
     }
 
@@ -47,6 +48,12 @@ impl Stage for ReturnVolumes {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let (volumes, share) = regime::volumes(run, self.volumes)?;
         let rate_per_year = share * regime::rate_per_year(run, self.rate_per_year)?;
+        if let Some(period) = self.periods_years.iter().find(|period| period.get() < 1.0_f64.min(1.0 / rate_per_year)) {
+            let warning = Error::input("a return period is shorter than the time between events")
+                .cause(format!("{} years gives a volume of zero", period.get()))
+                .hint("give periods in years, and not probabilities: 0.01 is 100 years");
+            run.warn(warning.in_key("periods_years"));
+        }
         let row = |period: &Positive| ReturnVolume {
             period_years: period.get(),
             volume_m3: volumes.return_volume_m3(rate_per_year, period.get()),

@@ -1,9 +1,9 @@
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative, Positive};
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual, refused};
 use talweg_core::table::{Row, Table, rows};
 
 use crate::bed::stages::dam_names::{DAMS, DamNames};
@@ -12,6 +12,14 @@ use crate::stability::{DesignChart, LocalPit, Overfall, Ratios, ScourLaw, ScourM
 
 const FLOW: &str = "flow";
 const CHART: &str = "abacus";
+
+const USUAL: &[Usual] = &[Usual::new("d90_m", 0.002..=2.0, "give the size in metres: 90 mm is 0.09")];
+const AS_RATIO: &str = "give a ratio, such as 2, and not a percentage";
+const USUAL_CHART: &[Usual] = &[
+    Usual::new("depth_ratio", 0.2..=10.0, AS_RATIO),
+    Usual::new("width_ratio", 0.2..=20.0, AS_RATIO),
+    Usual::new("length_ratio", 0.2..=30.0, AS_RATIO),
+];
 
 /// Sizes the pit below each dam in each flood, and follows the part of it that lies under the foundation.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -80,7 +88,8 @@ impl Stage for Scour {
     const OUTPUTS: &'static [Port] = &[Port::of::<ScourRow>("scour", "One row for each dam and flood.")];
     type Params = Self;
 
-    fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
+    fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        setup.check_usual(USUAL);
         Ok(params)
     }
 
@@ -124,7 +133,16 @@ fn design_chart(run: &Run<'_>) -> Result<DesignChart> {
         let [depth, width, length] = [row.depth_ratio, row.width_ratio, row.length_ratio].map(Positive::get);
         (row.contraction.get(), Ratios { depth, width, length })
     };
-    DesignChart::new(run.rows(CHART)?.iter().map(entry).collect()).map_err(refused(CHART))
+    let rows = run.rows::<ChartRow>(CHART)?;
+    run.check_usual(CHART, USUAL_CHART);
+    if let Some(row) =
+        rows.iter().position(|row| row.depth_ratio > row.length_ratio || row.depth_ratio > row.width_ratio)
+    {
+        let warning =
+            Error::input("the pit is deeper than it is wide or long").cause("its sides cannot stand so steeply");
+        run.warn(warning.hint("check the order of the three ratios").in_input(CHART, Some(row)));
+    }
+    DesignChart::new(rows.iter().map(entry).collect()).map_err(refused(CHART))
 }
 
 /// One dam through the records of one flood, of which there is at least one.

@@ -1,9 +1,9 @@
 use indexmap::{IndexMap, IndexSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative, Positive};
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::stage::{Port, Run, Setup, Stage, Usual, refused};
 use talweg_core::table::{Row, Table, rows};
 
 use crate::bed::stages::dam_names::{DAMS, DamNames};
@@ -12,6 +12,25 @@ use crate::stability::{Factors, GravityDam, Loading, LocalPit, Soil, UnitWeights
 const SCOUR: &str = "scour";
 const SCENARIOS: &str = "scenarios";
 const FRICTION_DEG: std::ops::RangeInclusive<f64> = 5.0..=60.0;
+
+const IN_KN: &str = "give it in kN/m3: a tonne a cubic metre is about 10";
+const AS_FACTOR: &str = "give a multiplier of the load, such as 1.35";
+const USUAL: &[Usual] = &[
+    Usual::new("soil.limit_pressure_kpa", 100.0..=1e4, "give it in kPa: 2 MPa, or 20 bar, is 2000"),
+    Usual::new("soil.cohesion_kpa", 0.5..=500.0, "give it in kPa"),
+    Usual::new("soil.bearing_factor", 0.0..=2.0, "give 0.35, 0.5 or 0.8 for loose, medium or dense gravel"),
+    Usual::new("unit_weights.soil_kn_per_m3", 8.0..=28.0, IN_KN),
+    Usual::new("unit_weights.concrete_kn_per_m3", 8.0..=32.0, IN_KN),
+    Usual::new("unit_weights.water_kn_per_m3", 9.0..=24.0, IN_KN),
+    Usual::new("factors.permanent", 0.8..=3.0, AS_FACTOR),
+    Usual::new("factors.variable", 0.8..=3.0, AS_FACTOR),
+    Usual::new("factors.impact", 0.0..=15.0, AS_FACTOR),
+];
+const USUAL_SECTION: &[Usual] = &[
+    Usual::new("height_m", 0.5..=40.0, "give it in metres, from the foundation to the sill"),
+    Usual::new("crest_m", 0.25..=10.0, "give the thickness in metres"),
+    Usual::new("length_m", 1.5..=90.0, "give it in metres, from bank to bank"),
+];
 
 /// Checks each gravity dam in each flood for bearing capacity, overturning and sliding, and gives the indicator S_g.
 #[derive(Deserialize, JsonSchema)]
@@ -121,6 +140,7 @@ impl Stage for Stability {
             let cause = format!("found {found}, but it must be from {least} to {most}");
             return Err(setup.invalid("soil.friction_deg", Invalid::new(cause, "give the angle in degrees")));
         }
+        setup.check_usual(USUAL);
         let exponents = weights.map_or([1.0; 3], |weights| weights.map(NonNegative::get));
         if exponents == [0.0; 3] {
             return Err(setup.invalid("weights", Invalid::new("all three are zero", "give one a weight above zero")));
@@ -135,6 +155,7 @@ impl Stage for Stability {
         let dams =
             sections.iter().enumerate().map(|(row, section)| section.dam().map_err(|invalid| invalid.at_row(row)));
         let dams = dams.collect::<std::result::Result<Vec<_>, _>>().map_err(refused(DAMS))?;
+        self.check_sections(run, DAMS, dams.iter().enumerate());
 
         let mut scoured: IndexSet<&str> = floods.iter().map(|flood| flood.dam.as_str()).collect();
         if floods.is_empty() {
@@ -179,6 +200,33 @@ impl Section {
 }
 
 impl Stability {
+    /// Warns of the first dam, given with its row of `input`, that has odd proportions or cannot stand at all.
+    pub fn check_sections<'a>(
+        &self,
+        run: &Run<'_>,
+        input: &str,
+        mut dams: impl Iterator<Item = (usize, &'a GravityDam)>,
+    ) {
+        run.check_usual(input, USUAL_SECTION);
+        let warning = |(row, dam): (usize, &GravityDam)| {
+            let GravityDam { height_m, base_m, length_m, .. } = *dam;
+            let sizes = format!("it is {height_m} m high and {length_m} m long, on a base {base_m} m thick");
+            let warning = if base_m > length_m || base_m > (1.25 * height_m).max(4.0) {
+                Error::input("a dam is unusually thick")
+                    .hint("give `base_m` along the flow and `length_m` from bank to bank, in metres")
+            } else if self.weights.indicator(self.loading.checks(dam, 0.0, &LocalPit::NONE).margins()) == 0.0 {
+                Error::input("a dam fails with no flood and no scour")
+                    .hint("check its dimensions, and the units of `soil`")
+            } else {
+                return None;
+            };
+            Some(warning.cause(sizes).in_input(input, Some(row)))
+        };
+        if let Some(warning) = dams.find_map(warning) {
+            run.warn(warning);
+        }
+    }
+
     fn check(&self, dam: &GravityDam, flood: &ScourRow, lowest: &mut f64) -> StabilityRow {
         let undermined_m = flood.local_depth_m.get();
         let cover_m = if undermined_m > 0.0 { -undermined_m } else { flood.embedment_m.get() };
