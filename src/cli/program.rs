@@ -95,8 +95,6 @@ fn parse() -> Cli {
 
 pub fn main() -> ExitCode {
     let cli = parse();
-    // SAFETY: no other thread exists yet, so nothing reads the environment meanwhile.
-    unsafe { std::env::set_var(talweg_sql::THREADS_VARIABLE, "1") };
     talweg_core::panic::keep_places();
     #[cfg(unix)]
     super::signals::watch();

@@ -19,7 +19,7 @@ use super::progress::Bars;
 pub struct Args {
     #[command(flatten)]
     study: StudyArgs,
-    /// One `select`, in the SQL dialect of polars
+    /// One `select`
     query: String,
     #[command(flatten)]
     output: TableOutput,

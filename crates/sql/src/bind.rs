@@ -10,12 +10,12 @@ use talweg_core::error::{Error, Result};
 use talweg_core::table::Cell;
 
 const MAX_TOKENS: usize = 20_000;
-/// The engine recurses on a chain of operators, and its time grows with the square of their number.
+/// A chain of operators is followed by recursion.
 const MAX_OPERATORS: usize = 1000;
 
 /// Comments and layout are gone, so they do not change a cache key.
 #[derive(Clone, Debug, Serialize)]
-pub struct Query(pub(super) String);
+pub struct Query(pub(crate) String);
 
 impl Query {
     /// `param` gives the value of `name` or `name.0`.
@@ -55,19 +55,6 @@ impl Query {
         }
         Ok(Self(text.trim_end().to_owned()))
     }
-
-    /// Each word that could name a column: it follows no `as`, and calls no function.
-    pub(super) fn words(&self) -> Vec<String> {
-        let mut tokens = Tokenizer::new(&GenericDialect, &self.0).tokenize().unwrap_or_default();
-        tokens.retain(|token| !matches!(token, Token::Whitespace(_)));
-        tokens.push(Token::EOF);
-        let is_as = |token: &Token| matches!(token, Token::Word(word) if matches!(word.keyword, Keyword::AS | Keyword::FROM | Keyword::JOIN));
-        let word = |three: &[Token]| match three {
-            [before, Token::Word(word), after] if !is_as(before) && *after != Token::LParen => Some(word.value.clone()),
-            _ => None,
-        };
-        tokens.windows(3).filter_map(word).collect::<indexmap::IndexSet<_>>().into_iter().collect()
-    }
 }
 
 fn is_operator(token: &Token) -> bool {
@@ -103,7 +90,7 @@ fn path(name: &str, rest: &mut &[Token]) -> String {
     }
 }
 
-/// polars reads a number as real only if it has a point.
+/// A real number is always written with a point.
 fn number(digits: &str) -> String {
     match digits.find(['e', 'E']) {
         Some(at) if !digits.contains('.') => format!("{}.0{}", &digits[..at], &digits[at..]),

@@ -1,12 +1,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::Query;
+use crate::bind::Query;
 use talweg_core::error::Result;
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage};
 use talweg_core::table::{Heading, Table};
 
-/// Runs a query, in the SQL dialect of polars. Each input is a table of that name.
+/// Runs an SQL query. Each input is a table of that name.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Params {

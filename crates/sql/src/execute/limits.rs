@@ -1,0 +1,61 @@
+//! What keeps a runaway query from using up the memory or the day.
+
+use polars::prelude::Series;
+use talweg_core::table::Table;
+
+use crate::refusal::{Outcome, too_large};
+
+const MILLION: usize = 1_000_000;
+const MOST_ROWS: usize = 10 * MILLION;
+const MOST_CELLS: usize = 50 * MILLION;
+const MOST_TEXT_BYTES: usize = 250 * MILLION;
+/// Pairs that joins test, and rows that subqueries and sliding windows read again.
+const MOST_VISITS: usize = 1000 * MILLION;
+
+/// Large inputs raise each limit on size to twice what they hold.
+pub struct Limits {
+    rows: usize,
+    cells: usize,
+    text_bytes: usize,
+    visits: usize,
+}
+
+impl Limits {
+    pub fn of(inputs: &[Table]) -> Self {
+        let twice = |size: fn(&Table) -> usize| 2 * inputs.iter().map(size).sum::<usize>();
+        Self {
+            rows: MOST_ROWS.max(twice(Table::len)),
+            cells: MOST_CELLS.max(twice(|table| table.len() * table.columns().len())),
+            text_bytes: MOST_TEXT_BYTES.max(twice(Table::memory_bytes)),
+            visits: 0,
+        }
+    }
+
+    pub fn check_size(&self, rows: usize, columns: usize, step: &str) -> Outcome<()> {
+        let (limit, things) = match rows {
+            _ if rows > self.rows => (self.rows, "rows"),
+            _ if rows.saturating_mul(columns) > self.cells => (self.cells, "cells"),
+            _ => return Ok(()),
+        };
+        let cause = format!("{step} gives more than the limit of {} million {things}", limit / MILLION);
+        Err(too_large(cause, "see that each join has its `on`; filter or group the tables first, in a `with`"))
+    }
+
+    pub fn check_text(&self, columns: &[Series]) -> Outcome<()> {
+        let chunks = columns.iter().filter_map(|column| column.try_str()).flat_map(|texts| texts.downcast_iter());
+        if chunks.map(|chunk| chunk.total_bytes_len()).sum::<usize>() <= self.text_bytes {
+            return Ok(());
+        }
+        let cause = format!("the result holds more than the limit of {} MB of text", self.text_bytes / MILLION);
+        Err(too_large(cause, "select fewer rows, or shorter texts"))
+    }
+
+    pub fn visit(&mut self, rows: usize) -> Outcome<()> {
+        self.visits = self.visits.saturating_add(rows);
+        if self.visits <= MOST_VISITS {
+            return Ok(());
+        }
+        let cause = format!("it goes through more than the limit of {} million pairs of rows", MOST_VISITS / MILLION);
+        Err(too_large(cause, "match rows with `=` in each join and subquery, or filter the tables first, in a `with`"))
+    }
+}
