@@ -13,7 +13,8 @@ static CATALOGUE: Catalogue =
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let pipeline = Source::Disk(FOLDER.path().join("p.yaml"));
-    fs::write(pipeline.path(), "stages: {n: {uses: petri_net, with: {net: n.pnml, horizon: 1, histories: 1}}}").unwrap();
+    fs::write(pipeline.path(), "stages: {n: {uses: petri_net, with: {net: n.pnml, horizon: 1, histories: 1}}}")
+        .unwrap();
     fs::write(FOLDER.path().join("n.pnml"), bytes).unwrap();
     let loaded = talweg_engine::runner::load(&CATALOGUE, &pipeline, &[]).unwrap();
     let _ = loaded.pipeline(&Overrides::default()).unwrap().stages();

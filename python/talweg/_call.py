@@ -97,7 +97,7 @@ class Messages:
             case {"type": "progress", "name": name, "done": done, "total": total, "unit": unit}:
                 self._position = (name, done, total, unit)
             case {"type": "warning", "stage": stage, "message": text}:
-                self._warnings.append(TalwegWarning(self._named(f"stage `{stage}`: {text}" if stage else text), stage))
+                self._warnings.append(TalwegWarning(self._named(text), stage))
             case {"type": "error", "message": text}:
                 self._errors.append(self._named(text))
             case {"type": "log", "message": text}:

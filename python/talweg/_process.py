@@ -3,6 +3,7 @@
 import contextlib
 import queue
 import subprocess
+import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -10,7 +11,6 @@ from pathlib import Path
 TICK_S = 0.2
 # A sweep on a cluster needs time to cancel its jobs.
 GRACE_S = 30
-SCRIPT_GRACE_S = 2
 
 
 def run(command: Sequence[str], env: Mapping[str, str], stdout: Path, listen: Callable[[str | None], None]) -> int:
@@ -46,24 +46,14 @@ def _next_line(lines: queue.SimpleQueue[str]) -> str | None:
 
 
 def _stop(child: subprocess.Popen[bytes]) -> None:
-    """Ends the command, and the scripts that its stages started."""
-    import psutil
-
-    scripts = []
+    """Ends the command, which ends the scripts that it started. Windows gives it no time for that."""
     try:
-        with contextlib.suppress(psutil.Error):
-            scripts = psutil.Process(child.pid).children(recursive=True)
+        if sys.platform == "win32":
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(child.pid)], capture_output=True, check=False)
         child.terminate()
-        for script in scripts:
-            with contextlib.suppress(psutil.Error):
-                script.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
             child.wait(GRACE_S)
-        psutil.wait_procs(scripts, SCRIPT_GRACE_S)
     finally:
         # A second Ctrl-C comes straight here.
         child.kill()
         child.wait()
-        for script in scripts:
-            with contextlib.suppress(psutil.Error):
-                script.kill()
