@@ -18,7 +18,7 @@ def test_a_table_is_that_of_the_command_line_with_its_units(basin):
     costs = basin.table("costs", params=SMALL)
     command = [talweg.find_binary(), "show", basin.pipeline, "costs", "--set=scenarios=20", "--set=histories=200"]
     subprocess.run([*command, "--output=costs.csv"], check=True)
-    assert costs["cost_eur"].tolist() == pandas.read_csv("costs.csv", float_precision="round_trip")["cost_eur"].tolist()
+    assert costs["cost_eur"].tolist() == [float(text) for text in pandas.read_csv("costs.csv", dtype=str)["cost_eur"]]
     assert costs.attrs["units"]["cost_eur"] == "EUR"
     assert "strategy" not in costs.attrs["units"]
 

@@ -61,7 +61,7 @@ impl Args {
         if differences.is_empty() {
             log("The runs do not differ.");
         }
-        self.output.write(&Difference::table(&differences))?;
+        self.output.write(&Difference::table(&differences), &[&sides[0].inputs[..], &sides[1].inputs].concat())?;
         if self.exit_code && !differences.is_empty() {
             let cause = format!("`--exit-code` is set, and the number of differences is {}", differences.len());
             return Err(Error::failure("the runs differ").cause(cause));

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use talweg_core::error::{Error, Result};
-use talweg_core::files::{File, Files, Source};
+use talweg_core::files::{File, Files, Source, resolved};
 use talweg_core::table::{Table, read, script_csv};
 use talweg_engine::runner::Extent;
 use talweg_engine::store::{Hash, Store};
@@ -16,12 +16,14 @@ use super::options::Settings;
 use super::progress::Bars;
 use super::whole::Whole;
 use crate::project;
-use crate::report::{Manifest, read_manifest};
+use crate::report::{Manifest, input_paths, read_manifest};
 
 pub struct Side {
     pub provenance: Provenance,
     /// The report's files, by their path in its folder.
     pub files: BTreeMap<String, Vec<u8>>,
+    /// Every file on disk that was read.
+    pub inputs: Vec<PathBuf>,
     manifest: Manifest,
     store: Store,
 }
@@ -44,7 +46,13 @@ impl Side {
         whole.conclude(&session)?;
         let provenance = whole.provenance(&session);
         let files = if renders { whole.report.render(&session, &provenance)? } else { Vec::new() };
-        Ok(Self { provenance, files: files.into_iter().collect(), manifest: Manifest::new(), store })
+        Ok(Self {
+            provenance,
+            files: files.into_iter().collect(),
+            inputs: input_paths(&study.loaded),
+            manifest: Manifest::new(),
+            store,
+        })
     }
 
     fn read(argument: &Path, settings: &Settings) -> Result<Self> {
@@ -64,11 +72,13 @@ impl Side {
         })?;
         let folder = path.with_file_name(".");
         let manifest = read_manifest(&folder);
-        let names =
+        let names: Vec<String> =
             manifest.as_ref().map_or_else(|| released_names(&folder), |listed| listed.keys().cloned().collect());
+        let inputs = names.iter().map(|name| folder.join(name)).chain([path]).map(|path| resolved(&path)).collect();
         let files = names.into_iter().filter_map(|name| Some((fs::read(folder.join(&name)).ok()?, name)));
         Ok(Self {
             provenance,
+            inputs,
             files: files.map(|(bytes, name)| (name, bytes)).collect(),
             manifest: manifest.unwrap_or_default(),
             store: Store::look(&settings.store.folder(&project::root_of(&source)))?,

@@ -66,23 +66,24 @@ impl TableOutput {
         print(message + "\n")
     }
 
-    /// Writes a study's table, but never over one of the study's inputs. A fit may replace the parameters that
-    /// `params_from` reads, since that is how it is saved.
+    /// Writes a study's table. A fit may replace the parameters that `params_from` reads, since that is how it is saved.
     pub fn write_from(&self, study: &Study, table: &Table) -> Result<()> {
-        let Some(path) = &self.output else { return self.write(table) };
-        let file = files::resolved(path);
-        let is_fit = ["parameter", "value"].iter().all(|name| table.find(name).is_some())
-            && study.loaded.parameter_files().iter().any(|source| files::resolved(source.path()) == file);
-        if input_paths(&study.loaded).contains(&file) && !is_fit {
-            return Err(Error::input("the table would replace an input")
-                .at(format!("--output {}", path.display()))
-                .cause("the study reads this file, so nothing has been written")
-                .hint("name another file"));
+        let mut inputs = input_paths(&study.loaded);
+        if ["parameter", "value"].iter().all(|name| table.find(name).is_some()) {
+            let fitted = study.loaded.parameter_files();
+            inputs.retain(|input| fitted.iter().all(|source| files::resolved(source.path()) != *input));
         }
-        self.write(table)
+        self.write(table, &inputs)
     }
 
-    pub fn write(&self, table: &Table) -> Result<()> {
+    /// Never replaces one of the `inputs`.
+    pub fn write(&self, table: &Table, inputs: &[PathBuf]) -> Result<()> {
+        if let Some(path) = self.output.as_ref().filter(|path| inputs.contains(&files::resolved(path))) {
+            return Err(Error::input("the table would replace an input")
+                .at(format!("--output {}", path.display()))
+                .cause("the command reads this file, so nothing has been written")
+                .hint("name another file"));
+        }
         let bytes = export::render(table, self.format()?)?;
         let Some(path) = &self.output else { return print(bytes) };
         // A device or a pipe must be written to, not replaced.

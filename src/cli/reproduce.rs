@@ -78,8 +78,8 @@ impl Args {
         let entries = || ledgers.iter().map(entry).collect::<Result<Vec<_>>>();
         index.write(&ledgers, || talweg_report::index(&entries()?))?.iter().for_each(log);
         if self.ledger.is_asked() {
-            self.ledger
-                .write(&Table::stack(&entries()?.into_iter().filter_map(|entry| entry.ledger).collect::<Vec<_>>())?)?;
+            let ledgers: Vec<Table> = entries()?.into_iter().filter_map(|entry| entry.ledger).collect();
+            self.ledger.write(&Table::stack(&ledgers)?, &inputs)?;
         }
         if self.json {
             return print_json(stages, warnings);

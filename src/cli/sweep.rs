@@ -157,6 +157,7 @@ impl Args {
             sweep.run(&executor, &bars, &|line| bars.log(line))?
         };
         let failure = tell(&points, &swept)?;
+        warnings.extend(left_out(&points, &swept));
         warnings.extend(self.without_effect(&study, &points)?);
         warnings.extend(swept.warnings.iter().cloned());
         warn(&warnings)?;
@@ -241,6 +242,16 @@ impl Args {
             self.from.iter().map(|path| format!("the rows of {}", path.file_name().unwrap_or_default().display()));
         format!("Varied: {}.", file.chain(self.vary.iter().cloned()).collect::<Vec<_>>().join("; "))
     }
+}
+
+/// A table that lacks some of its points looks whole.
+fn left_out(points: &Points, swept: &Swept) -> Option<Warning> {
+    let (point, error) = swept.errors().next()?;
+    let count = swept.errors().count();
+    let doubt = Error::input(format!("{count} of the {} points are left out", points.len()))
+        .cause(format!("the first is {}: {}", points.describe(point), error.details().problem))
+        .hint("the report gives the reason for each; narrow the ranges to avoid them");
+    Some(Warning { stage: None, doubt })
 }
 
 /// Logs the counts and the points without a result. It fails if no point has one, and gives any stage's failure.

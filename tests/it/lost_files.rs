@@ -21,6 +21,7 @@ fn no_output_replaces_an_input() {
     let project = project();
     project.refuses("run p.yaml --out .", &["tables/events.csv", "the study reads this file", "--out"]);
     project.refuses("show p.yaml events --output tables/events.csv", &["would replace an input"]);
+    project.refuses("diff p.yaml --set x=3 --output tables/events.csv", &["would replace an input"]);
     assert_eq!(project.read("tables/events.csv"), EVENTS);
 
     project.write("out/sweep.csv", "x\n1\n2\n");
