@@ -43,6 +43,7 @@ impl Executor<'_> {
         if tests.is_empty() {
             self.limits.check_size(candidates, width, STEP)?;
         }
+        self.limits.check_pairs(candidates)?;
         self.limits.visit(candidates + left.len + right.len)?;
         let mut pairs = Pairs::default();
         let mut batch = Pairs::default();

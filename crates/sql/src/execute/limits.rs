@@ -9,8 +9,11 @@ const MILLION: usize = 1_000_000;
 const MOST_ROWS: usize = 10 * MILLION;
 const MOST_CELLS: usize = 50 * MILLION;
 const MOST_TEXT_BYTES: usize = 250 * MILLION;
-/// Pairs that joins test, and rows that subqueries and sliding windows read again.
+/// Pairs of rows on which one join tests a condition.
+const MOST_PAIRS: usize = 250 * MILLION;
+/// Rows that joins, subqueries and moving windows go through, in all.
 const MOST_VISITS: usize = 1000 * MILLION;
+const FEWER_PAIRS: &str = "match rows with `=` in each join and subquery, write a window, or filter the tables first";
 
 /// Large inputs raise each limit on size to twice what they hold.
 pub struct Limits {
@@ -50,12 +53,20 @@ impl Limits {
         Err(too_large(cause, "select fewer rows, or shorter texts"))
     }
 
+    pub fn check_pairs(&self, pairs: usize) -> Outcome<()> {
+        if pairs <= MOST_PAIRS {
+            return Ok(());
+        }
+        let cause = format!("a join tests more than the limit of {} million pairs of rows", MOST_PAIRS / MILLION);
+        Err(too_large(cause, FEWER_PAIRS))
+    }
+
     pub fn visit(&mut self, rows: usize) -> Outcome<()> {
         self.visits = self.visits.saturating_add(rows);
         if self.visits <= MOST_VISITS {
             return Ok(());
         }
-        let cause = format!("it goes through more than the limit of {} million pairs of rows", MOST_VISITS / MILLION);
-        Err(too_large(cause, "match rows with `=` in each join and subquery, or filter the tables first, in a `with`"))
+        let cause = format!("it goes through more than the limit of {} million rows in all", MOST_VISITS / MILLION);
+        Err(too_large(cause, FEWER_PAIRS))
     }
 }

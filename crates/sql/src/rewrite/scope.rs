@@ -114,7 +114,7 @@ impl Scope {
     /// For a value that is needed before the rows are grouped.
     pub fn refuse_aggregate_or_window(&self, value: &Scalar, place: &str) -> Result<()> {
         if self.reads_aggregate(value) {
-            let hint = "compute it first, in a `with` or a subquery; to keep some groups by it, write `having`";
+            let hint = "write a subquery, such as `(select avg(x) from t)`; to keep some groups by it, write `having`";
             return Err(invalid(format!("{place} cannot hold an aggregate"), hint));
         }
         self.refuse_window(value, place)

@@ -33,16 +33,28 @@ fn numbers(left: Scalar, right: Scalar, user: &str) -> Result<(Type, Vec<Scalar>
 
 pub fn arithmetic(left: Scalar, operator: Arithmetic, right: Scalar) -> Result<Scalar> {
     type Whole = fn(i64, i64) -> Option<i64>;
-    type Real = fn(&Series, &Series) -> PolarsResult<Series>;
-    let (name, whole, real): (_, Whole, Real) = match operator {
-        Arithmetic::Add => ("`+`", i64::checked_add, |a, b| a + b),
-        Arithmetic::Subtract => ("`-`", i64::checked_sub, |a, b| a - b),
-        Arithmetic::Multiply => ("`*`", i64::checked_mul, |a, b| a * b),
+    type Real = fn(f64, f64) -> f64;
+    type OfColumns = fn(&Series, &Series) -> PolarsResult<Series>;
+    let (name, whole, real, of_columns): (_, Whole, Real, OfColumns) = match operator {
+        Arithmetic::Add => ("`+`", i64::checked_add, |a, b| a + b, |a, b| a + b),
+        Arithmetic::Subtract => ("`-`", i64::checked_sub, |a, b| a - b, |a, b| a - b),
+        Arithmetic::Multiply => ("`*`", i64::checked_mul, |a, b| a * b, |a, b| a * b),
     };
-    Ok(match numbers(left, right, name)? {
-        (Type::Integer, both) => try_per_row(name, both, move |row| checked(whole(row.integer(0), row.integer(1)))),
-        (ty, both) => Scalar::operation(name, ty, both, move |both| Ok(real(&both[0], &both[1])?)),
-    })
+    let (ty, both) = numbers(left, right, name)?;
+    // Constants give a constant, so that `1 - $alpha` can stand where one is needed.
+    let constant = match (both[0].constant(), both[1].constant()) {
+        (Some(&Constant::Integer(a)), Some(&Constant::Integer(b))) => whole(a, b).map(Scalar::integer),
+        (Some(&Constant::Real(a)), Some(&Constant::Real(b))) => finite(real(a, b)),
+        _ => None,
+    };
+    Ok(constant.unwrap_or_else(|| match ty {
+        Type::Integer => try_per_row(name, both, move |row| checked(whole(row.integer(0), row.integer(1)))),
+        _ => Scalar::operation(name, ty, both, move |both| Ok(of_columns(&both[0], &both[1])?)),
+    }))
+}
+
+fn finite(real: f64) -> Option<Scalar> {
+    real.is_finite().then(|| Scalar::real(real))
 }
 
 pub fn multiply(left: Scalar, right: Scalar) -> Result<Scalar> {
@@ -50,16 +62,14 @@ pub fn multiply(left: Scalar, right: Scalar) -> Result<Scalar> {
 }
 
 pub fn negate(value: Scalar) -> Result<Scalar> {
-    match value.constant() {
-        Some(&Constant::Integer(whole)) if whole != i64::MIN => Ok(Scalar::integer(-whole)),
-        Some(&Constant::Real(real)) => Ok(Scalar::real(0.0 - real)),
-        _ => arithmetic(Scalar::integer(0), Arithmetic::Subtract, value),
-    }
+    arithmetic(Scalar::integer(0), Arithmetic::Subtract, value)
 }
 
 /// polars multiplies by a constant's inverse, so that 7 / 10.0 exceeds 0.7.
 pub fn divide(left: Scalar, right: Scalar) -> Result<Scalar> {
-    Ok(per_row("/", vec![real(left, "`/`")?, real(right, "`/`")?], |row| row.real(0) / row.real(1)))
+    let both = vec![real(left, "`/`")?, real(right, "`/`")?];
+    let constant = both[0].constant_number().zip(both[1].constant_number()).and_then(|(a, b)| finite(a / b));
+    Ok(constant.unwrap_or_else(|| per_row("/", both, |row| row.real(0) / row.real(1))))
 }
 
 /// It has the dividend's sign, where polars gives it the divisor's. By zero it is null.

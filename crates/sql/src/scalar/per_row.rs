@@ -9,6 +9,8 @@ use crate::refusal::{Outcome, too_large};
 
 /// A function may make this much text in one column.
 const MOST_TEXT_BYTES: usize = 250_000_000;
+/// Values take more room outside polars, so only this many rows are taken out at a time.
+const BATCH_ROWS: usize = 1 << 15;
 
 enum Values<'a> {
     Integer(Vec<Option<i64>>),
@@ -112,18 +114,29 @@ fn with_formula<T: Value>(name: &str, operands: Vec<Scalar>, formula: Box<Formul
 }
 
 fn apply<T: Value>(formula: &Formula<T>, columns: &[Series]) -> Outcome<Series> {
-    let operands = columns.iter().map(values).collect::<Outcome<Vec<_>>>()?;
     let rows = series::common_length(columns);
-    let mut results = Vec::with_capacity(rows);
+    let mut all = Series::new_empty(series::UNNAMED, &T::TYPE.polars());
     let mut text_bytes = 0;
-    for index in 0..rows {
-        let row = Row { operands: &operands, index };
-        let result = if row.is_complete() { formula(&row)? } else { None };
-        text_bytes += result.as_ref().map_or(0, T::text_bytes);
-        check_text_bytes(text_bytes)?;
-        results.push(result);
+    for start in (0..rows).step_by(BATCH_ROWS) {
+        let count = BATCH_ROWS.min(rows - start);
+        let part =
+            |column: &Series| if column.len() <= count { column.clone() } else { column.slice(start as i64, count) };
+        let parts: Vec<Series> = columns.iter().map(part).collect();
+        let operands = parts.iter().map(values).collect::<Outcome<Vec<_>>>()?;
+        let mut results = Vec::with_capacity(count);
+        for index in 0..count {
+            let row = Row { operands: &operands, index };
+            let result = if row.is_complete() { formula(&row)? } else { None };
+            text_bytes += result.as_ref().map_or(0, T::text_bytes);
+            check_text_bytes(text_bytes)?;
+            results.push(result);
+        }
+        if count == rows {
+            return Ok(T::series(&results));
+        }
+        all.append(&T::series(&results))?;
     }
-    Ok(T::series(&results))
+    Ok(all.rechunk())
 }
 
 pub fn check_text_bytes(bytes: usize) -> Outcome<()> {

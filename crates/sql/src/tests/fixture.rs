@@ -94,3 +94,15 @@ pub fn same_rows(found: &[Vec<Value>], expected: &[Vec<Value>], in_order: bool) 
     };
     found.len() == expected.len() && found.iter().all(&mut is_expected)
 }
+
+#[test]
+fn rows_differ_by_a_digit_a_null_a_repeat_or_their_order() {
+    let same = |found: &str, in_order| {
+        let rows = |text: &str| serde_json::from_str::<Vec<Vec<Value>>>(text).unwrap();
+        same_rows(&rows(found), &rows("[[1], [0], [0]]"), in_order)
+    };
+    assert!(same("[[0], [1.0000000001], [0]]", false) && !same("[[0], [1], [0]]", true));
+    for found in ["[[1.00000001], [0], [0]]", "[[1], [0], [null]]", "[[1], [1], [0]]", "[[1], [0]]"] {
+        assert!(!same(found, false), "{found}");
+    }
+}

@@ -64,6 +64,7 @@ select avg(cost) a, mean(state) b, var(cost) c, variance(cost) d, var_samp(cost)
 select stddev(cost) a, stdev(cost) b, stddev_samp(cost) c, stdev_samp(cost) d, stddev_pop(state) e from costs => a,b,c,d,e; 19.9164923,19.9164923,19.9164923,19.9164923,0.5
 select var_samp(n) a, var_pop(n) b from ev where id < 3 group by id => a,b; null,0.0; null,0.0
 select median(cost) a, quantile_cont(cost, 0.9) b, quantile_disc(cost, 0.5) c, percentile_cont(0.1) within group (order by cost) d, percentile_disc(0.51) within group (order by cost) e from costs => a,b,c,d,e; 17.5,45.0,15.0,7.5,20.0
+select quantile_cont(cost, 1 - 0.2 / 2) a from costs limit 2 - 1 => a; 45.0
 select covar(cost, state) a, covar_samp(cost, state) b, covar_pop(cost, state) c, corr(cost, state) d, corr(cost, 0.1) e from costs => a,b,c,d,e; 8.0,8.0,6.66666667,0.733358798,null
 select regr_slope(cost, state) a, regr_intercept(cost, state) b from costs => a,b; 26.6666667,-16.6666667
 select bool_and(n > -9) a, every(n > 0) b, bool_or(n > 9) c, first(site) d, last(d) e, last(d ignore nulls) f from ev => a,b,c,d,e,f; true,false,false,A,null,2021-07-14

@@ -21,13 +21,17 @@ fn a_runaway_query_is_refused_with_its_limit() {
     let cases = [
         ("select * from t a, t b".to_owned(), "10 million rows"),
         ("select * from t a join t b on a.n % 2 = b.n % 2".to_owned(), "10 million rows"),
-        ("select * from t a join t b on a.n + b.n = 7".to_owned(), "1000 million pairs"),
+        ("select * from t a join t b on a.n + b.n = 7".to_owned(), "250 million pairs"),
+        (
+            "select sum(n * 1.0) over (rows between 20000 preceding and 20000 following) from t".to_owned(),
+            "1000 million rows",
+        ),
         ("select array_length(array_agg(n) over (order by n)) from t".to_owned(), "10 million rows"),
         ("select lpad('', 1000000000, 'x')".to_owned(), "250 MB"),
         ("select lpad('', 100000, 'x') from t".to_owned(), "250 MB"),
         (chain("select n from t", "select n from @ union all select n from @", 30), "10 million rows"),
         (chain("select 1", "select *, * from @", 30), "20000 columns"),
-        (format!("select 1 as c0{doubled}"), "too intricate"),
+        (format!("select n as c0{doubled} from t"), "too intricate"),
     ];
     let tables = counting_to(50_000);
     for (query, limit) in cases {
@@ -49,6 +53,7 @@ fn large_queries_within_the_limits_run() {
                 .to_owned(),
             1_250_025_000,
         ),
+        ("select sum(length('a' || n)) from t".to_owned(), 288_894),
         (format!("select 0{}", " + 1".repeat(999)), 999),
         (chain("select 0 as n", "select max(n) as n from @", 1000), 0),
     ];
