@@ -23,6 +23,7 @@ mod project;
 mod published;
 mod records;
 mod runner;
+mod sensitivity;
 #[cfg(unix)]
 mod shared_store;
 mod slips;

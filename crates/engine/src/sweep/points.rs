@@ -8,7 +8,7 @@ use talweg_core::random::Seed;
 use talweg_core::table::{Cell, Column, Table, read};
 use talweg_core::yaml::{Location, Node, Scope};
 
-use super::sensitivity::design;
+use super::sensitivity::design::{self, Move};
 use super::vary::{MOST_POINTS, Values, Varied};
 use crate::pipeline::Overrides;
 
@@ -32,8 +32,8 @@ pub struct Points {
     pub names: Vec<String>,
     places: Vec<Location>,
     pub values: Vec<Vec<Value>>,
-    /// For a sampled design, each point in the unit box.
-    pub shares: Vec<Vec<f64>>,
+    /// Those of Morris's design.
+    pub(super) moves: Vec<Move>,
 }
 
 fn within_limit(count: f64, hint: &str) -> Result<()> {
@@ -53,7 +53,7 @@ impl Points {
             names: Vec::new(),
             places: Vec::new(),
             values: vec![Vec::new()],
-            shares: Vec::new(),
+            moves: Vec::new(),
         }
     }
 
@@ -133,18 +133,17 @@ impl Points {
 
     /// `size` counts points, trajectories or samples, as the design has it.
     pub fn designed(design: Design, varied: &[Varied], size: Option<usize>, seed: Seed) -> Result<Self> {
-        type Draw = fn(usize, usize, Seed) -> Vec<Vec<f64>>;
         let axes = varied.len();
-        let (draw, default, most, each): (Draw, _, _, _) = match (design, size) {
+        let (default, most, each) = match (design, size) {
             (Design::Grid, None) => return Self::single().crossed(varied),
             (Design::Grid, Some(_)) => {
                 return Err(Error::input("`--points` does not apply to a grid")
                     .cause("a grid has a point for each combination of the listed values")
                     .hint("leave it out, or add `--design lhs`"));
             }
-            (Design::Lhs, _) => (design::latin_hypercube, 100, MOST_POINTS, 1),
-            (Design::Morris, _) => (design::morris, 20, MOST_POINTS, axes + 1),
-            (Design::Sobol, _) => (design::saltelli, 1024, design::MOST_SOBOL_SAMPLES, axes + 2),
+            (Design::Lhs, _) => (100, MOST_POINTS, 1),
+            (Design::Morris, _) => (20, MOST_POINTS, axes + 1),
+            (Design::Sobol, _) => (1024, design::MOST_SOBOL_SAMPLES, axes + 2),
         };
         let size = size.unwrap_or(default);
         if !(2..=most).contains(&size) {
@@ -154,10 +153,21 @@ impl Points {
         within_limit(size as f64 * each as f64, "lower `--points`")?;
         let mut points = Self { design, ..Self::single() };
         varied.iter().try_for_each(|varied| points.name(&varied.name, varied.at.clone()))?;
-        points.shares = draw(size, axes, seed);
         let values =
             |shares: &Vec<f64>| varied.iter().zip(shares).map(|(varied, &share)| varied.values.at(share)).collect();
-        points.values = points.shares.iter().map(values).collect();
+        points.values = match design {
+            Design::Morris => {
+                let (values, levels): (Vec<_>, Vec<_>) = varied.iter().map(Varied::levels).unzip();
+                let (visited, moves) = design::morris(size, &levels, seed);
+                points.moves = moves;
+                let at = |point: Vec<usize>| {
+                    point.into_iter().zip(&values).map(|(level, values)| values[level].clone()).collect()
+                };
+                visited.into_iter().map(at).collect()
+            }
+            Design::Sobol => design::saltelli(size, axes, seed).iter().map(values).collect(),
+            Design::Lhs | Design::Grid => design::latin_hypercube(size, axes, seed).iter().map(values).collect(),
+        };
         Ok(points)
     }
 

@@ -4,6 +4,7 @@ use serde_json::Value;
 use talweg_core::error::{Error, Result};
 use talweg_core::yaml::{self, Location, Scope};
 
+use super::sensitivity::design::Levels;
 use crate::pipeline::Overrides;
 
 pub const MOST_POINTS: usize = 1_000_000;
@@ -13,6 +14,8 @@ pub struct Varied {
     /// The parameter's line, with the flag.
     pub at: Location,
     pub values: Values,
+    /// Whether the values go in equal ratios.
+    is_log: bool,
 }
 
 pub enum Values {
@@ -72,7 +75,29 @@ impl Varied {
         if matches!(&values, Values::Listed(values) if values.is_empty()) {
             return Err(refuse("the list is empty", "write NAME=1,2,3 or NAME=1..3:5"));
         }
-        Ok(Self { name: name.to_owned(), at, values })
+        Ok(Self { name: name.to_owned(), at, values, is_log: text.ends_with(":log") })
+    }
+
+    /// The values that Morris's design moves between, and how far apart they are.
+    pub(super) fn levels(&self) -> (Vec<Value>, Levels) {
+        let listed = match &self.values {
+            Values::Range(range) => {
+                let values = Levels::RANGE_PLACES.iter().map(|&place| range.at(place).into()).collect();
+                return (values, Levels::Numbers(Levels::RANGE_PLACES.to_vec()));
+            }
+            Values::Listed(listed) => listed,
+        };
+        let scaled = |value: &Value| value.as_f64().map(|number| if self.is_log { libm::log(number) } else { number });
+        let numbers: Option<Vec<(f64, &Value)>> = listed.iter().map(|value| Some((scaled(value)?, value))).collect();
+        let mut numbers = numbers.unwrap_or_default();
+        numbers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        numbers.dedup_by(|a, b| a.0 == b.0);
+        let [(least, _), .., (greatest, _)] = numbers[..] else {
+            return (listed.clone(), Levels::Options(listed.len()));
+        };
+        let (values, places) =
+            numbers.iter().map(|&(number, value)| (value.clone(), (number - least) / (greatest - least))).unzip();
+        (values, Levels::Numbers(places))
     }
 }
 

@@ -9,6 +9,7 @@ use talweg_core::table::{Column, Heading, Row, Table, rows};
 use super::collected::{Aim, Collected, Series};
 use crate::pipeline::{Step, TableRef};
 use crate::store::Hash;
+use crate::sweep::sensitivity::noise::ties;
 
 /// A `rank` stage that is computed at each point, for its paired intervals.
 pub struct Choice {
@@ -110,7 +111,7 @@ impl Collected {
             let mut order: Vec<(f64, usize)> = series.results.iter().enumerate().filter_map(loss).collect();
             order.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (best, next) = (order.first()?, order.get(1)?);
-            let clear = (next.0 == best.0).then_some(false);
+            let clear = ties(next.0, best.0).then_some(false);
             Some((point, [best.1, next.1], Lead { lead: next.0 - best.0, lead_low: None, lead_high: None, clear }))
         };
         Ok(Some((

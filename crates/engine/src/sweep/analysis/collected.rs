@@ -8,6 +8,7 @@ use talweg_core::table::{Column, Key, Table};
 use crate::store::Store;
 use crate::sweep::points::Points;
 use crate::sweep::request::{BATCH, Swept};
+use crate::sweep::sensitivity::noise::without_rounding;
 use crate::sweep::sensitivity::pareto;
 
 const MOST_CELLS: usize = 100_000_000;
@@ -120,7 +121,7 @@ pub type Aim = (String, bool);
 /// The table with a `pareto` column: whether no other row is as good in both aims and better in one.
 pub fn with_front(table: &Table, aims: &[Aim; 2]) -> Result<Table> {
     let losses = |(name, is_gain): &Aim| -> Result<Vec<Option<f64>>> {
-        Ok(numbers(table, name)?
+        Ok(without_rounding(&numbers(table, name)?)
             .into_iter()
             .map(|value| value.map(|value| if *is_gain { -value } else { value }))
             .collect())

@@ -8,6 +8,7 @@ use talweg_core::table::{Cell, Column, Table};
 use super::collected::Series;
 use crate::sweep::points::{Design, Points};
 use crate::sweep::sensitivity::indices::{self, Estimate, Indices};
+use crate::sweep::sensitivity::noise::without_rounding;
 
 /// A sampled parameter is cut into at most this many classes.
 const MOST_CLASSES: usize = 20;
@@ -60,6 +61,7 @@ impl Series {
         let (axes, parameters) = (points.names.len(), points.table()?);
         let classes = (0..axes).map(|axis| Ok(classes(points, &parameters, axis)?.0)).collect::<Result<Vec<_>>>()?;
         self.stacked(|results| {
+            let results = &without_rounding(results);
             let mut columns = vec![("parameter".to_owned(), Column::of(&points.names))];
             let each = |indices: &(dyn Fn(usize) -> Indices + Sync)| {
                 (0..axes).into_par_iter().map(indices).collect::<Vec<_>>()
@@ -70,12 +72,16 @@ impl Series {
                     columns.extend(with_intervals(&["first_order", "total_order"], &found));
                 }
                 Design::Morris => {
-                    let found = each(&|axis| indices::morris(&points.shares, results, axis, seed));
+                    let found = each(&|axis| indices::morris(&points.moves, results, axis, seed));
                     columns.extend(with_intervals(&["mu_star", "mu", "sigma"], &found));
                 }
                 Design::Grid | Design::Lhs => {
-                    let shares: Vec<_> =
-                        classes.iter().map(|classes| indices::main_effect(classes, results).1).collect();
+                    // With one point in each class, every parameter would seem to explain everything.
+                    let share = |classes: &Vec<usize>| {
+                        let (means, share) = indices::main_effect(classes, results);
+                        share.filter(|_| axes == 1 || means.iter().flatten().count() < results.iter().flatten().count())
+                    };
+                    let shares: Vec<_> = classes.iter().map(share).collect();
                     columns.push(("first_order".to_owned(), Column::of(&shares)));
                 }
             }

@@ -2,6 +2,8 @@
 
 use talweg_core::random::Seed;
 
+use super::design::Move;
+
 const RESAMPLES: usize = 1000;
 
 /// A value, with the 95 % percentile interval of its bootstrap.
@@ -61,13 +63,9 @@ pub fn sobol(results: &[Option<f64>], axes: usize, axis: usize, seed: Seed) -> I
 
 /// From `design::morris`: the mean size μ*, the mean μ and the deviation σ of the elementary effects, each
 /// the change of the result for a move over the parameter's whole range (Campolongo, Cariboni and Saltelli 2007).
-pub fn morris(points: &[Vec<f64>], results: &[Option<f64>], axis: usize, seed: Seed) -> Indices {
-    let length = points.first().map_or(0, Vec::len) + 1;
-    let effect = |(points, results): (&[Vec<f64>], &[Option<f64>])| {
-        let moved = points.windows(2).position(|pair| pair[0][axis] != pair[1][axis])?;
-        Some((results[moved + 1]? - results[moved]?) / (points[moved + 1][axis] - points[moved][axis]))
-    };
-    let effects: Vec<f64> = points.chunks_exact(length).zip(results.chunks_exact(length)).filter_map(effect).collect();
+pub fn morris(moves: &[Move], results: &[Option<f64>], axis: usize, seed: Seed) -> Indices {
+    let effect = |step: &Move| Some((results[step.from_point + 1]? - results[step.from_point]?) / step.length);
+    let effects: Vec<f64> = moves.iter().filter(|step| step.axis == axis).filter_map(effect).collect();
     bootstrap(&effects, seed, |effects| {
         let centre = mean(effects.iter().copied());
         let squares: f64 = effects.iter().map(|effect| (effect - centre) * (effect - centre)).sum();

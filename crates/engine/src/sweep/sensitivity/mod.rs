@@ -2,6 +2,7 @@
 
 pub mod design;
 pub mod indices;
+pub mod noise;
 pub mod pareto;
 
 #[cfg(test)]

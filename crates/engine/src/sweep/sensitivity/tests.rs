@@ -2,7 +2,8 @@ use std::f64::consts::PI;
 
 use talweg_core::random::Seed;
 
-use super::{design, indices, pareto};
+use super::design::Levels;
+use super::{design, indices, noise, pareto};
 
 const SEED: Seed = Seed::new(3);
 
@@ -29,10 +30,15 @@ fn sobol_indices_of_the_ishigami_function_match_the_closed_form() {
 
 #[test]
 fn morris_gives_the_slopes_of_a_plane_and_skips_failed_points() {
-    let points = design::morris(20, 2, SEED);
-    let mut results: Vec<_> = points.iter().map(|point| Some(5.0 + 2.0 * point[0] - 7.0 * point[1])).collect();
+    let (points, moves) = design::morris(
+        20,
+        &[Levels::Numbers(Levels::RANGE_PLACES.to_vec()), Levels::Numbers(vec![0.0, 0.1, 1.0])],
+        SEED,
+    );
+    let plane = |point: &Vec<usize>| Some(5.0 + 2.0 * point[0] as f64 / 3.0 - 7.0 * [0.0, 0.1, 1.0][point[1]]);
+    let mut results: Vec<_> = points.iter().map(plane).collect();
     results[1] = None;
-    let found = indices::morris(&points, &results, 1, SEED);
+    let found = indices::morris(&moves, &results, 1, SEED);
     assert_eq!(found.samples, 19);
     for (found, exact) in found.estimates.iter().zip([7.0, -7.0, 0.0]) {
         // Only rounding separates them.
@@ -45,6 +51,21 @@ fn a_constant_or_missing_result_has_no_index() {
     for result in [Some(0.1), None] {
         assert!(indices::sobol(&[result; 30], 1, 0, SEED).estimates.iter().all(Option::is_none));
         assert_eq!(indices::main_effect(&[0, 1, 1], &[result; 3]).1, None);
+    }
+}
+
+#[test]
+fn only_rounding_is_levelled() {
+    let levelled = |results: &[f64]| {
+        noise::without_rounding(&results.iter().copied().map(Some).collect::<Vec<_>>())
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(levelled(&[0.1 + 0.2, 0.7, 0.3]), [0.3, 0.7, 0.3]);
+    assert_eq!(levelled(&[0.1 + 0.2 - 0.3, 0.0, 0.7 + 0.1 - 0.8]), [0.0; 3]);
+    for meant in [[1e-20, 3e-20], [1e9, 1e9 + 0.001]] {
+        assert_eq!(levelled(&meant), meant);
     }
 }
 
