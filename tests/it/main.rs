@@ -28,6 +28,7 @@ mod sensitivity;
 mod shared_store;
 mod slips;
 mod slurm;
+mod slurm_mock;
 mod stale;
 mod store;
 mod sweep;

@@ -1,6 +1,6 @@
-//! Sweeps on a real Slurm. `.ci/slurm` starts one node whose arrays hold at most four tasks, and runs these.
+//! Sweeps on a real Slurm. `.ci/slurm` starts it, says what its limits are, and runs these.
 
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::project::{Project, files_below, signal, text};
@@ -30,7 +30,7 @@ fn project() -> Project {
     project
 }
 
-fn wait_until(what: &str, holds: impl Fn() -> bool) {
+pub fn wait_until(what: &str, holds: impl Fn() -> bool) {
     let started = Instant::now();
     while !holds() {
         assert!(started.elapsed() < Duration::from_secs(120), "waited in vain until {what}");
@@ -39,26 +39,48 @@ fn wait_until(what: &str, holds: impl Fn() -> bool) {
 }
 
 /// A sweep in which a task is running.
-fn held(project: &Project) -> Child {
+fn held(project: &Project, mut sweep: Command) -> Child {
     project.write("hold", "");
-    let sweep =
-        project.command(&format!("{SWEEP} {SLURM}")).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let sweep = sweep.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     wait_until("a task runs", || std::fs::read(project.path("job")).is_ok_and(|job| !job.is_empty()));
     sweep
 }
 
+fn sweep(project: &Project, flags: &str) -> Command {
+    project.command(&format!("{SWEEP} {SLURM} {flags}"))
+}
+
+/// The sweep must end well, with each point computed once. Gives what it said.
+#[track_caller]
+fn finished(project: &Project, output: Output) -> String {
+    let said = text(&output.stderr);
+    assert!(output.status.success() && !said.contains("lost"), "{said}");
+    wait_until("the queue is empty", || queue().is_empty());
+    assert_eq!((project.read("first.log").lines().count(), project.read("second.log").lines().count()), (2, 10));
+    said
+}
+
+/// Holds a task for long enough that talweg asks `squeue`.
+fn released(project: &Project, sweep: Child) -> Output {
+    std::thread::sleep(Duration::from_secs(3));
+    std::fs::remove_file(project.path("hold")).unwrap();
+    sweep.wait_with_output().unwrap()
+}
+
 fn queue() -> String {
-    text(&Command::new("squeue").args(["--noheader", "--format=%i"]).output().unwrap().stdout)
+    let jobs = Command::new("squeue").args(["--clusters=all", "--noheader", "--format=%i"]).output().unwrap();
+    text(&jobs.stdout)
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with("CLUSTER"))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 #[test]
 #[ignore = "needs Slurm"]
 fn shared_stages_run_once_and_arrays_keep_to_the_limit() {
     let project = project();
-    let output = project.output(&format!("{SWEEP} {SLURM}"));
-    let log = text(&output.stderr);
-    assert!(output.status.success(), "{log}");
-    assert_eq!((project.read("first.log").lines().count(), project.read("second.log").lines().count()), (2, 10));
+    let log = finished(&project, sweep(&project, "").output().unwrap());
     let submitted: Vec<&str> =
         log.lines().filter_map(|line| Some(line.strip_prefix("Slurm job ")?.split_once(": ")?.1)).collect();
     assert_eq!(submitted, ["1 task of shared stages", "4 tasks of points", "1 task of points"]);
@@ -85,7 +107,7 @@ fn claret_has_the_same_bytes_as_on_threads() {
 #[ignore = "needs Slurm"]
 fn a_cancelled_task_is_submitted_again() {
     let project = project();
-    let sweep = held(&project);
+    let sweep = held(&project, sweep(&project, ""));
     let job = project.read("job");
     let job = job.lines().next().unwrap();
     assert!(Command::new("scancel").arg(job).status().unwrap().success());
@@ -101,7 +123,7 @@ fn a_cancelled_task_is_submitted_again() {
 #[ignore = "needs Slurm"]
 fn an_interrupt_cancels_the_jobs_and_a_later_sweep_resumes() {
     let project = project();
-    let mut sweep = held(&project);
+    let mut sweep = held(&project, sweep(&project, ""));
     signal(&sweep, "INT");
     assert!(!sweep.wait().unwrap().success());
     wait_until("the queue is empty", || queue().is_empty());
@@ -114,4 +136,93 @@ fn an_interrupt_cancels_the_jobs_and_a_later_sweep_resumes() {
 #[ignore = "needs Slurm"]
 fn a_refusal_by_slurm_is_passed_on() {
     assert!(project().fails(&format!("{SWEEP} --executor slurm --partition none"), 1).contains("invalid partition"));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn neither_a_users_defaults_nor_another_cluster_hide_the_jobs() {
+    for flags in ["", "--sbatch=--clusters=other"] {
+        let project = project();
+        let mut command = sweep(&project, flags);
+        command.env("SQUEUE_PARTITION", "elsewhere").env("SQUEUE_STATES", "suspended");
+        finished(&project, released(&project, held(&project, command)));
+    }
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_signal_cancels_the_jobs_on_another_cluster() {
+    let project = project();
+    let mut command = sweep(&project, "");
+    command.env("SBATCH_CLUSTERS", "other").env("SCANCEL_PARTITION", "elsewhere");
+    let mut sweep = held(&project, command);
+    signal(&sweep, "TERM");
+    assert!(!sweep.wait().unwrap().success());
+    wait_until("the queue is empty", || queue().is_empty());
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_sweep_under_nohup_outlives_a_hang_up() {
+    let project = project();
+    let mut nohup = Command::new("nohup");
+    nohup.current_dir(project.path("")).arg(env!("CARGO_BIN_EXE_talweg")).args(sweep(&project, "").get_args());
+    let sweep = held(&project, nohup);
+    signal(&sweep, "HUP");
+    finished(&project, released(&project, sweep));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn arrays_keep_to_max_submit_jobs() {
+    let project = project();
+    let said = finished(&project, sweep(&project, "--sbatch=--account=small").output().unwrap());
+    assert!(said.contains("smaller ones follow") && said.contains("2 tasks of points"), "{said}");
+}
+
+/// The controller is frozen while the first `sbatch` speaks to it, and finds the request when it wakes.
+#[test]
+#[cfg(unix)]
+#[ignore = "needs Slurm"]
+fn a_submission_that_times_out_is_not_doubled() {
+    use std::os::unix::fs::PermissionsExt;
+    const SBATCH: &str = r#"#!/bin/sh
+PATH=${PATH#*:}
+mkdir frozen 2>/dev/null || exec sbatch "$@"
+controller=$(cat "$(dirname "$SLURM_CONF")/slurmctld.pid")
+kill -STOP "$controller"
+sbatch "$@" 2>frozen/said
+kill -CONT "$controller"
+cat frozen/said >&2
+exit 1
+"#;
+    let project = project();
+    project.write("bin/sbatch", SBATCH);
+    std::fs::set_permissions(project.path("bin/sbatch"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let path = format!("{}:{}", project.path("bin").display(), std::env::var("PATH").unwrap());
+    finished(&project, sweep(&project, "").env("PATH", path).output().unwrap());
+    assert!(project.read("frozen/said").contains("Socket timed out"));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_time_above_the_partitions_limit_is_named() {
+    let project = project();
+    let said = std::fs::File::create(project.path("said")).unwrap();
+    let mut sweep = sweep(&project, "--sbatch=--time=120").stderr(said).spawn().unwrap();
+    wait_until("it says why it waits", || project.read("said").contains("PartitionTimeLimit"));
+    signal(&sweep, "TERM");
+    sweep.wait().unwrap();
+    wait_until("the queue is empty", || queue().is_empty());
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_lost_task_shows_slurms_message() {
+    let project = project();
+    let sweep = held(&project, sweep(&project, "--retries 0"));
+    let job = project.read("job");
+    assert!(Command::new("scancel").arg(job.lines().next().unwrap()).status().unwrap().success());
+    let said = text(&released(&project, sweep).stderr);
+    assert!(said.contains("is CANCELLED") && said.contains("*** JOB"), "{said}");
 }

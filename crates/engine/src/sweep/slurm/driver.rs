@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use talweg_core::error::{Error, Result};
 use talweg_core::stage::Progress;
 
-use super::queue::{Cluster, Queue};
+use super::cluster::Cluster;
+use super::queue::Queue;
 use super::task::{self, Item, Task};
 use crate::pipeline::{Step, TableRef};
 use crate::runner::Plan;
@@ -39,7 +40,7 @@ pub fn run(
     if missing.is_empty() {
         return Ok(());
     }
-    let queue = Queue::open(cluster, &sweep.store.jobs_folder())?;
+    let queue = Queue::open(cluster, &sweep.store.jobs_folder(), log)?;
     let mut driver = Driver { sweep, queue, progress, log, tasks: 0 };
     // A shared step that fails must not be tried again for each of its points.
     let mut failed: HashMap<Hash, Error> = HashMap::new();
@@ -104,19 +105,21 @@ impl Driver<'_> {
         let mut results: Vec<Option<Vec<Found>>> = vec![None; self.tasks - first];
         for attempt in 0..=self.queue.cluster.retries {
             let due: Vec<usize> = (first..self.tasks).filter(|task| results[task - first].is_none()).collect();
-            for array in due.chunks(self.queue.array_limit) {
-                let job = self.queue.submit(array)?;
+            let mut due = &due[..];
+            while !due.is_empty() {
+                let array = self.queue.submit(due)?;
+                let tasks = due.split_off(..array.tasks).unwrap_or_default();
                 let again = if attempt > 0 { "lost " } else { "" };
-                let plural = if array.len() > 1 { "s" } else { "" };
-                (self.log)(&format!("Slurm job {job}: {} {again}task{plural} of {what}", array.len()));
-                self.queue.wait(|folder: &Path| {
-                    for &task in array {
+                let plural = if tasks.len() > 1 { "s" } else { "" };
+                (self.log)(&format!("Slurm job {}: {} {again}task{plural} of {what}", array.job, tasks.len()));
+                self.queue.wait(array, |folder: &Path| {
+                    for &task in tasks {
                         if results[task - first].is_none() {
                             results[task - first] = task::results(folder, task);
                             self.progress.advance(results[task - first].as_ref().map_or(0, Vec::len));
                         }
                     }
-                    array.iter().all(|task| results[task - first].is_some())
+                    tasks.iter().all(|task| results[task - first].is_some())
                 })?;
             }
         }

@@ -1,218 +1,273 @@
-//! Slurm's own commands: `scontrol`, `sbatch`, `squeue` and `scancel`.
+//! The jobs of one sweep: one array at a time, and none left behind.
 
-use std::ffi::OsString;
+use std::collections::{HashMap, HashSet};
 use std::fs;
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::process::Command;
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::TERM_SIGNALS;
 use talweg_core::error::{Error, Result};
 use talweg_core::files::write_whole;
+use talweg_core::stop::OnStop;
 
-/// Its arguments are the program, the job's folder, and the file that lists the array's tasks.
+use super::cluster::Cluster;
+use super::commands::{Commands, Queued, Refusal, asked_clusters, call, submitted};
+
+/// Its arguments are the program, the sweep's folder, and the file that lists the array's tasks.
+/// Removing that file withdraws the job, even one that Slurm queues only later.
 const SCRIPT: &str = r#"#!/bin/sh
-task=$(sed -n "$((SLURM_ARRAY_TASK_ID + 1))p" "$3")
+task=$(sed -n "$((SLURM_ARRAY_TASK_ID + 1))p" "$3") || exit
 exec "$1" sweep-task "$2/$task.json" --jobs "${SLURM_CPUS_PER_TASK:-1}" >"$2/$task.log" 2>&1
 "#;
-const LOOK_EVERY: Duration = Duration::from_millis(100);
+const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
 /// The controller is asked less and less often, up to this interval.
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// A controller that restarts is silent for a while.
 const LONGEST_SILENCE: Duration = Duration::from_secs(600);
+const MOST_UNANSWERED: u32 = 4;
 
-/// What to ask of Slurm for each task.
-pub struct Cluster {
-    /// The partition to submit to
-    pub partition: Option<String>,
-    /// The account to charge
-    pub account: Option<String>,
-    /// Each task's time limit, as Slurm writes it: 30, 2:00:00
-    pub time: Option<String>,
-    /// Each task's memory, as Slurm writes it: 2G
-    pub memory: Option<String>,
-    /// Cores for each task
-    pub cpus: NonZeroUsize,
-    /// Points in each task [default: at least 20, and at most 200 tasks]
-    pub batch: Option<NonZeroUsize>,
-    /// How often a lost task is submitted again
-    pub retries: u8,
-    /// A further option for sbatch: --sbatch=--qos=short
-    pub sbatch: Vec<String>,
-}
-
-/// The jobs of one sweep. They share a name, by which they are cancelled when this is dropped.
 pub struct Queue<'a> {
     pub cluster: &'a Cluster,
+    /// It falls when Slurm refuses an array for its size.
     pub array_limit: usize,
+    commands: Commands,
     folder: PathBuf,
-    name: OsString,
-    /// The signal that asks to stop, or zero.
-    signal: Arc<AtomicUsize>,
-    is_idle: bool,
+    log: &'a dyn Fn(&str),
+    submissions: usize,
+    /// The numbers of the jobs so far.
+    jobs: HashSet<String>,
+    /// Each task's latest number in Slurm, such as `12_3`.
+    slurm_ids: HashMap<usize, String>,
+    /// What has been said of waiting, so as to say it once.
+    said: HashSet<String>,
 }
 
-fn call(command: &mut Command) -> Result<String> {
-    let program = command.get_program().to_string_lossy().into_owned();
-    let output = command.stdin(Stdio::null()).output().map_err(|error| {
-        Error::input(format!("cannot run Slurm's `{program}`"))
-            .cause(error.to_string())
-            .hint("start the sweep on a node that can submit jobs, or leave out `--executor slurm`")
-    })?;
-    if !output.status.success() {
-        return Err(Error::failure(format!("Slurm's `{program}` failed"))
-            .cause(String::from_utf8_lossy(&output.stderr))
-            .hint("check that `sinfo` answers, and the partition, account, time and memory"));
+/// A job that may be in the queue. It is withdrawn on a signal, and when this is dropped before its tasks are done.
+pub struct Array {
+    pub job: String,
+    /// How many of the tasks that were offered it holds.
+    pub tasks: usize,
+    commands: Commands,
+    list: PathBuf,
+    is_done: bool,
+    _on_stop: OnStop,
+}
+
+fn withdraw(list: &Path, commands: &Commands) {
+    let _ = fs::remove_file(list);
+    commands.cancel();
+}
+
+impl Drop for Array {
+    fn drop(&mut self) {
+        if !self.is_done {
+            withdraw(&self.list, &self.commands);
+        }
     }
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-/// The least of the limits that `scontrol show config` states.
-fn array_limit(config: &str) -> Result<usize> {
-    let config = config.replace(' ', "");
-    let limit = |key: &str| config.split_once(key)?.1.split(['\n', ',']).next()?.parse::<usize>().ok();
-    let half_the_queue = limit("MaxJobCount=").map(|jobs| jobs.div_ceil(2));
-    let least = [limit("MaxArraySize="), limit("max_array_tasks="), half_the_queue].into_iter().flatten().min();
-    least.filter(|&limit| limit > 0).ok_or_else(|| {
-        Error::failure("this cluster takes no job arrays")
-            .cause("`scontrol show config` gives no `MaxArraySize` above zero")
-            .hint("run the sweep inside one job, without `--executor slurm`")
-    })
+fn pause(since: Instant) {
+    std::thread::sleep((since.elapsed() / 20).clamp(SHORTEST_PAUSE, LONGEST_PAUSE));
 }
 
 impl<'a> Queue<'a> {
-    pub fn open(cluster: &'a Cluster, jobs: &Path) -> Result<Self> {
-        let array_limit = array_limit(&call(Command::new("scontrol").args(["show", "config"]))?)?;
-        let signal = Arc::<AtomicUsize>::default();
+    pub fn open(cluster: &'a Cluster, jobs: &Path, log: &'a dyn Fn(&str)) -> Result<Self> {
+        let mut commands = Commands { job_name: String::new(), clusters: asked_clusters(&cluster.sbatch) };
+        let array_limit = commands.array_limit()?;
         let prepare = || {
             fs::create_dir_all(jobs)?;
             let folder = tempfile::Builder::new().prefix("talweg-").rand_bytes(10).tempdir_in(jobs)?.keep();
-            write_whole(&folder.join("task.sh"), SCRIPT.as_bytes())?;
-            #[cfg(unix)]
-            let hang_up = [signal_hook::consts::SIGHUP];
-            #[cfg(not(unix))]
-            let hang_up = [];
-            for &number in TERM_SIGNALS.iter().chain(&hang_up) {
-                signal_hook::flag::register_usize(number, signal.clone(), number as usize)?;
-            }
-            Ok(folder)
+            write_whole(&folder.join("task.sh"), SCRIPT.as_bytes()).map(|()| folder)
         };
         let folder = prepare().map_err(|error| Error::io("write to the store", jobs, &error))?;
-        let name = folder.file_name().unwrap_or_default().to_owned();
-        Ok(Self { cluster, array_limit, folder, name, signal, is_idle: true })
+        commands.job_name = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Self {
+            cluster,
+            array_limit,
+            commands,
+            folder,
+            log,
+            submissions: 0,
+            jobs: HashSet::new(),
+            slurm_ids: HashMap::new(),
+            said: HashSet::new(),
+        })
     }
 
     pub fn folder(&self) -> &Path {
         &self.folder
     }
 
-    /// One job array. Gives its number.
-    pub fn submit(&mut self, tasks: &[usize]) -> Result<String> {
-        self.stop_if_asked();
-        let list: String = tasks.iter().map(|task| format!("{task}\n")).collect();
-        let list_path = self.folder.join(format!("{}.list", crate::store::Hash::of(list.as_bytes())));
-        let program = write_whole(&list_path, list.as_bytes()).and_then(|()| std::env::current_exe());
-        let program = program.map_err(|error| Error::io("prepare a Slurm job", &list_path, &error))?;
-        let cluster = self.cluster;
-        let given = [
-            ("partition", &cluster.partition),
-            ("account", &cluster.account),
-            ("time", &cluster.time),
-            ("mem", &cluster.memory),
-        ];
-        let mut sbatch = Command::new("sbatch");
-        sbatch.args(given.iter().filter_map(|(option, value)| Some(format!("--{option}={}", value.as_ref()?))));
-        sbatch.args(["--output=/dev/null", &format!("--cpus-per-task={}", cluster.cpus)]).args(&cluster.sbatch);
-        sbatch.args(["--parsable", &format!("--array=0-{}", tasks.len() - 1), "--job-name"]).arg(&self.name);
-        self.is_idle = false;
-        let job = call(sbatch.arg(self.folder.join("task.sh")).args([&program, &self.folder, &list_path]));
-        self.stop_if_asked();
-        Ok(job?.trim().split(';').next().unwrap_or_default().to_owned())
-    }
-
-    /// Returns when `is_done` says so, or when the queue holds none of these jobs.
-    pub fn wait(&mut self, mut is_done: impl FnMut(&Path) -> bool) -> Result<()> {
+    /// One job array, of as many of the first tasks as Slurm takes.
+    pub fn submit(&mut self, tasks: &[usize]) -> Result<Array> {
         let started = Instant::now();
-        let (mut asked, mut answered) = (started, started);
-        while !is_done(&self.folder) {
-            let pause = (started.elapsed() / 20).min(LONGEST_PAUSE);
-            let until = Instant::now() + pause;
-            loop {
-                std::thread::sleep(LOOK_EVERY);
-                self.stop_if_asked();
-                if Instant::now() >= until {
-                    break;
+        let limit_before = self.array_limit;
+        let mut unanswered = 0;
+        loop {
+            let tasks = &tasks[..tasks.len().min(self.array_limit)];
+            let (mut array, answer) = self.sbatch(tasks)?;
+            let error = match answer {
+                Ok(job) => return Ok(self.accepted(array, job, tasks)),
+                Err(error) => error,
+            };
+            let refusal = Refusal::of(&error);
+            if refusal == Refusal::NoAnswer {
+                let queued = self.queued()?;
+                if let Some(new) = queued.iter().find(|queued| !self.jobs.contains(queued.job())) {
+                    return Ok(self.accepted(array, new.job().to_owned(), tasks));
                 }
             }
+            // A plain refusal leaves nothing to cancel.
+            array.is_done = matches!(refusal, Refusal::TooManyJobs | Refusal::ArrayTooLarge);
+            drop(array);
+            match refusal {
+                Refusal::NoAnswer if unanswered < MOST_UNANSWERED => {
+                    self.say_once("Slurm did not answer, so the job is submitted again".to_owned());
+                    std::thread::sleep(Duration::from_secs(1 << unanswered));
+                    unanswered += 1;
+                }
+                // The last tasks of the array before still count.
+                Refusal::TooManyJobs if !self.queued()?.is_empty() => pause(started),
+                Refusal::TooManyJobs | Refusal::ArrayTooLarge if tasks.len() > 1 => {
+                    self.array_limit = tasks.len() / 2;
+                    self.say_once("Slurm takes no array of that size now, so smaller ones follow".to_owned());
+                }
+                Refusal::TooManyJobs if self.commands.user_has_jobs() => {
+                    self.say_once("Waiting for Slurm: your other jobs fill your share of the queue".to_owned());
+                    std::thread::sleep(started.elapsed().clamp(Duration::from_secs(1), LONGEST_PAUSE));
+                    self.array_limit = limit_before;
+                }
+                _ => return Err(error),
+            }
+        }
+    }
+
+    /// The array that may now be queued, and its number or the reason why it has none.
+    fn sbatch(&mut self, tasks: &[usize]) -> Result<(Array, Result<String>)> {
+        self.submissions += 1;
+        let list = self.folder.join(format!("{}.list", self.submissions));
+        let lines: String = tasks.iter().map(|task| format!("{task}\n")).collect();
+        let program = write_whole(&list, lines.as_bytes()).and_then(|()| std::env::current_exe());
+        let program = program.map_err(|error| Error::io("prepare a Slurm job", &list, &error))?;
+        let mut sbatch = Command::new("sbatch");
+        sbatch.arg(format!("--output={}/%A_%a.out", self.folder.to_string_lossy().replace('%', "%%")));
+        sbatch.args(self.cluster.sbatch_options()).args(["--parsable", &format!("--array=0-{}", tasks.len() - 1)]);
+        sbatch.args(["--job-name", &self.commands.job_name]).arg(self.folder.join("task.sh"));
+        sbatch.args([&program, &self.folder, &list]);
+        let (answer, on_stop) = OnStop::starting(|| {
+            let answer = call(&mut sbatch).and_then(|output| {
+                let unread = || {
+                    Error::failure("Slurm's `sbatch` gave no job's number")
+                        .cause(output.clone())
+                        .hint("check `--sbatch`")
+                };
+                let (job, cluster) = submitted(&output).ok_or_else(unread)?;
+                self.commands.clusters.extend(cluster.map(str::to_owned));
+                Ok(job.to_owned())
+            });
+            let (list, commands) = (list.clone(), self.commands.clone());
+            Ok::<_, Error>((answer, move || withdraw(&list, &commands)))
+        })?;
+        let commands = self.commands.clone();
+        Ok((
+            Array { job: String::new(), tasks: tasks.len(), commands, list, is_done: false, _on_stop: on_stop },
+            answer,
+        ))
+    }
+
+    fn accepted(&mut self, mut array: Array, job: String, tasks: &[usize]) -> Array {
+        self.slurm_ids.extend(tasks.iter().enumerate().map(|(index, &task)| (task, format!("{job}_{index}"))));
+        self.jobs.insert(job.clone());
+        array.job = job;
+        array
+    }
+
+    /// Asks until the controller answers.
+    fn queued(&mut self) -> Result<Vec<Queued>> {
+        let started = Instant::now();
+        loop {
+            match self.commands.queued() {
+                Err(error) if error.exit_status() == 1 && started.elapsed() < LONGEST_SILENCE => {
+                    let said = error.details().cause.as_deref().unwrap_or_default().trim();
+                    self.say_once(format!("Waiting for Slurm: `squeue` fails: {said}"));
+                    std::thread::sleep(started.elapsed().clamp(SHORTEST_PAUSE, LONGEST_PAUSE));
+                }
+                answer => return answer,
+            }
+        }
+    }
+
+    /// Returns when `is_done` says so, or when the queue holds none of the sweep's jobs.
+    pub fn wait(&mut self, mut array: Array, mut is_done: impl FnMut(&Path) -> bool) -> Result<()> {
+        let started = Instant::now();
+        let mut asked = started;
+        while !is_done(&self.folder) {
+            pause(started);
             if asked.elapsed() < Duration::from_secs(1) {
                 continue;
             }
+            let queued = self.queued()?;
             asked = Instant::now();
-            match call(Command::new("squeue").args(["--noheader", "--all", "--format=%i", "--name"]).arg(&self.name)) {
-                Ok(jobs) if jobs.trim().is_empty() => {
-                    is_done(&self.folder);
-                    break;
-                }
-                Ok(_) => answered = asked,
-                Err(error) if answered.elapsed() > LONGEST_SILENCE => return Err(error),
-                Err(_) => {}
+            if queued.is_empty() {
+                array.is_done = is_done(&self.folder);
+                return Ok(());
+            }
+            if queued.iter().all(|queued| queued.state == "PENDING") {
+                queued.iter().filter_map(why_pending).for_each(|why| self.say_once(why));
             }
         }
-        self.is_idle = true;
+        array.is_done = true;
         Ok(())
     }
 
-    fn cancel(&mut self) {
-        if !std::mem::replace(&mut self.is_idle, true) {
-            let _ = call(Command::new("scancel").arg("--name").arg(&self.name));
+    fn say_once(&mut self, message: String) {
+        if !self.said.contains(&message) {
+            (self.log)(&message);
+            self.said.insert(message);
         }
     }
 
-    /// Ends the process as the signal would have, but without leaving jobs behind.
-    fn stop_if_asked(&mut self) {
-        let signal = self.signal.load(Ordering::SeqCst);
-        if signal != 0 {
-            self.cancel();
-            let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
-        }
-    }
-
+    /// With all that Slurm and the task said of it.
     pub fn lost(&self, task: usize) -> Error {
-        let log_path = self.folder.join(format!("{task}.log"));
-        let log = fs::read_to_string(&log_path).unwrap_or_default();
-        let said = if log.trim().is_empty() { "it wrote nothing, as when Slurm ends a task" } else { log.trim() };
-        Error::failure(format!("a Slurm task was lost {} times", u32::from(self.cluster.retries) + 1))
-            .at(log_path.display())
-            .cause(said)
-            .hint("raise `--time` or `--memory`, or lower `--batch`, and sweep again; finished points are kept")
+        let id = self.slurm_ids.get(&task).map_or("", String::as_str);
+        let ended = self.commands.remembered().unwrap_or_default().into_iter().find(|queued| queued.id == id);
+        let state = ended.map(|ended| format!("Slurm's state of job {id} is {}", ended.state));
+        let log = self.folder.join(format!("{task}.log"));
+        let written = [&self.folder.join(format!("{id}.out")), &log].map(|path| fs::read(path).unwrap_or_default());
+        let written = written.iter().map(|bytes| String::from_utf8_lossy(bytes).trim().to_owned());
+        let mut said: Vec<String> = state.into_iter().chain(written).filter(|said| !said.is_empty()).collect();
+        let hint = if log.exists() {
+            "raise `--time` or `--memory`, or lower `--batch`, and sweep again; finished points are kept"
+        } else {
+            said.push("the task never started".to_owned());
+            "see that every node mounts the store and talweg itself at the same paths, and sweep again"
+        };
+        let times = match self.cluster.retries {
+            0 => String::new(),
+            retries => format!(" {} times", u32::from(retries) + 1),
+        };
+        Error::failure(format!("a Slurm task was lost{times}")).at(log.display()).cause(said.join("\n")).hint(hint)
     }
 
     /// After a sweep that went well, its tasks and their logs are of no more use.
-    pub fn close(mut self) {
-        self.stop_if_asked();
+    pub fn close(self) {
         let _ = fs::remove_dir_all(&self.folder);
     }
 }
 
-impl Drop for Queue<'_> {
-    fn drop(&mut self) {
-        self.cancel();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::array_limit;
-
-    #[test]
-    fn the_lowest_limit_counts() {
-        let config =
-            "MaxArraySize            = 1001\nMaxJobCount = 10000\nSchedulerParameters = a=1,max_array_tasks=50,b\n";
-        assert_eq!(array_limit(config).unwrap(), 50);
-        assert_eq!(array_limit(&config.replace("max_array_tasks", "c")).unwrap(), 1001);
-        assert!(array_limit("MaxArraySize = 0\n").is_err());
-    }
+fn why_pending(queued: &Queued) -> Option<String> {
+    let reason = queued.reason.as_str();
+    let has = |words: &[&str]| words.iter().any(|words| reason.contains(words));
+    let advice = match reason {
+        "" | "None" => return None,
+        _ if has(&["PartitionTimeLimit", "MaxWall"]) => {
+            ". It will not start as it is: press Ctrl-C, and lower `--time`"
+        }
+        _ if has(&["PartitionConfig", "PartitionNodeLimit", "BadConstraints", "PerJob", "PerNode"]) => {
+            ". It will not start as it is: press Ctrl-C, and ask for less, or for another `--partition`"
+        }
+        _ if has(&["Held", "held"]) => ". It will not start until `scontrol release` lets it",
+        _ => "",
+    };
+    Some(format!("Waiting for Slurm: the job is pending, for the reason {reason}{advice}"))
 }
