@@ -29,7 +29,12 @@ impl Arguments<'_> {
             (least, most) if least == most => format!("{least} arguments"),
             (least, most) => format!("{least} to {most} arguments"),
         };
-        Err(invalid(format!("`{}` takes {expected}, but has {}", self.name, self.values.len()), "correct the call"))
+        let hint = match self.name {
+            "min" | "max" => "`least` and `greatest` compare the values of one row",
+            "count" => "to count distinct pairs, write `select count(*) from (select distinct a, b from …)`",
+            _ => "correct the call",
+        };
+        Err(invalid(format!("`{}` takes {expected}, but has {}", self.name, self.values.len()), hint))
     }
 
     pub fn exactly(&self, count: usize) -> Result<&Self> {

@@ -121,6 +121,9 @@ impl Rewriter<'_> {
                 {
                     values.push(Scalar::text(&form.value));
                 }
+                FunctionArg::Unnamed(FunctionArgExpr::Expr(pair @ Expr::Tuple(_))) if name == "count" => {
+                    values.extend(self.row(pair)?)
+                }
                 FunctionArg::Unnamed(FunctionArgExpr::Expr(expr)) => values.push(self.expression(expr)?),
                 _ => return Err(refusal()),
             }

@@ -97,6 +97,12 @@ fn a_refusal_names_a_form_that_works() {
             "cast(… as double)",
             "select 9223372036854775807 + cast(n as double) from ev",
         ),
+        ("select min(n, 2) from ev", "`least`", "select least(n, 2) from ev"),
+        (
+            "select count(distinct (n, yr)) from ev",
+            "select distinct a, b",
+            "select count(*) from (select distinct n, yr from ev)",
+        ),
         ("select 2 ^ 3", "power(x, y)", "select power(2, 3)"),
         ("select array_agg(n) from ev", "array_to_string", "select array_to_string(array_agg(n), ' ') from ev"),
         (
