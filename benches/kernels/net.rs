@@ -90,18 +90,18 @@ fn exact_by_hand() -> [Moments; 6] {
     means
 }
 
-/// The quantiles of a sojourn in a state, in 100 steps.
-fn sojourns(from: usize) -> Vec<(f64, f64)> {
-    let total: f64 = RATES[from - 1].iter().sum();
+/// The quantiles of a sojourn in a state, in 100 steps. `pace` multiplies the rates.
+fn sojourns(from: usize, pace: f64) -> Vec<(f64, f64)> {
+    let total = pace * RATES[from - 1].iter().sum::<f64>();
     (1..=100).map(f64::from).map(|step| (-libm::log(1.005 - step / 100.0) / total, step / 100.0)).collect()
 }
 
 /// pipelines/nets/maintenance.yaml, with empirical laws.
-fn maintenance_net() -> Net {
+fn maintenance_net(pace: f64) -> Net {
     let mut all = vec![("inspect".to_owned(), Transition { resets: vec!["unseen".into()], ..step("", "", 1.0) })];
     for (from, to) in changes() {
         let wear = Transition {
-            delay: Delay::Empirical(Empirical::new(&sojourns(from)).unwrap()),
+            delay: Delay::Empirical(Empirical::new(&sojourns(from, pace)).unwrap()),
             weight: Positive::of(RATES[from - 1][to - 1]),
             choice: Some(format!("state{from}")),
             priority: 2,
@@ -178,12 +178,15 @@ pub fn run() {
     };
     compare("Net: the inspected Markov chain", &|| std::hint::black_box(exact_by_hand())[0], &engine);
 
-    let net = maintenance_net();
-    let laws = [1, 2, 3].map(sojourns);
-    let years_failed = |tally: Tally| std::hint::black_box(tally).sojourn_years()[3];
-    let engine = |fast_paths| {
-        let surrogate = Surrogate::new(&net, &Laws::new(), fast_paths).unwrap();
-        years_failed(surrogate.simulate(0..HISTORIES, HORIZON_YEARS, false, SEED).unwrap())
-    };
-    compare("Net: maintenance", &|| years_failed(maintenance_by_hand(&laws)), &engine);
+    // A basin stays good for about 3 years, and a check dam for about 13.
+    for (title, pace) in [("Net: maintenance of a basin", 1.0), ("Net: maintenance of a check dam", 0.25)] {
+        let net = maintenance_net(pace);
+        let laws = [1, 2, 3].map(|from| sojourns(from, pace));
+        let years_failed = |tally: Tally| std::hint::black_box(tally).sojourn_years()[3];
+        let engine = |fast_paths| {
+            let surrogate = Surrogate::new(&net, &Laws::new(), fast_paths).unwrap();
+            years_failed(surrogate.simulate(0..HISTORIES, HORIZON_YEARS, false, SEED).unwrap())
+        };
+        compare(title, &|| years_failed(maintenance_by_hand(&laws)), &engine);
+    }
 }

@@ -39,42 +39,52 @@ pub trait Number:
 impl Number for f64 {
     type Condition = bool;
 
+    #[inline(always)]
     fn constant(self, value: f64) -> f64 {
         value
     }
 
+    #[inline(always)]
     fn sqrt(self) -> f64 {
         f64::sqrt(self)
     }
 
+    #[inline(always)]
     fn abs(self) -> f64 {
         f64::abs(self)
     }
 
+    #[inline(always)]
     fn whole_part(self) -> f64 {
         self as i64 as f64
     }
 
+    #[inline(always)]
     fn max(self, other: f64) -> f64 {
         if self > other { self } else { other }
     }
 
+    #[inline(always)]
     fn min(self, other: f64) -> f64 {
         if self < other { self } else { other }
     }
 
+    #[inline(always)]
     fn largest(self) -> f64 {
         self
     }
 
+    #[inline(always)]
     fn above(self, other: f64) -> bool {
         self > other
     }
 
+    #[inline(always)]
     fn at_least(self, other: f64) -> bool {
         self >= other
     }
 
+    #[inline(always)]
     fn select(condition: bool, if_true: f64, if_false: f64) -> f64 {
         if condition { if_true } else { if_false }
     }

@@ -15,9 +15,12 @@ pub(super) enum FastLaw {
     Rickenmann { factor: f64, threshold_m2_per_s: f64 },
     /// Qs = B scale (shields (Q / B)^0.6 S^0.7 - 0.047)^1.5.
     MeyerPeterMuller { scale_m2_per_s: f64, shields: f64 },
+    /// Qs = factor Q S².
+    Meunier { factor: f64 },
 }
 
 impl FastLaw {
+    /// `None` for a law that has no fast path.
     pub fn of(transport: &Transport) -> Option<Self> {
         // At a slope and a discharge of 1, a product of their powers gives its constant.
         match transport.formula {
@@ -29,13 +32,15 @@ impl FastLaw {
                 scale_m2_per_s: laws::meyer_peter_muller_scale_m2_per_s(d50_m) / transport.solid_share,
                 shields: laws::shields_on_grains(1.0, 1.0, d50_m, roughness),
             }),
-            _ => None,
+            Formula::Meunier => {
+                Some(Self::Meunier { factor: laws::meunier_m2_per_s(1.0, 1.0) / transport.solid_share })
+            }
         }
     }
 
     pub fn at(self, discharge_m3s: f64) -> FastFlow {
         let in_discharge = match self {
-            Self::Rickenmann { .. } => discharge_m3s,
+            Self::Rickenmann { .. } | Self::Meunier { .. } => discharge_m3s,
             Self::MeyerPeterMuller { shields, .. } => shields * libm::pow(discharge_m3s, 0.6),
         };
         FastFlow { law: self, in_discharge }
@@ -74,6 +79,10 @@ impl FastFlow {
                     carried_m3s: scale_m3s * excess * excess.sqrt(),
                     per_slope_m3s: scale_m3s * 1.05 * shields * shields.sqrt() / positive_slope,
                 }
+            }
+            FastLaw::Meunier { factor } => {
+                let driving_m3s = slope * (factor * self.in_discharge);
+                Capacity { carried_m3s: driving_m3s * slope, per_slope_m3s: driving_m3s * 2.0 }
             }
         }
     }

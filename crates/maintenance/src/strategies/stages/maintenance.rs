@@ -104,10 +104,15 @@ impl Stage for Maintenance {
             }
             tables.add(strategy, batches);
         }
-        if let Some(&first) = idle.first() {
-            let is_alone = idle.len() < self.is_active.iter().filter(|&&is_active| is_active).count();
-            let hint = "check that the laws are in years, and that they reach every state";
-            run.warn(costs_nothing(Some(first).filter(|_| is_alone)).hint(hint));
+        let hint = "check that the laws are in years, and that they reach every state";
+        match idle[..] {
+            [] => {}
+            _ if idle.len() == self.is_active.iter().filter(|&&is_active| is_active).count() => {
+                run.warn(costs_nothing(None).hint(hint));
+            }
+            // A run of one batch is a replicate, whose resampled laws may miss a rare state by chance.
+            [first, ..] if self.batches > 1 => run.warn(costs_nothing(Some(first)).hint(hint)),
+            _ => {}
         }
         Ok(tables.tables())
     }
