@@ -134,7 +134,7 @@ impl<'a> Bed<'a> {
         let faces = roots.len() * Wide::<S>::LANES;
         // Short loops let the CPU work on many faces at once while it waits for their roots.
         for (at, roots) in (0..).step_by(Wide::<S>::LANES).zip(&mut *roots) {
-            *roots = Roots::of(self.slopes(simd, faces, at));
+            *roots = flow.roots(self.slopes(simd, faces, at));
         }
         let flux_m3s = &mut self.flux_m3s[1..=faces];
         let conductances = &mut self.conductance_m2_per_s[1..=faces];

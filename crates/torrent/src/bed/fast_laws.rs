@@ -56,6 +56,17 @@ pub(super) struct FastFlow {
 }
 
 impl FastFlow {
+    /// A law in whole powers of the slope is spared the roots, which are the dearest part.
+    #[inline(always)]
+    pub fn roots<N: Number>(self, slope: N) -> Roots<N> {
+        if matches!(self.law, FastLaw::Meunier { .. }) {
+            let slope = bounded(slope);
+            Roots { slope, square: slope, fourth: slope, eighth: slope }
+        } else {
+            Roots::of(slope)
+        }
+    }
+
     /// The derivative leaves out the threshold, which keeps the step short enough for a face about to move.
     #[inline(always)]
     pub fn capacity<N: Number>(self, roots: Roots<N>, width_m: N, depth_factor: N) -> Capacity<N> {
@@ -93,6 +104,11 @@ pub(super) fn depth_factor(width_m: f64) -> f64 {
     libm::pow(width_m, -0.6)
 }
 
+#[inline(always)]
+fn bounded<N: Number>(slope: N) -> N {
+    slope.min(slope.constant(STEEPEST)).max(slope.constant(0.0))
+}
+
 /// Slopes, kept from 0 to `STEEPEST`, and their roots.
 #[derive(Clone, Copy)]
 pub(super) struct Roots<N> {
@@ -105,7 +121,7 @@ pub(super) struct Roots<N> {
 impl<N: Number> Roots<N> {
     #[inline(always)]
     pub fn of(slope: N) -> Self {
-        let slope = slope.min(slope.constant(STEEPEST)).max(slope.constant(0.0));
+        let slope = bounded(slope);
         let square = slope.sqrt();
         let fourth = square.sqrt();
         Self { slope, square, fourth, eighth: fourth.sqrt() }
