@@ -90,7 +90,9 @@ impl<'a> ReportFolder<'a> {
             } else if self.path.join(name).symlink_metadata().is_ok()
                 && !found.is_some_and(|found| is_untouched(name, found))
             {
-                if !(self.manifest.contains_key(name) || last.contains_key(name) || self.is_released) {
+                // Another run may have written it just now. That run has then listed it first.
+                let is_listed = read_manifest(&self.path).is_some_and(|manifest| manifest.contains_key(name));
+                if !(is_listed || self.manifest.contains_key(name) || last.contains_key(name) || self.is_released) {
                     return Err(self.refusal(name, "talweg did not write this file"));
                 }
                 edited.push(name.clone());

@@ -74,7 +74,7 @@ impl Call<'_> {
         let mut command = Command::new(program);
         command.args(&self.arguments).current_dir(self.folder);
         command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log);
-        command.env_remove("POLARS_MAX_THREADS").env("PYTHONUNBUFFERED", "1");
+        command.env("PYTHONUNBUFFERED", "1");
         // In a group of its own, it can be ended with all that it starts. It then gets no Ctrl-C from the terminal,
         // so someone must pass that on.
         #[cfg(unix)]
