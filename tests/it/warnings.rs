@@ -70,3 +70,19 @@ fn a_stray_word_is_blamed_and_its_hint_keeps_the_row() {
     project.refuses("show p.yaml fit", &["e.csv:31", "`missing: [\"~5000\"]`"]);
     project.edit("p.yaml", "e.csv", "e.csv, missing: [\"~5000\"]").ok("show p.yaml fit");
 }
+
+#[test]
+fn one_slip_is_told_once() {
+    let run = Project::empty().json("run basin --set costs_eur=[17,42,59] --dry-run --json");
+    assert_eq!(run["warnings"].as_array().unwrap().len(), 1, "{}", run["warnings"]);
+}
+
+#[test]
+fn a_spreadsheets_day_numbers_count_as_dates() {
+    let project = Project::new(
+        "stages:\n  e: {uses: read, with: {path: e.csv}}\n  rate: {uses: event_rate, inputs: {events: e}}",
+    );
+    // 1 January, 31 December 2020, and 1 January 2021.
+    project.write("e.csv", "date\n43831\n44196\n44197\n");
+    assert_eq!(numbers(&project.table("show p.yaml rate --strict"), "rate_per_year"), [1.5]);
+}

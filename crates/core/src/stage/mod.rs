@@ -13,5 +13,5 @@ pub use kind::{Family, Prepared, StageKind};
 pub use port::{InputHeadings, Port};
 pub use run::{Progress, Run, refused};
 pub use setup::Setup;
-pub use slips::{Usual, is_missing_mark};
+pub use slips::Usual;
 pub use trial::{Model, OpenTrial, Trial};

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::run::Run;
 use super::setup::Setup;
 use crate::error::Error;
+use crate::table::missing_mark;
 
 /// The values that a key or a column usually has. Another is probably in the wrong unit, and earns a warning.
 /// Zero is the same in any unit, so it always passes.
@@ -30,13 +31,6 @@ impl Usual {
         let warning = Error::input(format!("`{}` is unusually {size}", self.name));
         Some(warning.cause(format!("found {value}, and it is seldom {side} {bound}")).hint(self.hint))
     }
-}
-
-/// Whether a number is one that records write for "unknown": -99, -999.9, 9999 and their like.
-pub fn is_missing_mark(value: f64) -> bool {
-    let fewest_nines = if value < 0.0 { 2 } else { 4 };
-    let is_nines = |digits: u32| value.abs().trunc() == (10_i64.pow(digits) - 1) as f64;
-    (fewest_nines..=9).any(is_nines) && value.to_string().chars().all(|symbol| matches!(symbol, '9' | '.' | '-'))
 }
 
 impl Setup<'_> {
@@ -70,18 +64,11 @@ impl Run<'_> {
         }
     }
 
-    /// Warns of the first number of a column that looks like a mark for a missing value. True if there is one.
+    /// Warns if a column that a parameter names holds a mark for a missing value, and is then true. The runner looks at
+    /// the declared columns.
     pub fn check_missing_marks(&self, input: &str, column: &str) -> bool {
-        let Some((row, value)) = self.numbers(input, column).find(|&(_, value)| is_missing_mark(value)) else {
-            return false;
-        };
-        self.warn(
-            Error::input(format!("`{column}` may hold a mark for a missing value"))
-                .cause(format!("{value} is taken as a number"))
-                .hint(format!("if it stands for an unknown value, add `missing: [{value}]` to the `read` stage"))
-                .in_input(input, Some(row)),
-        );
-        true
+        let doubt = self.tables.get(input).and_then(|table| missing_mark(table, input, column));
+        doubt.map(|doubt| self.warn(doubt)).is_some()
     }
 
     /// Warns of the first row that repeats an earlier one in every column, unless `may_repeat` excuses that row.
@@ -102,12 +89,6 @@ impl Run<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn only_runs_of_nines_are_marks() {
-        assert!([-99.0, -999.9, -9999.0, 9999.0, 999_999.0].into_iter().all(is_missing_mark));
-        assert!(![-9.0, 999.0, 9999.5, 19_999.0, -1.0, 0.0].into_iter().any(is_missing_mark));
-    }
 
     #[test]
     fn a_usual_range_holds_its_ends_and_zero() {

@@ -72,11 +72,12 @@ impl Cell<'_> {
         }
     }
 
-    /// Whether it is a number that files use for a missing value.
-    pub fn is_sentinel(self) -> bool {
-        const SENTINELS: [f64; 10] =
-            [-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99_999.0, -32_768.0, 99_999.0, 999_999.0];
-        self.number().is_some_and(|value| SENTINELS.contains(&value))
+    /// Whether it is a number that records write for "unknown": -99, -999.9, 9999 and their like.
+    pub fn is_missing_mark(self) -> bool {
+        let Some(value) = self.number() else { return false };
+        let fewest_nines = if value < 0.0 { 2 } else { 4 };
+        let is_nines = |digits: u32| value.abs().trunc() == (10_i64.pow(digits) - 1) as f64;
+        (fewest_nines..=9).any(is_nines) && value.to_string().chars().all(|symbol| matches!(symbol, '9' | '.' | '-'))
     }
 
     pub fn to_json(self) -> serde_json::Value {

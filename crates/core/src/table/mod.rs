@@ -17,7 +17,7 @@ pub use frame::Table;
 pub use group::{Groups, Key};
 pub use heading::{Heading, position};
 pub use row::{ColumnSpec, Row, Value, field};
-pub use slips::{doubts, rename_hint};
+pub use slips::{doubts, missing_mark, rename_hint};
 pub use unit::{Measure, Quantity, Stated, Unit};
 
 pub use crate::rows;

@@ -200,7 +200,7 @@ fn invalid_cell<T: Value>(
         && let Err(own) = T::from_cell(stray)
     {
         (row, invalid) = (at, own);
-    } else if cell.is_sentinel() {
+    } else if cell.is_missing_mark() {
         invalid.hint = format!("if it marks a missing value, add `missing: [{cell}]` to the stage that reads the file");
     }
     Error::input(format!("invalid `{name}`")).cause(invalid.cause).hint(invalid.hint).in_input(input, Some(row))

@@ -26,17 +26,17 @@ pub fn doubts(table: &Table, input: &str, declared: &[ColumnSpec]) -> Vec<Error>
         }
     }
     let scanned = declared.iter().filter(|spec| spec.kind == Kind::Real && table.len() <= MOST_SCANNED_ROWS);
-    for (spec, column) in scanned.filter_map(|spec| Some((spec, table.find(spec.name)?))) {
-        if let Some((row, mark)) = column.cells().enumerate().find(|(_, cell)| cell.is_sentinel()) {
-            doubts.push(
-                Error::input(format!("`{}` holds {mark}", spec.name))
-                    .cause("it is taken as a number, but looks like a mark for a missing value")
-                    .hint(format!("if it is one, add `missing: [{mark}]` to the stage that reads the file"))
-                    .in_input(input, Some(row)),
-            );
-        }
-    }
+    doubts.extend(scanned.filter_map(|spec| missing_mark(table, input, spec.name)));
     doubts
+}
+
+/// A warning for the first number of a column that looks like a mark for a missing value.
+pub fn missing_mark(table: &Table, input: &str, column: &str) -> Option<Error> {
+    let (row, mark) = table.find(column)?.cells().enumerate().find(|(_, cell)| cell.is_missing_mark())?;
+    let doubt = Error::input(format!("`{column}` may hold a mark for a missing value"))
+        .cause(format!("{mark} is taken as a number"))
+        .hint(format!("if it stands for an unknown value, add `missing: [{mark}]` to the `read` stage"));
+    Some(doubt.in_input(input, Some(row)))
 }
 
 /// How to give a file's column the name that a stage needs.
@@ -65,6 +65,13 @@ fn resembles(name: &str, wanted: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::resembles;
+    use crate::table::column::Cell;
+
+    #[test]
+    fn only_runs_of_nines_are_marks() {
+        assert!([-99.0, -999.9, -9999.0, 9999.0, 999_999.0].map(Cell::Real).into_iter().all(Cell::is_missing_mark));
+        assert!(![-9.0, 999.0, 9999.5, 19_999.0, -1.0, 0.0].map(Cell::Real).into_iter().any(Cell::is_missing_mark));
+    }
 
     #[test]
     fn a_misnamed_column_resembles_and_an_ordinary_one_does_not() {

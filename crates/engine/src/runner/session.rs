@@ -113,7 +113,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn warnings(&self) -> Vec<Warning> {
-        self.steps.iter().flat_map(|step| Warning::of(step, self.record(step))).collect()
+        Warning::distinct(self.steps.iter().flat_map(|step| Warning::of(step, self.record(step))))
     }
 
     fn record(&self, step: &Step) -> Option<&StageRecord> {

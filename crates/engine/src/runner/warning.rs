@@ -1,5 +1,7 @@
 //! A probable slip, which does not stop a run.
 
+use std::collections::HashSet;
+
 use talweg_core::error::{Error, nearest};
 use talweg_core::yaml::Node;
 
@@ -30,6 +32,19 @@ impl Warning {
             Self { stage: None, doubt: doubt.hint(hint).at(&value.at) }
         };
         unused.map(warning).collect()
+    }
+
+    /// One slip is told once, though every stage that is `like` another meets it.
+    pub fn distinct(warnings: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut seen = HashSet::new();
+        let is_new = |Self { doubt, .. }: &Self| {
+            let details = doubt.details();
+            // The problem starts with the stage's name, and the cause ends with a remark on its input.
+            let problem = details.problem.rsplit(": ").next().map(str::to_owned);
+            let cause = details.cause.as_deref().and_then(|cause| cause.split(" (").next()).map(str::to_owned);
+            seen.insert((details.place.clone(), problem, cause))
+        };
+        warnings.into_iter().filter(is_new).collect()
     }
 
     /// Those of a step's parameters, then those stored with its result.

@@ -115,7 +115,7 @@ pub fn converted(
         (Some(convert), _) => {
             let values: Vec<Option<f64>> = column.cells().map(|cell| cell.number().map(&convert)).collect();
             // Once converted, a mark for a missing value would pass for a number.
-            if let Some(mark) = column.cells().find(|cell| cell.is_sentinel() && cell.number() < Some(0.0)) {
+            if let Some(mark) = column.cells().find(|cell| cell.is_missing_mark() && cell.number() < Some(0.0)) {
                 let doubt =
                     Error::input(format!("`{title}` holds {mark}")).cause("it looks like a mark for a missing value");
                 warnings.push(doubt.hint(format!("add `missing: [{mark}]` to this stage")).in_key(&key));

@@ -24,6 +24,7 @@ mod split;
 mod workbook;
 
 pub(super) use column::{is_missing, is_value, iso_dates};
+pub use date::of_serial as date_of_serial;
 pub(super) use formats::is_binary;
 pub(super) use grid::{MOST_CELLS, too_large};
 pub(super) use number::is_code;

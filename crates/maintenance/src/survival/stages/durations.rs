@@ -83,7 +83,6 @@ impl OptionalColumns<'_> {
         check(&observations).map_err(refused(DURATIONS))?;
         observations.retain(|one| one.weight > 0.0);
 
-        run.check_missing_marks(DURATIONS, "time");
         let warn = |warning: Error| run.warn(warning.in_input(DURATIONS, None));
         let find = |names: &[&str]| names.iter().find_map(|name| table.names().nth(position(table.names(), name)?));
         if let Some(column) = find(&WEIGHT_NAMES).filter(|_| self.weights.is_none()) {

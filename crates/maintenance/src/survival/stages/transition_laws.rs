@@ -80,7 +80,7 @@ impl Stage for TransitionLaws {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let by_state = self.by_state(&run.rows(SOJOURNS)?).map_err(refused(SOJOURNS))?;
         check_last_state(run, &by_state);
-        run.check_missing_marks(SOJOURNS, "length_years");
+
         let method = Method { estimator: self.estimator, censored: self.censored };
         let mut laws = Vec::new();
         let mut summaries = Vec::new();

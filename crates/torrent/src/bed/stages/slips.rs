@@ -119,7 +119,7 @@ pub fn check_dams(run: &Run<'_>, dams: &[DamRow], survey: &Survey, grid: &Grid) 
 
 pub fn check_floods(run: &Run<'_>, floods: &[FloodRow], grid: &Grid) {
     run.check_usual(FLOODS, USUAL_FLOODS);
-    run.check_missing_marks(FLOODS, "peak_m3s");
+
     let peak_m3s = floods.iter().map(|flood| flood.peak_m3s.get()).fold(0.0, f64::max);
     let width_m = grid.nodes.iter().map(|node| node.width_m).sum::<f64>() / grid.nodes.len() as f64;
     if !floods.is_empty() && !USUAL_PEAK_M2_PER_S.contains(&(peak_m3s / width_m)) {

@@ -2,8 +2,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Finite, Invalid};
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, is_missing_mark, refused};
-use talweg_core::table::{Heading, Row, Table, rows};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::table::{Cell, Heading, Row, Table, rows};
 
 use crate::scenarios::{Estimator, ParetoFit};
 
@@ -132,7 +132,9 @@ impl FitGpd {
         let known = || cells.iter().enumerate().filter_map(|(row, cell)| Some((row, (*cell)?)));
         let hint =
             |value: f64| format!("if it stands for an unknown size, add `missing: [{value}]` to the `read` stage");
-        if let Some((row, value)) = known().find(|&(_, value)| value < 0.0 && (is_volume || is_missing_mark(value))) {
+        if let Some((row, value)) =
+            known().find(|&(_, value)| value < 0.0 && (is_volume || Cell::Real(value).is_missing_mark()))
+        {
             let cause = format!("`{}` is {value}, which is no size of an event", self.column);
             return Err(refused(EVENTS)(Invalid::new(cause, hint(value)).at_row(row)));
         }

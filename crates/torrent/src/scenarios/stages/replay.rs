@@ -53,7 +53,7 @@ impl Stage for Replay {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let records = run.rows::<Record>(RECORDS)?;
         check_rows((records.len() * self.runs.get()) as f64, "make fewer runs").map_err(refused(RECORDS))?;
-        run.check_missing_marks(RECORDS, "volume_m3");
+
         run.check_repeated_rows(RECORDS, |row| records[row].date.is_none() && records[row].time_years.is_none());
         let mut timed: Vec<(f64, &Record)> =
             times_years(&records).map_err(refused(RECORDS))?.into_iter().zip(&records).collect();
