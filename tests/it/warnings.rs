@@ -57,7 +57,7 @@ fn a_misnamed_optional_column_is_told_and_an_extra_one_is_not() {
     with_column("photo");
     assert!(!text(&project.output(run).stderr).contains("is not used"));
     project.write(name, profile.replacen("floor_m", "floor", 1));
-    project.refuses(run, &["`floor`", "floor_m"]);
+    project.refuses(run, &["`floor` is not used", "floor_m"]);
 }
 
 #[test]
@@ -85,4 +85,51 @@ fn a_spreadsheets_day_numbers_count_as_dates() {
     // 1 January, 31 December 2020, and 1 January 2021.
     project.write("e.csv", "date\n43831\n44196\n44197\n");
     assert_eq!(numbers(&project.table("show p.yaml rate --strict"), "rate_per_year"), [1.5]);
+}
+
+/// The warnings of a small run of an example, after some edits to its files.
+fn told(example: &str, edits: &[(&str, &str, &str)], flags: &str) -> String {
+    let project = Project::empty();
+    project.ok(&format!("init s --from {example}"));
+    for (file, old, new) in edits {
+        project.edit(&format!("s/{file}"), old, new);
+    }
+    text(&project.output(&format!("show s costs --set scenarios=60 --set histories=100 {flags}")).stderr)
+}
+
+#[test]
+fn slips_of_wiring_are_told() {
+    let pipeline = |old, new| [("pipeline.yaml", old, new)];
+    let quiet = "--set floods_per_year=0.02";
+    assert!(told("dams", &pipeline(", scenarios: floods.scenarios", ""), quiet).contains("no flood are left out"));
+    let both = [
+        ("pipeline.yaml", "watch: [$dam]", "watch: [$dam, Lower]"),
+        ("pipeline.yaml", "uses: stays", "uses: stays\n    by: dam"),
+    ];
+    assert!(told("dams", &both, "").contains("several values of `dam` are pooled"));
+    let shadowed = [("parts/maintenance.yaml", "max_major: $max_major", "max_major: $max_minor")];
+    assert!(told("dams", &shadowed, "").contains("nothing uses the parameter `max_major`"));
+    assert!(told("basin", &pipeline(", boulders: boulders", ""), "").contains("`boulders`"));
+}
+
+#[test]
+fn slips_in_the_examples_files_are_told() {
+    assert!(
+        told("basin", &[("data/basin/events.csv", "31400", "31.400")], "").contains("its point may group thousands")
+    );
+    assert!(told("dams", &[("data/dams/profile.csv", "floor_m", "bedrock_m")], "").contains("`bedrock_m` is not used"));
+    assert!(
+        told("dams", &[("data/dams/abacus.csv", "3.5", "3,5")], "")
+            .contains("it has 5, and the header on line 1 has 4")
+    );
+    assert!(told("dams", &[("data/dams/dams.csv", "Middle,85", "Middle,58")], "").contains("the dam at 58 m"));
+}
+
+#[test]
+fn a_running_total_is_told() {
+    let project = Project::new(
+        "stages:\n  e: {uses: read, with: {path: e.csv}}\n  fit: {uses: fit_gpd, inputs: {events: e}, with: {column: volume_m3}}",
+    );
+    let rows: String = (1..20).map(|rank| format!("{}-06-01,{}\n", 2000 + rank, 300 * rank * rank)).collect();
+    project.write("e.csv", format!("date,volume_m3\n{rows}")).refuses("show p.yaml fit --strict", &["running total"]);
 }

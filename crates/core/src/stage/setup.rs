@@ -85,7 +85,8 @@ impl Setup<'_> {
         for (name, value) in given {
             scope.insert(name, Node::from_json(value, self.location(name)));
         }
-        let node = scope.fill(&root.without("params"))?;
+        let node =
+            scope.fill_shadowed(&root.without("params"), &given.iter().map(|&(name, _)| name).collect::<Vec<_>>())?;
         Ok((node.parse()?, node))
     }
 }

@@ -16,7 +16,7 @@ pub fn doubts(table: &Table, input: &str, declared: &[ColumnSpec]) -> Vec<Error>
     let unused = || table.names().enumerate().filter(|(index, _)| !used.contains(&Some(*index))).map(|(_, name)| name);
     let mut doubts = Vec::new();
     for (spec, _) in declared.iter().zip(&used).filter(|(spec, used)| spec.optional && used.is_none()) {
-        if let Some(name) = unused().find(|name| resembles(name, spec.name)) {
+        if let Some(name) = unused().find(|name| resembles(name, spec.name) || is_described(name, spec)) {
             doubts.push(
                 Error::input(format!("column `{name}` is not used"))
                     .cause(format!("the stage reads an optional column `{}`, which the table lacks", spec.name))
@@ -46,6 +46,14 @@ pub fn rename_hint(wanted: &str, found: &str) -> String {
     let found = if is_plain { found.to_owned() } else { format!("{found:?}") };
     let convert = if Unit::of(wanted).is_some() { " and `convert: true`" } else { "" };
     format!("give its `read` stage `columns: {{{wanted}: {found}}}`{convert}")
+}
+
+/// It has the column's unit, and its name is in the column's description: `bedrock_m` for "The level of the bedrock".
+fn is_described(name: &str, spec: &ColumnSpec) -> bool {
+    let meaning = spec.about.split('.').next().unwrap_or_default().to_lowercase();
+    let is_in_meaning =
+        |stem: &str| stem.len() > 3 && meaning.split([' ', ',']).next_back().is_some_and(|noun| noun.ends_with(stem));
+    Unit::of(name) == Unit::of(spec.name) && Unit::stem(name).is_some_and(is_in_meaning)
 }
 
 /// The same word with another unit or with none, a plural, or a slip of one letter.

@@ -52,6 +52,16 @@ impl Scope {
         self.values.insert(name.into(), value);
     }
 
+    /// As `fill`, but the `shadowed` names do not count as read, since their values are no longer the pipeline's.
+    pub fn fill_shadowed(&self, node: &Node, shadowed: &[&str]) -> Result<Node> {
+        let own = self.watched();
+        let filled = own.fill(node);
+        for name in own.names_read().iter().filter(|name| !shadowed.contains(&&***name)) {
+            self.lookup(name)?;
+        }
+        filled
+    }
+
     /// Adds the other's parameters, which win where both have one.
     pub fn extend(&mut self, other: &Self) {
         self.values.extend(other.values.iter().map(|(name, node)| (name.clone(), node.clone())));

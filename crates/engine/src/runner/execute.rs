@@ -11,7 +11,7 @@ use talweg_core::table::{Key, Table, doubts};
 use super::check;
 use super::groups::Grouping;
 use super::place::place;
-use crate::pipeline::{Step, TableRef};
+use crate::pipeline::{Step, TableRef, Wire};
 use crate::store::Hash;
 
 pub struct Computed {
@@ -62,6 +62,7 @@ fn compute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result<Com
     let results: Vec<Result<Computed>> = (0..parts).into_par_iter().map(run_part).collect();
     let mut results = results.into_iter().collect::<Result<Vec<_>>>()?;
     let mut warnings = input_doubts(step, inputs);
+    warnings.extend(pooled_groups(step, inputs));
     warnings.extend(first_of_each_kind(&results, named));
     if labels.columns().len() == 0 {
         return Ok(Computed { warnings, ..results.swap_remove(0) });
@@ -86,6 +87,27 @@ fn input_doubts(step: &Step, inputs: &[Table]) -> Vec<Error> {
             .then(|| doubts(&inputs[index].without(&step.recipe.by), port.name, port.columns))
     };
     step.recipe.kind.inputs.iter().filter_map(of_port).flatten().collect()
+}
+
+/// An input that holds the results of several groups or repeats, which this stage would take for one sample.
+fn pooled_groups(step: &Step, inputs: &[Table]) -> Option<Error> {
+    let of_wire = |(wire, table): (&Wire, &Table)| {
+        let port = step.recipe.kind.inputs.iter().find(|port| port.name == wire.name && !port.columns.is_empty())?;
+        let maker = &wire.table.step.recipe;
+        let is_pooled = |name: &&str| {
+            !step.recipe.by.iter().any(|own| own == name)
+                && port.columns.iter().all(|column| column.name != *name)
+                && table.groups(&[name]).is_ok_and(|groups| groups.len() > 1)
+        };
+        let name = maker.by.iter().map(String::as_str).chain(maker.labels.names()).find(is_pooled)?;
+        let doubt = Error::input(format!("the results for several values of `{name}` are pooled"))
+            .cause("the stage above ran for each of them, and this one takes all their rows together")
+            .hint(format!(
+                "add `by: {name}` here and in the stages below; to pool them, pass them through an `sql` stage"
+            ));
+        Some(doubt.in_input(&wire.name, None))
+    };
+    step.inputs.iter().zip(inputs).find_map(of_wire)
 }
 
 /// A slip that a thousand groups share is told once, for the first of them.

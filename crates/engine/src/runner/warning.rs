@@ -34,15 +34,21 @@ impl Warning {
         unused.map(warning).collect()
     }
 
-    /// One slip is told once, though every stage that is `like` another meets it.
+    /// One slip is told once, though several stages meet it.
     pub fn distinct(warnings: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut seen = HashSet::new();
         let is_new = |Self { doubt, .. }: &Self| {
             let details = doubt.details();
-            // The problem starts with the stage's name, and the cause ends with a remark on its input.
-            let problem = details.problem.rsplit(": ").next().map(str::to_owned);
+            // The stage and its group stand before the words, and remarks in brackets after them.
+            let words =
+                |text: &str| text.split(" (and ").next().and_then(|text| text.rsplit(": ").next()).map(str::to_owned);
             let cause = details.cause.as_deref().and_then(|cause| cause.split(" (").next()).map(str::to_owned);
-            seen.insert((details.place.clone(), problem, cause))
+            let file = details
+                .place
+                .as_deref()
+                .and_then(|place| place.split(':').next())
+                .filter(|file| !file.ends_with(".yaml"));
+            seen.insert((file.map(str::to_owned), words(&details.problem), cause))
         };
         warnings.into_iter().filter(is_new).collect()
     }

@@ -100,7 +100,7 @@ impl Stage for Sojourns {
         for rows in table.groups(&["scenario"])?.values() {
             if let Some(pair) = rows.windows(2).find(|pair| time_years(pair[1]) < time_years(pair[0])) {
                 let cause = format!("time {} follows {} in one scenario", time_years(pair[1]), time_years(pair[0]));
-                let hint = "sort the rows by time, and name in `by` any column that tells trajectories apart";
+                let hint = "sort the rows by time. If they are of several structures, keep one, or give this stage and those below it a `by`, such as `by: dam`";
                 return Err(refused(TRAJECTORIES)(Invalid::new(cause, hint).at_row(pair[1])));
             }
             let trajectory = rows.iter().map(|&row| (time_years(row), values[row]));
@@ -143,8 +143,10 @@ impl Sojourns {
         const FAR_APART: f64 = 200.0;
         let column = &self.column;
         let thresholds = self.scale.thresholds();
+        let jams =
+            if column == "stored_m3" { "; a basin seldom fills unless `routing` has `boulders` to jam it" } else { "" };
         let hint = format!(
-            "give the thresholds in the unit of `{column}`, and check the sizes of the structure and the events"
+            "give the thresholds in the unit of `{column}`, and check the sizes of the structure and the events{jams}"
         );
         let worst = worst_values.iter().copied().reduce(|a, b| self.scale.worse(a, b))?;
         let next_state = self.scale.state(worst) + 1;

@@ -155,7 +155,16 @@ fn split(profile: &[Point], dams: &[DamSite], order: &[usize], chainage_sign: f6
         for row in rows {
             if stretch.last().is_some_and(|last| last.x_m == profile[row].x_m) {
                 let cause = format!("there are two points at {} m, but no dam", chainage_m(profile[row].x_m));
-                let hint = "remove one of them, or list a dam at that `x_m`";
+                let off_m = |dam: &&DamSite| (dam.x_m - profile[row].x_m).abs();
+                let has_step =
+                    |dam: &&DamSite| profile.windows(2).any(|pair| [pair[0].x_m, pair[1].x_m] == [dam.x_m; 2]);
+                let hint = match dams.iter().filter(|dam| !has_step(dam)).min_by(|a, b| off_m(a).total_cmp(&off_m(b))) {
+                    Some(dam) => format!(
+                        "check the `x_m` of the dam at {} m; if that is right, list a dam at this one, or remove a point",
+                        chainage_m(dam.x_m)
+                    ),
+                    None => "list a dam at that `x_m`, or remove one of them".to_owned(),
+                };
                 return Err(Fault::Profile(Invalid::new(cause, hint).at_row(row)));
             }
             stretch.push(profile[row]);

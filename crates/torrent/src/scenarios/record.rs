@@ -26,7 +26,7 @@ impl RecordedDate {
         date.ok_or_else(|| {
             Invalid::new(
                 format!("`{text}` is not a date"),
-                "write it as 2021-08-14, or as 2021-08 or 2021 if no more is known",
+                "write it as 2021-08-14, or as 2021-08 or 2021 if no more is known; if the row is a mean or a total, remove it or set `last_line`",
             )
         })
     }

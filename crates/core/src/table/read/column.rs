@@ -185,6 +185,24 @@ impl<'a> Cells<'a> {
         Ok(self.kind.map_or_else(|| Column::from_cells(&cells), |kind| Column::of_kind(kind, cells.iter().copied())))
     }
 
+    /// `31.400` among whole numbers such as 18000, in a file that gives no other sign of decimal commas.
+    pub fn stray_points(&self, column: &Column) -> Option<Error> {
+        if self.options.decimal.is_some() || column.kind() != Kind::Real {
+            return None;
+        }
+        let has_point = |&(row, cell): &(usize, &str)| cell.contains('.') && !self.rows[row].is_exact(self.column);
+        let could_group = |cell: &str| matches!(number::parse(cell, Decimal::Comma), Some(Number::Whole(_)));
+        let (row, cell) = self.values().find(has_point)?;
+        let largest = self.values().filter_map(|(_, cell)| cell.parse::<i64>().ok()).max()?;
+        let pointed = || self.values().filter(has_point).map(|(_, cell)| cell);
+        let is_odd = pointed().all(could_group) && (largest >= 1000 || pointed().all(|cell| cell.ends_with("00")));
+        let is_read_so = column.cell(row).number() == cell.parse().ok();
+        let doubt = Error::input(format!("`{cell}` on line {} is read with a decimal point", self.rows[row].line))
+            .cause(format!("the other cells of `{}` are whole numbers, so its point may group thousands", self.name))
+            .hint("set `decimal: comma` if it does, and `decimal: point` if not");
+        (is_odd && is_read_so).then_some(doubt)
+    }
+
     fn dates(&self, order: DateOrder) -> Result<Column, Fault> {
         let stamps: Vec<Option<Stamp<'_>>> =
             (0..self.rows.len()).map(|row| date::parse(self.text(row, true)?, order)).collect();

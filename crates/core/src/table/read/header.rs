@@ -128,7 +128,11 @@ impl Search<'_> {
         let row = self.rows[header];
         let starts_as_data = self.typed.first() == Some(&true) && is_value(row.cell(0));
         if starts_as_data || row.filled().all(is_value) {
-            return Err(no_header(row));
+            // Names above rows that have too many cells, as decimal commas give.
+            let is_names =
+                |&index: &usize| self.rows[index].filled().count() > 1 && !self.rows[index].filled().any(is_value);
+            let above = plain.iter().copied().rfind(|&index| index < header).filter(is_names);
+            return above.map(|index| (index, None)).ok_or_else(|| no_header(row));
         }
         Ok((header, None))
     }

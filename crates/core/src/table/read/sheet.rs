@@ -136,6 +136,7 @@ fn of_grid(grid: &Grid, separator: Option<Separator>, options: &Options) -> std:
     }
     let mut columns = Vec::new();
     for (index, column) in column::typed(&cells, separator)?.into_iter().enumerate() {
+        warnings.extend(cells[index].stray_points(&column));
         let [unit_cell, group] =
             [&layout.units, &layout.groups].map(|row| row.get(places[index]).map_or("", String::as_str));
         let source = Source { title: &titles[index], unit_cell, group };

@@ -108,13 +108,18 @@ impl EventRate {
         if is_set && before > 0 && before < event_years.len() {
             return;
         }
-        let warning =
-            Error::input(format!("the record has no event from {} to {}", silence.first_year, silence.last_year))
-                .cause(format!("those years count as quiet, and lower the rate over {first} to {last}"))
-                .hint(format!(
-                    "check the dates. If the record is not complete for those years, add `{key}: {year}` under this \
-                stage's `with`; if it is, state both `first_year` and `last_year`"
-                ));
+        let warning = Error::input(format!(
+            "the record has no event from {} to {}",
+            silence.first_year, silence.last_year
+        ))
+        .cause(format!("those years count as quiet, and lower the rate over {first} to {last}"))
+        .hint(match is_set {
+            true => format!("check the dates, and `{key}`: the events suggest {year}"),
+            false => format!(
+                "check the dates. If the record is not complete for those years, add `{key}: {year}` under this \
+                        stage's `with`; if it is, state both `first_year` and `last_year`"
+            ),
+        });
         run.warn(warning.in_input(EVENTS, None));
     }
 }

@@ -87,6 +87,7 @@ impl Stage for FitGpd {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let cells: Vec<Option<f64>> = run.table(EVENTS)?.values(&self.column, EVENTS)?;
         self.check_signs(run, &cells)?;
+        self.check_trend(run, &cells);
         let mut values: Vec<f64> = cells.iter().flatten().copied().collect();
         values.sort_by(|a, b| b.total_cmp(a));
         let threshold = self.threshold.get();
@@ -125,6 +126,18 @@ impl Stage for FitGpd {
 }
 
 impl FitGpd {
+    /// Eight independent sizes rise in the order of their dates once in 8! = 40,320 records.
+    fn check_trend(&self, run: &Run<'_>, cells: &[Option<f64>]) {
+        let dates = run.tables.get(EVENTS).and_then(|table| table.values::<String>("date", EVENTS).ok());
+        let sizes: Vec<f64> = cells.iter().flatten().copied().collect();
+        if sizes.len() >= 8 && sizes.is_sorted_by(|a, b| a < b) && dates.is_some_and(|dates| dates.is_sorted()) {
+            let warning = Error::input(format!("`{}` rises with every date", self.column))
+                .cause("it looks like a running total")
+                .hint("give the size of each event on its own");
+            run.warn(warning.in_input(EVENTS, None));
+        }
+    }
+
     /// A mark for an unknown size would count as a small event.
     fn check_signs(&self, run: &Run<'_>, cells: &[Option<f64>]) -> Result<()> {
         let name = self.column.to_lowercase();

@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use indexmap::{IndexMap, IndexSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -168,6 +170,7 @@ impl Stage for Stability {
         for flood in &floods {
             series.entry((flood.scenario, &flood.dam)).or_default().push(flood);
         }
+        check_scenarios(run, &floods);
         let mut rows = Vec::new();
         for ((scenario, name), floods) in series {
             let dam = &dams[names.row(name)?];
@@ -184,6 +187,20 @@ impl Stage for Stability {
             rows.extend(floods.into_iter().map(|flood| self.check(dam, flood, &mut lowest)));
         }
         Ok(vec![StabilityRow::table(&rows)])
+    }
+}
+
+/// A scenario with no flood has no row of scour. Left out, it makes the dams seem to fail sooner.
+fn check_scenarios(run: &Run<'_>, floods: &[ScourRow]) {
+    let known: BTreeSet<i64> = floods.iter().map(|flood| flood.scenario).collect();
+    let Some((&first, &last)) = known.first().zip(known.last()) else { return };
+    if !run.tables.contains_key(SCENARIOS)
+        && let Some(lost) = (first..last).find(|scenario| !known.contains(scenario))
+    {
+        let warning = Error::input("scenarios with no flood are left out")
+            .cause(format!("there are scenarios {first} to {last}, but no scenario {lost}"))
+            .hint("add `scenarios: floods.scenarios` to this stage's `inputs`");
+        run.warn(warning.in_input(SCOUR, None));
     }
 }
 
