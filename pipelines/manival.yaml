@@ -29,12 +29,17 @@ stages:
   bed:
     uses: bed_evolution
     inputs: {profile: profile, floods: floods, dams: dams}
-    with: {law: $transport_law, d50_m: $d50_m, d90_m: $d90_m, spacing_m: $spacing_m, records: 2, watch: [$dam]}
+    with:
+      {law: $transport_law, d30_m: $d30_m, d50_m: $d50_m, d90_m: $d90_m, spacing_m: $spacing_m, records: 2, watch: [$dam]}
 
   scour:
     uses: scour
     inputs: {flow: bed.flow, dams: sections, abacus: abacus}
-    with: {law: $scour_law, d90_m: $d90_m}
+    with:
+      law: $scour_law
+      d90_m: $d90_m
+      spillway_sides_m_per_m: $spillway_sides_m_per_m
+      at_deepest_pit: $at_deepest_pit
 
   stability:
     uses: stability
@@ -72,10 +77,15 @@ stages:
     inputs: {operations: maintenance.operations}
     with: {query: "select strategy, operation, mean, sd, mean_se from operations"}
 
-  sojourn:  # Table II
+  sojourn:
     uses: sql
     inputs: {sojourn: maintenance.sojourn}
     with: {query: select * from sojourn}
+
+  counted_sojourn:  # Table II, which leaves out the time under repair
+    uses: sql
+    inputs: {sojourn: maintenance.sojourn}
+    with: {query: "select *, years - repair_years as counted_years from sojourn"}
 
   costs:
     uses: costs

@@ -64,6 +64,27 @@ stages:
     like: price_costs
     inputs: {operations: printed_operations}
 
+  # Both printed tables have two decimals, so each of their cells may be off by 0.005. The costs made from
+  # them are printed to the nearest 1,000 EUR.
+  printed_shares_rounded:
+    uses: sql
+    inputs: {shares: printed_shares}
+    with: {query: "select *, 100 * 0.005 / $horizon_years as rounding_percent from shares"}
+  roundings:
+    uses: sql
+    inputs: {operations: printed_operations}
+    with: {query: "select strategy, operation, case when mean > 0 then 0.005 else 0.0 end as mean from operations"}
+  rounding_costs:
+    like: price_costs
+    inputs: {operations: roundings}
+  printed_costs_rounded:
+    uses: sql
+    inputs: {costs: printed_costs, roundings: rounding_costs}
+    with:
+      query: >
+        select configuration, strategy, costs.cost_eur, roundings.cost_eur + 500 as rounding_eur
+        from costs join roundings using (configuration, strategy)
+
   ledger:
     uses: ledger
     inputs:
@@ -77,14 +98,14 @@ stages:
       study_operations: study_maintenance.operations
       shares: shares
       study_shares: study_shares
-      printed_shares: printed_shares
+      printed_shares_rounded: printed_shares_rounded
       inspection_costs: inspection_costs
       study_inspection_costs: study_inspection_costs
       repair_costs: repair_costs
       study_repair_costs: study_repair_costs
       price_costs: price_costs
       study_price_costs: study_price_costs
-      printed_costs: printed_costs
+      printed_costs_rounded: printed_costs_rounded
       return_volumes: return_volumes
       two_events: two_events_means
       two_events_runs: two_events_routed
@@ -114,6 +135,17 @@ stages:
           3: {costs_eur: [17000, 28000, 59000]}
           4: {costs_eur: [6000, 42000, 62000]}
       values:
+        - id: "claret/t4/{operation}/volume"
+          from: cleaning
+          column: volume_m3
+          route: physics
+          role: exact
+        - id: "claret/t4/{operation}/cost"
+          from: cleaning
+          column: cost_eur
+          scale: 0.001
+          route: physics
+          role: exact
         - id: "claret/t4/{operation}/volume"
           from: cleaning
           column: volume_m3
@@ -162,8 +194,9 @@ stages:
           role: predicted
           cause: *rebuilt
         - id: "claret/t7/s{strategy}/state{state}"
-          from: printed_shares
+          from: printed_shares_rounded
           column: time_percent
+          rounding: rounding_percent
           route: tables
           role: exact
         - id: "claret/t8/inspect1/s{strategy}"
@@ -176,8 +209,9 @@ stages:
           role: predicted
           cause: *rebuilt
         - id: "claret/t8/inspect1/s{strategy}"
-          from: printed_costs
+          from: printed_costs_rounded
           column: cost_eur
+          rounding: rounding_eur
           where: {configuration: 0}
           scale: 0.001
           route: tables
@@ -187,6 +221,7 @@ stages:
           studies: study_inspection_costs
           column: cost_eur
           where: {inspection_years: [0.5, 2]}
+          baseline: {inspect0.5: inspect1, inspect2: inspect1}
           scale: 0.001
           route: physics
           role: predicted
@@ -201,8 +236,9 @@ stages:
           role: predicted
           cause: *rebuilt
         - id: "claret/t9/case0/s{strategy}"
-          from: printed_costs
+          from: printed_costs_rounded
           column: cost_eur
+          rounding: rounding_eur
           where: {configuration: 0}
           scale: 0.001
           route: tables
@@ -212,6 +248,7 @@ stages:
           studies: study_repair_costs
           column: cost_eur
           where: {repair_case: [1, 2]}
+          baseline: {case1: case0, case2: case0}
           scale: 0.001
           route: physics
           role: predicted
@@ -225,8 +262,9 @@ stages:
           role: predicted
           cause: *rebuilt
         - id: "claret/t10/config{configuration}/s{strategy}"
-          from: printed_costs
+          from: printed_costs_rounded
           column: cost_eur
+          rounding: rounding_eur
           scale: 0.001
           route: tables
           role: exact

@@ -63,7 +63,7 @@ stages:
     inputs: {laws: laws, transitions: laws.transitions}
     with:
       query: >
-        with frequent as (select configuration, dam, law from transitions where observations >= 15)
+        with frequent as (select configuration, dam, law from transitions where per_scenario >= 0.15)
         select concat('Case ', configuration, ', ', dam) as dam_case, law, time as time_years, probability
         from laws join frequent using (configuration, dam, law)
   curves:  # Figure 13

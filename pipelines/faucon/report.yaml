@@ -4,7 +4,7 @@ report:
     What scour does to the dams B97, B96 and B95 over 100 years, what each maintenance strategy costs, and how
     both change when a neighbour is gone. After Chahrour, Bérenguer and Tacnet (2024), Reliability Engineering &
     System Safety 243, 109875. The paper's survey and hydraulic program are not public, so the reach is a
-    reconstruction, fitted on cases 1 and 2. Cases 3 and 4 are predictions.
+    reconstruction, fitted on Table 3. Tables 4, 5 and 6 are predictions.
   labels:
     configuration: {title: Case, format: "Case {}"}
     dam: {title: Dam}
@@ -114,7 +114,7 @@ report:
             id: figure13
             title: Figure 13
             caption: >
-              The Kaplan-Meier law of each transition that has 15 observations or more. Censored stays keep a
+              The Kaplan-Meier law of each transition that has 15 observations or more in 100 scenarios. Censored stays keep a
               curve below 1.
             columns: 3
             height_px: 150
@@ -129,12 +129,12 @@ report:
         - table:
             id: table5
             title: Table 5
-            caption: Mean years in each state.
-            from: sojourn
+            caption: Mean years in each state. As in the paper, the time under major repair is left out.
+            from: counted_sojourn
             rows: [configuration, dam, strategy]
             across: [state]
             columns:
-              - {column: years, decimals: 2, published: "faucon/t5/case{configuration}/{dam}/s{strategy}/state{state}"}
+              - {column: counted_years, label: Years, decimals: 2, published: "faucon/t5/case{configuration}/{dam}/s{strategy}/state{state}"}
         - table:
             id: table6
             title: Table 6
@@ -166,5 +166,6 @@ report:
             columns:
               - {column: cells, label: Values}
               - {column: error, label: Error, decimals: 2}
+              - {column: baseline_error, label: "Baseline's error", decimals: 2}
   ledger: ledger
   inputs: inputs

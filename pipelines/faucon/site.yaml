@@ -1,66 +1,8 @@
-# The Faucon's reach, dams, floods and policy. faucon.yaml and faucon-cascade.yaml share it.
-params:
-  horizon_years: 100
-  floods_per_year: 0.1
-  peaks: {shape: 3, scale_m3s: 2, max_m3s: 8}
-  transport_law: rickenmann_1991
-  scour_law: comiti
-  d50_m: 0.037
-  d90_m: 0.09
-  layer_m: 5  # of erodible bed
-  spacing_m: 5
-  width_m: 8
-  spillway_m: 5
-  drop_m: 4
-  crest_m: 2
-  length_m: 10
-  soil: {friction_deg: 35, cohesion_kpa: 0, limit_pressure_kpa: 2000, earth_pressure: 0.27}
-  impact: 5
-  weights: [1.5, 1, 0.5]  # bearing, overturning, sliding
-  square_root: false
-  thresholds: [0.7, 0.5, 0.2]  # where states 2, 3 and 4 start
-  inspection_years: 1
-  repair_years: [0.0138, 0.083, 0.333]  # minor, major, corrective
-  max_minor: 3
-  max_major: 2
-  costs_eur: [7000, 50000, 174000]
-
-# Fitted by fits/faucon.yaml: slope; the lengths head_m, upper_gap_m, lower_gap_m and tail_m, from upstream down;
-# footing_m, below the toe; base_m; pit_depth_factor and pit_width_factor.
+# The Faucon's site: reach.yaml, with its fitted dimensions. faucon.yaml and faucon-cascade.yaml share it.
+#
+# Fitted by fits/faucon.yaml: slope, from B97 to B96; head_slope_ratio, lower_slope_ratio and tail_slope_ratio, the
+# other reaches' slopes over that one; the lengths head_m, upper_gap_m, lower_gap_m and tail_m, from upstream down;
+# drop_m; footing_m, below the toe; base_m; pit_depth_factor and pit_width_factor.
 params_from: ../../data/faucon/fitted.csv
 
-stages:
-  configurations: {uses: read, with: {path: ../../data/faucon/configurations.csv}}
-  given_abacus: {uses: read, with: {path: ../../data/faucon/abacus.csv}}
-
-  # With a real abacus, set both factors to 1.
-  abacus:
-    uses: sql
-    inputs: {abacus: given_abacus}
-    with:
-      query: >
-        select contraction, depth_ratio * $pit_depth_factor as depth_ratio,
-          width_ratio * $pit_width_factor as width_ratio, length_ratio
-        from abacus
-
-  # The paper's survey is lost, so the reach is a staircase. A `read` stage can replace any of the next three.
-  profile:
-    uses: staircase
-    inputs: {dams: dams}
-    with: {top_m: 100, slope_m_per_m: $slope, drop_m: $drop_m, tail_m: $tail_m, width_m: $width_m, layer_m: $layer_m}
-  dams:
-    uses: sql
-    inputs: {configurations: configurations}
-    with:
-      query: >
-        select configuration, dam, standing, $spillway_m as spillway_m,
-          $head_m + case when place >= 2 then $upper_gap_m else 0 end
-            + case when place >= 3 then $lower_gap_m else 0 end as x_m
-        from configurations where configuration in $configurations
-  sections:
-    uses: sql
-    inputs: {configurations: configurations}
-    with:
-      query: >
-        select dam, $drop_m + $footing_m as height_m, $crest_m as crest_m, $base_m as base_m, $length_m as length_m
-        from configurations where configuration = 1
+include: [reach.yaml]

@@ -1,5 +1,8 @@
 # Tables 5 and 6 from the printed Table 3, with no physics. The paper's curves are lost, so each stay is
 # exponential, with a mean that fits/faucon-delays.yaml has fitted on strategy 4.
+params:
+  tables_studies: 40
+
 stages:
   printed_counts: {uses: read, with: {path: ../../data/faucon/table3.csv}}
   delays: {uses: read, with: {path: ../../data/faucon/delays.csv}}
@@ -14,8 +17,29 @@ stages:
         select configuration, dam, law, 'exponential' as family, weight, 1 / value as rate
         from exits join delays using (dam_case, parameter)
 
-  # Each batch is a study of the paper's size.
   tables_maintenance:
     like: maintenance
     inputs: {laws: tables_laws}
-    with: {histories: 40000, batches: 40}
+  tables_counted_sojourn:
+    like: counted_sojourn
+    inputs: {sojourn: tables_maintenance.sojourn}
+
+  # Each study draws 100 scenarios from those laws, fits its own laws to them, and simulates 1,000 histories.
+  tables_stays:
+    uses: draw_stays
+    inputs: {laws: tables_laws}
+    by: [configuration, dam]
+    with: {scenarios: $scenarios, horizon_years: $horizon_years}
+  tables_study_stays:
+    like: study_stays
+    inputs: {pool: tables_stays}
+    with: {studies: $tables_studies}
+  tables_study_laws:
+    like: study_laws
+    inputs: {stays: tables_study_stays}
+  tables_study_maintenance:
+    like: study_maintenance
+    inputs: {laws: tables_study_laws}
+  tables_study_counted_sojourn:
+    like: counted_sojourn
+    inputs: {sojourn: tables_study_maintenance.sojourn}

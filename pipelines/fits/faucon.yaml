@@ -1,52 +1,60 @@
-# Fits the lost dimensions of the Faucon reach on Tables 3, 5 and 6, for cases 1 and 2 only.
+# Fits the lost dimensions of the Faucon reach on Table 3, and on nothing else.
 #   talweg show pipelines/fits/faucon.yaml fit --output data/faucon/fitted.csv
+#   talweg show pipelines/fits/faucon.yaml fit.alternatives --output data/faucon/alternatives.csv
 name: faucon-fit
 include: [../faucon.yaml]
 
 stages:
-  # A miss of 10 scenarios in 100 weighs as much as one of 5 years, or of 1 operation. Each table counts alike.
+  # A scenario may also end in state 2 or 3. Those counts follow from the printed ones, and they alone tell how fast the
+  # dams fail, so they are cells of the fit too.
+  printed_cells:
+    uses: sql
+    inputs: {counts: printed_counts}
+    with:
+      query: >
+        select configuration, dam, law as cell, 1.0 * weight as value from counts
+        union all
+        select configuration, dam, concat('left in ', state) as cell,
+          sum(case when law like concat('%-', state) then weight when law like concat('T', state, '%') then -weight
+            else 0 end) as value
+        from counts, (values (2), (3)) as states(state) group by configuration, dam, state
+  counts:
+    uses: sql
+    inputs: {transitions: laws.transitions}
+    with: {query: "select configuration, dam, law, 100 * per_scenario as weight from transitions"}
+  computed:
+    like: printed_cells
+    inputs: {counts: counts}
+
+  # Each count is of 100 scenarios, so its error is weighted by its binomial variance. The 1 keeps that above zero.
   target:
     uses: sql
-    inputs: {published: published}
-    with:
-      query: >
-        select id, cast(coalesce(corrected, published) as double) as value,
-          case substr(id, 8, 2) when 't3' then 1.0 / (10 * 30) when 't5' then 1.0 / (5 * 80) else 1.0 / 60 end as weight
-        from published where id ~ '^faucon/t[356]/case[12]/'
-
-  computed:
-    uses: sql
-    inputs: {transitions: laws.transitions, sojourn: maintenance.sojourn, operations: maintenance.operations}
-    with:
-      query: >
-        select concat('faucon/t3/case', configuration, '/', dam, '/', law) as id, 100 * per_scenario as value
-        from transitions
-        union all
-        select concat('faucon/t5/case', configuration, '/', dam, '/s', strategy, '/state', state) as id, years as value
-        from sojourn
-        union all
-        select concat('faucon/t6/case', configuration, '/', dam, '/s', strategy, '/', operation) as id, mean as value
-        from operations
+    inputs: {cells: printed_cells}
+    with: {query: "select *, 1 / (1 + abs(value) * (1 - value / 100)) as weight from cells"}
 
   fit:
     uses: calibrate
     inputs: {target: target}
     with:
       table: computed
-      keys: [id]
+      keys: [configuration, dam, cell]
       value: value
       weight: weight
-      loss: absolute
-      set: {configurations: [1, 2], scenarios: 400, histories: 400, spacing_m: 10}
-      # The loss has many hollows. The starts come from a wider search within these ranges, on the same two cases.
+      set: {scenarios: 400, spacing_m: 7.5}
+      # The starts come from earlier fits on the same table.
       vary:
-        slope: {min: 0.06, max: 0.2, start: 0.105}
-        head_m: {min: 10, max: 100, start: 43}
-        upper_gap_m: {min: 15, max: 80, start: 25}
-        lower_gap_m: {min: 15, max: 80, start: 52}
-        tail_m: {min: 15, max: 80, start: 34}
-        footing_m: {min: 1, max: 4, start: 1.43}
-        base_m: {min: 2.5, max: 5.5, start: 4.05}
-        pit_depth_factor: {min: 0.6, max: 2.5, start: 1.97}
-        pit_width_factor: {min: 0.4, max: 2, start: 1.19}
-      evaluations: 300
+        slope: {min: 0.04, max: 0.11, start: 0.0604}
+        head_slope_ratio: {min: 0.1, max: 1.3, start: 0.35}
+        lower_slope_ratio: {min: 0.9, max: 1.7, start: 1.36}
+        tail_slope_ratio: {min: 1, max: 2.2, start: 1.79}
+        head_m: {min: 5, max: 50, start: 26.5}
+        upper_gap_m: {min: 20, max: 55, start: 41.1}
+        lower_gap_m: {min: 20, max: 55, start: 41.2}
+        tail_m: {min: 10, max: 40, start: 19.7}
+        footing_m: {min: 1.5, max: 3.5, start: 2.42}
+        base_m: {min: 4, max: 5.4, start: 4.64}
+        pit_depth_factor: {min: 1.2, max: 2.4, start: 1.67}
+        pit_width_factor: {min: 0.9, max: 1.7, start: 1.45}
+        drop_m: {min: 2.5, max: 5.5, start: 4.06}
+      step: 0.05
+      evaluations: 1300

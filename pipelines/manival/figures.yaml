@@ -2,11 +2,11 @@
 stages:
   inputs: {uses: read, with: {path: ../../data/manival/inputs.csv}}
 
-  # The paper prices whole numbers of operations, which it seems to have rounded up.
+  # The paper rounds its counts to whole numbers before it prices them. These tables price the means.
   whole_operations:
     uses: sql
     inputs: {operations: maintenance.operations}
-    with: {query: "select strategy, operation, ceil(mean) as mean from operations"}
+    with: {query: "select strategy, operation, mean from operations"}
   whole_costs:
     like: costs
     inputs: {operations: whole_operations}

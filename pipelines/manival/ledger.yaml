@@ -22,10 +22,13 @@ stages:
     by: study
     streams: study
     with: {histories: 200, batches: 1}
+  study_counted_sojourn:
+    like: counted_sojourn
+    inputs: {sojourn: study_maintenance.sojourn}
   study_whole_operations:
     uses: sql
     inputs: {operations: study_maintenance.operations}
-    with: {query: "select study, strategy, operation, ceil(mean) as mean from operations"}
+    with: {query: "select study, strategy, operation, mean from operations"}
   study_whole_costs:
     like: costs
     inputs: {operations: study_whole_operations}
@@ -46,7 +49,9 @@ stages:
     with:
       query: >
         select route, substr(id, 10, 1) as paper_table, role, count(*) as cells,
-          avg(abs(computed - coalesce(corrected, published))) as error
+          avg(abs(computed - coalesce(corrected, published))) as error,
+          case when count(baseline) > 0 then sum(abs(baseline - coalesce(corrected, published))) / count(*) end
+            as baseline_error
         from ledger where computed is not null
         group by route, paper_table, role order by route, paper_table, role
 
@@ -54,16 +59,16 @@ stages:
     uses: ledger
     inputs:
       published: published
-      sojourn: maintenance.sojourn
-      study_sojourn: study_maintenance.sojourn
+      sojourn: counted_sojourn
+      study_sojourn: study_counted_sojourn
       operations: maintenance.operations
       study_operations: study_maintenance.operations
       costs: whole_costs
       study_costs: study_whole_costs
-      tables_sojourn: tables_maintenance.sojourn
-      tables_study_sojourn: tables_maintenance.batch_sojourn
+      tables_sojourn: tables_counted_sojourn
+      tables_study_sojourn: tables_study_counted_sojourn
       tables_operations: tables_maintenance.operations
-      tables_study_operations: tables_maintenance.batch_operations
+      tables_study_operations: tables_study_maintenance.operations
       printed_costs: printed_costs
     with:
       prefix: manival/
@@ -83,7 +88,7 @@ stages:
           column: mean
           route: physics
           role: predicted
-          cause: &rebuilt The reach, the floods and the dam are reconstructed, and the hydraulic program is another
+          cause: The paper prints whole numbers, and the reach, the floods and the dam are reconstructed
         - id: "manival/t1/s{strategy}/{operation}"
           from: tables_operations
           studies: tables_study_operations
@@ -94,32 +99,34 @@ stages:
         - id: "manival/t2/s{strategy}/state{state}"
           from: sojourn
           studies: study_sojourn
-          column: years
-          where: {strategy: 4}
+          column: counted_years
+          where: {strategy: [2, 4]}
           route: physics
           role: fitted
-          cause: *rebuilt
+          cause: &rebuilt The reach, the floods and the dam are reconstructed, and the hydraulic program is another
         - id: "manival/t2/s{strategy}/state{state}"
           from: sojourn
           studies: study_sojourn
-          column: years
-          where: {strategy: [1, 2, 3]}
+          column: counted_years
+          where: {strategy: [1, 3]}
+          baseline: {s1: s2, s3: s4}  # the fitted strategy that differs only in its minor operations
           route: physics
           role: predicted
           cause: *rebuilt
         - id: "manival/t2/s{strategy}/state{state}"
           from: tables_sojourn
           studies: tables_study_sojourn
-          column: years
-          where: {strategy: 4}
+          column: counted_years
+          where: {strategy: [2, 4]}
           route: tables
           role: fitted
           cause: *exponential
         - id: "manival/t2/s{strategy}/state{state}"
           from: tables_sojourn
           studies: tables_study_sojourn
-          column: years
-          where: {strategy: [1, 2, 3]}
+          column: counted_years
+          where: {strategy: [1, 3]}
+          baseline: {s1: s2, s3: s4}  # the fitted strategy that differs only in its minor operations
           route: tables
           role: predicted
           cause: *exponential
@@ -130,7 +137,7 @@ stages:
           scale: 0.001
           route: physics
           role: predicted
-          cause: *rebuilt
+          cause: &whole The paper prices counts that it has rounded to whole numbers, and the site is reconstructed
         - id: "manival/t3/s{strategy}/minor"
           from: printed_costs
           column: minor_eur
@@ -144,7 +151,7 @@ stages:
           scale: 0.001
           route: physics
           role: predicted
-          cause: *rebuilt
+          cause: *whole
         - id: "manival/t3/s{strategy}/major"
           from: printed_costs
           column: major_eur
@@ -158,7 +165,7 @@ stages:
           scale: 0.001
           route: physics
           role: predicted
-          cause: *rebuilt
+          cause: *whole
         - id: "manival/t3/s{strategy}/corrective"
           from: printed_costs
           column: corrective_eur
@@ -172,7 +179,7 @@ stages:
           scale: 0.001
           route: physics
           role: predicted
-          cause: *rebuilt
+          cause: *whole
         - id: "manival/t3/s{strategy}/total"
           from: printed_costs
           column: cost_eur

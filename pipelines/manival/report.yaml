@@ -4,7 +4,7 @@ report:
     What scour does over 100 years to one of 39 check dams below a retention basin, and what each maintenance
     strategy costs. After Chahrour, Tacnet and Bérenguer (2021), in Modelling the Resilience of Infrastructure
     Networks, ESReDA. The paper gives no dimension, grain size or discharge, so the reach is a reconstruction,
-    fitted on strategy 4. Strategies 1 to 3 are predictions.
+    fitted on strategies 2 and 4 of Table II. All else is predicted.
   labels:
     strategy: {title: Strategy, format: "strategy {}"}
     state: {title: State, format: "State {}"}
@@ -72,7 +72,7 @@ report:
         - table:
             id: table1
             title: Table I
-            caption: Mean number of operations. The paper prints whole numbers, which seem to be rounded up.
+            caption: Mean number of operations. The paper rounds them to whole numbers.
             from: operations
             rows: [strategy]
             across: [operation]
@@ -81,16 +81,16 @@ report:
         - table:
             id: table2
             title: Table II
-            caption: Mean years in each state.
-            from: sojourn
+            caption: Mean years in each state. As in the paper, the time under repair is left out.
+            from: counted_sojourn
             rows: [strategy]
             across: [state]
             columns:
-              - {column: years, decimals: 2, published: "manival/t2/s{strategy}/state{state}"}
+              - {column: counted_years, label: Years, decimals: 2, published: "manival/t2/s{strategy}/state{state}"}
         - table:
             id: table3
             title: Table III
-            caption: Costs in k€ of the operations rounded up, as in the paper, and the mean cost with no rounding.
+            caption: Mean costs in k€. The paper prices the whole numbers of its Table I.
             from: both_costs
             rows: [strategy]
             columns:
@@ -98,7 +98,6 @@ report:
               - {column: major_eur, label: Major, scale: 0.001, decimals: 0, published: "manival/t3/s{strategy}/major"}
               - {column: corrective_eur, label: Corrective, scale: 0.001, decimals: 0, published: "manival/t3/s{strategy}/corrective"}
               - {column: cost_eur, label: Total, scale: 0.001, decimals: 1, published: "manival/t3/s{strategy}/total"}
-              - {column: unrounded_eur, label: Unrounded, scale: 0.001, decimals: 1}
     - title: Agreement with the paper
       blocks:
         - table:
@@ -110,5 +109,6 @@ report:
             columns:
               - {column: cells, label: Values}
               - {column: error, label: Error, decimals: 2}
+              - {column: baseline_error, label: "Baseline's error", decimals: 2}
   ledger: ledger
   inputs: inputs

@@ -5,12 +5,16 @@ params:
   peaks: {shape: 3, scale_m3s: 2, max_m3s: 8}
   transport_law: rickenmann_1991
   scour_law: comiti
+  d30_m: 0.026
   d50_m: 0.037
   d90_m: 0.09
   layer_m: 5  # of erodible bed
   spacing_m: 5
+  last_dam_m: 1000  # dams further downstream are left out
   width_m: 8
   spillway_m: 6
+  spillway_sides_m_per_m: 0.5
+  at_deepest_pit: true
   drop_m: 1.5
   crest_m: 1.5
   length_m: 8
@@ -25,22 +29,24 @@ params:
   max_major: 2
   costs_eur: [7500, 75000, 150000]
 
-# Fitted by fits/manival.yaml: slope, footing_m, base_m.
+# Fitted by fits/manival.yaml: slope, footing_m, base_m, pit_depth_factor and pit_width_factor.
 params_from: ../../data/manival/fitted.csv
+
+include: [../parts/abacus.yaml]
 
 stages:
   places: {uses: read, with: {path: ../../data/manival/dams.csv, types: {dam: text}}}
-  abacus: {uses: read, with: {path: ../../data/manival/abacus.csv}}
+  given_abacus: {uses: read, with: {path: ../../data/manival/abacus.csv}}
 
   # The paper's survey is lost, so the reach is a staircase. A `read` stage can replace any of the next three.
   profile:
     uses: staircase
-    inputs: {dams: places}
+    inputs: {dams: dams}
     with: {top_m: 200, slope_m_per_m: $slope, drop_m: $drop_m, tail_m: 25, width_m: $width_m, layer_m: $layer_m}
   dams:
     uses: sql
     inputs: {places: places}
-    with: {query: "select dam, x_m, $spillway_m as spillway_m from places"}
+    with: {query: "select dam, x_m, $spillway_m as spillway_m from places where x_m <= $last_dam_m"}
   sections:
     uses: sql
     inputs: {places: places}

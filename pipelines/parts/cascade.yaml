@@ -28,8 +28,12 @@ stages:
     uses: dam_cascade
     inputs: {profile: profile, dams: dams, sections: sections, abacus: abacus, floods: floods, scenarios: floods.scenarios}
     with:
-      bed: {law: $transport_law, d50_m: $d50_m, d90_m: $d90_m, spacing_m: $spacing_m, records: 2}
-      scour: {law: $scour_law, d90_m: $d90_m}
+      bed: {law: $transport_law, d30_m: $d30_m, d50_m: $d50_m, d90_m: $d90_m, spacing_m: $spacing_m, records: 2}
+      scour:
+        law: $scour_law
+        d90_m: $d90_m
+        spillway_sides_m_per_m: $spillway_sides_m_per_m
+        at_deepest_pit: $at_deepest_pit
       stability: {soil: $soil, factors: {impact: $impact}, weights: $weights, square_root: $square_root}
       thresholds: $thresholds
       horizon_years: $horizon_years

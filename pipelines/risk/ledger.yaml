@@ -58,10 +58,11 @@ stages:
           from: risk
           column: risk_eur_per_year
           where: {state: [1, 2]}
+          baseline: {R1: R, R2: R}
           scale: 0.000001
           route: physics
           role: predicted
-          cause: *unpublished
+          cause: The benefit depends on how often the velocity passes 13 m/s, and the return periods that set this are not published
         - id: "risk/text/touched_assets_P{probability}"
           from: touched
           column: assets

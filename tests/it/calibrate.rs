@@ -42,3 +42,20 @@ fn a_fit_that_cannot_start_is_refused() {
     project().edit("p.yaml", "line.1: {", "lime: {").refuses("run p.yaml", &["p.yaml:13", "did you mean `line`?"]);
     project().edit("p.yaml", "keys: [x]", "keys: []").refuses("run p.yaml", &["target.csv:2", "3 rows"]);
 }
+
+#[test]
+fn a_fit_is_the_same_on_any_thread_count_and_its_alternatives_can_be_swept() {
+    let project = project();
+    let fit = project.table("show p.yaml fit --jobs 1 --store one --strict");
+    assert_eq!(fit, project.table("show p.yaml fit --jobs 3"));
+    // The least loss is 1/2, and the slope b adds (2/3) (b - 3/2)² to it. A tenth more allows 3/2 ± 0.274.
+    let slope = [numbers(&fit, "low")[1], numbers(&fit, "high")[1]];
+    assert!((1.226..1.35).contains(&slope[0]) && (1.65..1.774).contains(&slope[1]), "{slope:?}");
+    project.ok("show p.yaml fit.alternatives --output sets.csv");
+    let swept = numbers(&project.table("sweep p.yaml --from sets.csv --collect model"), "line.1");
+    assert!(slope.iter().all(|end| swept.contains(end)));
+
+    project
+        .edit("p.yaml", "value: y", "value: y\n      evaluations: 9")
+        .refuses("show p.yaml fit --strict", &["has not converged"]);
+}

@@ -30,6 +30,8 @@ fn the_ledger_is_whole_and_a_change_reruns_only_what_it_must() {
     let lines = ledger.as_array().unwrap();
     assert!(lines.iter().all(|line| line["computed"].is_number()));
     let odd = lines.iter().filter(|line| line["role"] == "exact" && line["verdict"] != "matches");
+    // Table 10 multiplies counts that the paper has rounded, so it agrees only within that rounding.
+    let odd = odd.filter(|line| line["verdict"] != "consistent" || !line["id"].as_str().unwrap().contains("t10"));
     let odd: Vec<_> = odd.map(|line| (line["id"].as_str().unwrap(), line["verdict"].as_str().unwrap())).collect();
     assert_eq!(odd, ["claret/t7/s4/state2", "claret/t7/s4/state3", "claret/t10/config4/s2"].map(|id| (id, "erratum")));
 

@@ -202,6 +202,10 @@ fn the_committed_ledger_has_every_id_and_no_exact_row_differs() {
     let ids = |table| column(table, "id").into_iter().collect::<HashSet<_>>();
     assert_eq!(ids(&published).len(), 499);
     assert_eq!(ids(&ledger), ids(&published));
+    let by_physics = || ledger.as_array().unwrap().iter().filter(|line| line["route"] == "physics");
+    assert_eq!(by_physics().count(), 499, "each id has one row by the physics route");
+    assert_eq!(by_physics().filter(|line| line["role"] == "predicted" && line["kind"] == "independent").count(), 300);
+    assert!(by_physics().all(|line| line["verdict"] != "differs" || line["note"].is_string()), "each miss has a cause");
     for line in ledger.as_array().unwrap() {
         assert!(line["role"] != "exact" || line["verdict"] != "differs", "{line}");
         assert!(!line["note"].as_str().is_some_and(|note| note.contains("no stage gives")), "{line}");

@@ -181,12 +181,13 @@ fn neglect_reaches_other_dams_only_through_the_bed_and_a_price_reruns_no_simulat
 #[test]
 fn a_partial_repair_leaves_a_dam_between_a_whole_one_and_none() {
     let project = Project::empty();
-    let query = "select~sum(years)~as~years~from~cascade_sojourn~where~state~=~1~and~strategy~=~1";
+    let query = "select~sum(years)~as~years~from~cascade_sojourn~where~state~>=~3~and~strategy~=~1";
     let [none, half, whole] = [0.0, 0.5, 1.0].map(|share| {
         numbers(
             &project.table(&format!("sql faucon-cascade {query} --set histories=40 --set repair_share={share}")),
             "years",
         )[0]
     });
-    assert!(none <= half && half < whole, "{none}, {half}, {whole}");
+    // Time in state 1 would not do: a dam that is never mended fails, and is rebuilt as new.
+    assert!(none > half && half > whole, "{none}, {half}, {whole}");
 }

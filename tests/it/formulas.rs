@@ -51,3 +51,57 @@ fn a_staircase_falls_by_its_slope_and_its_drops() {
     assert_eq!(z_m, [100.0, 99.0, 96.0, 92.0, 89.0, 87.0]);
     assert_eq!(floor_m[5], 82.0);
 }
+
+#[test]
+fn time_under_repair_stands_beside_the_time_in_its_state() {
+    let project = Project::empty();
+    project.ok("init s");
+    project.write("s/laws.csv", "law,family,time\nT1-2,fixed,1.5\nT1-3,never,\nT1-4,never,\nT2-3,never,\nT2-4,never,\nT3-4,never,\n").write(
+        "s/p.yaml",
+        "stages:
+  laws: {uses: read, with: {path: laws.csv}}
+  m:
+    uses: maintenance
+    inputs: {laws: laws}
+    with: {net: nets/maintenance.yaml, horizon_years: 4.1, histories: 2, inspection_years: 1, repair_years: [0.25, 0.5, 0.5], strategies: [[minor]]}",
+    );
+    // State 2 lasts from 1.5 to 2.25, under repair from 2; then from 3.75 to the horizon, under repair from 4.
+    let sojourn = project.table("show s/p.yaml m.sojourn");
+    let [years, repair_years] = ["years", "repair_years"].map(|column| numbers(&sojourn, column));
+    assert!(
+        (years[1] - 1.1).abs() < 1e-12 && (repair_years[1] - 0.35).abs() < 1e-12 && repair_years[0] == 0.0,
+        "{sojourn}"
+    );
+}
+
+#[test]
+fn sojourns_drawn_from_laws_have_their_weights_and_means_and_a_share_marks_the_rare_one() {
+    let project = Project::new(
+        "stages:
+  laws: {uses: read, with: {path: laws.csv}}
+  stays: {uses: draw_stays, inputs: {laws: laws}, with: {scenarios: 10000, horizon_years: 20}}
+  fitted: {uses: transition_laws, inputs: {stays: stays}, with: {states: 3, lognormal_below_share: 0.15}}
+  first: {uses: sql, inputs: {t: stays}, with: {query: select avg(length_years) as years from t where state = 1}}",
+    );
+    project.write("laws.csv", "law,family,weight,rate\nT1-2,exponential,9,0.1\nT1-3,exponential,1,0.1\nT2-3,never,,\n");
+    // By 20 years, 1 - exp(-2) = 0.8647 have left, after a mean of 8.647 years. Three standard errors are 0.013 and 0.2.
+    let transitions = project.table("show p.yaml fitted.transitions");
+    let shares = numbers(&transitions, "per_scenario");
+    assert!((shares[0] - 0.7782).abs() < 0.013 && (shares[1] - 0.0865).abs() < 0.013, "{shares:?}");
+    assert!((numbers(&project.table("show p.yaml first"), "years")[0] - 8.647).abs() < 0.2);
+    assert_eq!([&transitions[0]["family"], &transitions[1]["family"]], ["empirical", "lognormal"]);
+}
+
+#[test]
+fn each_reach_of_a_staircase_may_have_its_own_slope() {
+    let project = Project::new(
+        "stages:
+  dams: {uses: read, with: {path: dams.csv}}
+  profile:
+    uses: staircase
+    inputs: {dams: dams}
+    with: {top_m: 100, slope_m_per_m: 0.125, drop_m: 2, tail_m: 8, tail_slope_ratio: 3, width_m: 5, layer_m: 1}",
+    );
+    project.write("dams.csv", "x_m,upstream_slope_ratio\n16,0.5\n40,\n");
+    assert_eq!(numbers(&project.table("show p.yaml profile"), "z_m"), [100.0, 99.0, 97.0, 94.0, 92.0, 89.0]);
+}

@@ -17,7 +17,8 @@ pub const FAMILIES: &[Family] = &[
     Family {
         title: "Durations, nets and maintenance",
         kinds: &[
-            StageKind::of::<sojourns::stage::Sojourns>(),
+            StageKind::of::<sojourns::stages::stays::Sojourns>(),
+            StageKind::of::<sojourns::stages::draw_stays::DrawStays>(),
             StageKind::of::<survival::stages::kaplan_meier::KaplanMeier>(),
             StageKind::of::<survival::stages::aalen_johansen::AalenJohansen>(),
             StageKind::of::<survival::stages::fit_lognormal::FitLognormal>(),

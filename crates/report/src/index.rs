@@ -6,7 +6,7 @@ use talweg_core::table::{Column, Row, Table, csv};
 
 use crate::contents::Files;
 use crate::figure::Figure;
-use crate::ledger::{self, Line};
+use crate::ledger::{self, Line, Route};
 use crate::page::{Page, Part};
 use crate::select::Labels;
 
@@ -20,7 +20,7 @@ pub struct IndexEntry {
 /// `index.html`, its figure, and the studies' ledgers joined as `ledger.csv`.
 pub fn index(entries: &[IndexEntry]) -> Result<Files> {
     let mut page = Page { title: "Published results, computed again".to_owned(), ..Page::default() };
-    let (mut joined, mut compared, mut chapters) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut joined, mut papers, mut chapters) = (Vec::new(), Vec::new(), Vec::new());
     for entry in entries {
         let lines = entry.ledger.as_ref().map_or(Ok(Vec::new()), |table| Line::read(table, &entry.folder))?;
         let target = format!("./{}/report.html", entry.folder);
@@ -28,16 +28,18 @@ pub fn index(entries: &[IndexEntry]) -> Result<Files> {
         if !lines.iter().all(Line::applies) {
             parts.push(Part::Warning(format!("{}.", ledger::DOES_NOT_APPLY)));
         } else if !lines.is_empty() {
-            parts.push(ledger::counts(&lines));
-            compared.extend(lines.iter().cloned());
+            parts.extend(ledger::by_table(&lines));
+            papers.push((entry.title.as_str(), lines.clone()));
         }
         chapters.push((&entry.title, parts));
         joined.extend(lines);
     }
 
     let mut files = vec![("ledger.csv".to_owned(), csv::encode_guarded(&Line::table(&joined))?)];
+    let compared: Vec<Line> = papers.iter().flat_map(|(_, lines)| lines.clone()).collect();
     let mut summary = ledger::headline(&compared);
     if !compared.is_empty() {
+        summary.insert(summary.len().min(1), ledger::by_paper(&papers));
         summary.push(scatter(&compared, &mut files)?);
     }
     summary.push(Part::Link { text: "ledger.csv".to_owned(), target: "ledger.csv".to_owned() });
@@ -56,7 +58,9 @@ pub fn index(entries: &[IndexEntry]) -> Result<Files> {
 
 /// Computed against published values, a panel for each role.
 fn scatter(lines: &[Line], files: &mut Files) -> Result<Part> {
-    let mut lines: Vec<Line> = lines.iter().filter(|line| line.computed.is_some()).cloned().collect();
+    let is_drawn =
+        |line: &&Line| line.computed.is_some() && line.is_independent() && line.route == Route::Physics.name();
+    let mut lines: Vec<Line> = lines.iter().filter(is_drawn).cloned().collect();
     lines.sort_by_key(Line::order);
     let values = || lines.iter().flat_map(|line| [Some(line.published), line.computed]).flatten();
     let positive = || values().filter(|&value| value > 0.0);
@@ -64,7 +68,7 @@ fn scatter(lines: &[Line], files: &mut Files) -> Result<Part> {
     let (points, diagonal) = (Line::table(&lines), Table::new([("published", ends.clone()), ("computed", ends)])?);
     let figure = json!({
         "id": "computed-against-published",
-        "caption": "Each computed value against the published one, both in the paper's unit.",
+        "caption": "Each independent value by the physics route, against the published one, in the paper's unit.",
         "columns": 3,
         "labels": {"role": {"values": {"predicted": "Predicted", "fitted": "Fitted", "exact": "Exact"}}},
         "panels": [{

@@ -124,6 +124,7 @@ fn the_index_joins_ledgers_and_counts_each_role_apart() {
         corrected: (verdict == "erratum").then_some(500.0),
         note: (verdict == "erratum").then(|| "The sum is 500".into()),
         printed: "450".into(),
+        ..Line::default()
     };
     let entry = |name: &str, ledger| IndexEntry { title: name.into(), folder: name.into(), ledger };
     let first = [line("a/t1/x", "predicted", "differs"), line("a/t1/y", "fitted", "consistent")];
@@ -132,12 +133,7 @@ fn the_index_joins_ledgers_and_counts_each_role_apart() {
     let files = index(&entries).unwrap();
     assert_eq!(text(&files, "ledger.csv").lines().count(), 4);
     let html = text(&files, "index.html");
-    for expected in [
-        "Of 2 predicted values, 0 match, 0 are consistent, 1 differs and 1 is an erratum",
-        "Of 1 fitted value",
-        "The sum is 500",
-        "Computed value",
-    ] {
+    for expected in ["Of 2 predicted values, 1 agrees.", "Of 1 fitted value", "The sum is 500", "Computed value"] {
         assert!(html.contains(expected), "{expected}");
     }
 }

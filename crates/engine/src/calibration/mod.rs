@@ -1,6 +1,12 @@
 //! Fitting a pipeline's parameters to a table.
 
-mod minimise;
+mod alternatives;
+mod evolution;
+mod search;
+mod simplex;
 mod stage;
+#[cfg(test)]
+mod tests;
+mod trials;
 
 pub use stage::FAMILIES;

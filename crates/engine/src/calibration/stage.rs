@@ -5,12 +5,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use talweg_core::error::{Error, Result, quoted};
-use talweg_core::quantity::{Count, Finite, Invalid, NonNegative};
+use talweg_core::quantity::{Count, Finite, Invalid, NonNegative, Positive};
 use talweg_core::stage::{Family, InputHeadings, Port, Run, Setup, Stage, StageKind, Trial};
-use talweg_core::table::{ColumnSpec, Heading, Row, Table, rows};
+use talweg_core::table::{Column, ColumnSpec, Heading, Kind, Row, Table, rows};
 use talweg_core::yaml::Node;
 
-use super::minimise::{Effort, minimise};
+use super::alternatives::{ROUNDS, alternatives};
+use super::search::{Effort, Method, WIDE_STEP, search};
+use super::trials::{Trials, Tried};
 
 pub const FAMILIES: &[Family] = &[Family { title: "Calibration", kinds: &[StageKind::of::<Calibrate>()] }];
 
@@ -18,7 +20,7 @@ const TARGET: &str = "target";
 const MOST_PARAMETERS: usize = 50;
 
 /// Finds the parameters with which a pipeline's table comes closest to a target table.
-/// The optimiser is the simplex of Nelder and Mead, from the argmin library.
+/// It also gives the range of each that fits about as well.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Params {
@@ -41,12 +43,24 @@ pub struct Params {
     /// Whether the mean `squared` or the mean `absolute` error is made least.
     #[serde(default)]
     loss: Loss,
-    /// Points spread over the ranges first. The simplex starts from the best.
+    /// Default: `global` if there are 100 evaluations or more for each parameter.
+    method: Option<Method>,
+    /// How far the global method first looks around its best point, as a share of each range. Lower it for a good
+    /// `start`. Default: 0.2.
+    step: Option<Positive>,
+    /// A set of values fits about as well if its loss is above the least by no more than this share of it.
+    #[serde(default = "default_tolerance")]
+    tolerance: NonNegative,
+    /// Points spread over the ranges first. The global method spreads at least a twentieth of its evaluations.
     #[serde(default)]
     search: u16,
-    /// The most runs of the pipeline, those of the search among them.
+    /// The most runs of the pipeline in the search. The ranges take 32 more for each parameter.
     #[serde(default = "default_evaluations")]
     evaluations: Count<100_000>,
+}
+
+fn default_tolerance() -> NonNegative {
+    NonNegative::of(0.1)
 }
 
 fn default_evaluations() -> Count<100_000> {
@@ -96,6 +110,10 @@ rows! {
         at_bound: bool,
         /// False if either bound gives the same results as the value, which then means nothing.
         has_effect: bool,
+        /// The lowest value found in a set that fits about as well.
+        low: f64,
+        /// The highest.
+        high: f64,
     }
 
     struct Residual {
@@ -108,7 +126,7 @@ rows! {
     struct Outcome {
         /// The weighted mean of the squared or absolute errors.
         loss: f64,
-        /// How often the pipeline ran.
+        /// How often the pipeline ran in the search.
         evaluations: usize,
         /// False if the limit on evaluations ended the search.
         converged: bool,
@@ -125,6 +143,9 @@ pub struct Calibrate {
     value: String,
     weight: Option<String>,
     loss: Loss,
+    method: Method,
+    step: f64,
+    tolerance: f64,
     search: u16,
     evaluations: usize,
     /// This run's values of the parameters that the table reads, when it is a table of this pipeline.
@@ -143,7 +164,12 @@ impl Stage for Calibrate {
         Port::of::<Fitted>("parameters", "Saved as CSV, this is a file for `params_from`."),
         Port::of::<Residual>("residuals", "The `keys`, then these."),
         Port::of::<Outcome>("fit", "One row."),
+        Port::open(
+            "alternatives",
+            "The sets in which a parameter has its `low` or `high`, with a column for each. Saved as CSV, this is a file for `sweep --from`.",
+        ),
     ];
+    const DRAWS: bool = true;
     const PURE: bool = false;
     type Params = Params;
 
@@ -166,6 +192,9 @@ impl Stage for Calibrate {
             inherited: Vec::new(),
             trial: setup.trial("pipeline", params.pipeline.as_deref(), &params.table)?,
             with: setup.with.clone(),
+            method: params.method.unwrap_or(Method::affordable(params.vary.len(), params.evaluations.get())),
+            step: params.step.map_or(WIDE_STEP, Positive::get),
+            tolerance: params.tolerance.get(),
             set: params.set,
             vary: params.vary.into_iter().collect(),
             keys: params.keys,
@@ -195,7 +224,8 @@ impl Stage for Calibrate {
         }
         let keys = self.keys.iter().map(|key| inputs.require(TARGET, key).cloned());
         let residuals = keys.chain(Residual::COLUMNS.iter().map(ColumnSpec::heading).map(Ok)).collect::<Result<_>>()?;
-        Ok(Some(vec![Self::OUTPUTS[0].headings(), residuals, Self::OUTPUTS[2].headings()]))
+        let sets = self.vary.iter().map(|(name, _)| Heading::new(name, Kind::Real)).collect();
+        Ok(Some(vec![Self::OUTPUTS[0].headings(), residuals, Self::OUTPUTS[2].headings(), sets]))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
@@ -206,7 +236,7 @@ impl Stage for Calibrate {
         let start = self.vary.iter().map(|(name, range)| format!("`{name}` = {}", range.value(range.first_share())));
         let at_start = |error: Error| error.within(format!("at the start, {}", start.collect::<Vec<_>>().join(", ")));
         self.computed(target, &self.start()).map_err(at_start)?;
-        run.progress.expect(self.evaluations);
+        run.progress.expect(self.evaluations + 4 * ROUNDS * self.vary.len());
         let loss = |point: &[f64]| {
             run.progress.advance(1);
             let errors =
@@ -214,8 +244,18 @@ impl Stage for Calibrate {
             let size = |error: f64| if matches!(self.loss, Loss::Squared) { error * error } else { error.abs() };
             Some(errors.zip(&weights).map(|(error, weight)| weight * size(error)).sum())
         };
-        let best =
-            minimise(&loss, &self.start(), &Effort { search: self.search.into(), evaluations: self.evaluations });
+        let trials = Trials::starting_at(&self.start(), &loss);
+        let effort =
+            Effort { method: self.method, spread: self.search.into(), evaluations: self.evaluations, step: self.step };
+        let converged = search(&trials, &effort, run.seed.item(0));
+        let evaluations = trials.count();
+        let ends = alternatives(&trials, self.tolerance, run.seed.item(1));
+        let best = trials.best();
+        if !converged {
+            let doubt =
+                Error::input("the fit has not converged").cause(format!("it stopped at {evaluations} evaluations"));
+            run.warn(doubt.hint("raise `evaluations`, or fit fewer parameters").in_key("evaluations"));
+        }
 
         let at_best = self.computed(target, &best.point)?;
         let has_effect = |index: usize| {
@@ -232,6 +272,8 @@ impl Stage for Calibrate {
             value: range.value(share),
             min: range.min.get(),
             max: range.max.get(),
+            low: range.value(ends[index][0].point[index]),
+            high: range.value(ends[index][1].point[index]),
             at_bound: !(0.001..0.999).contains(&share),
         });
         let pairs = wanted.iter().zip(at_best.iter().copied());
@@ -240,7 +282,8 @@ impl Stage for Calibrate {
         Ok(vec![
             Fitted::table(&fitted.collect::<Vec<_>>()),
             target.select(&self.keys)?.beside(&Residual::table(&residuals))?,
-            Outcome::table(&[Outcome { loss: best.loss, evaluations: best.evaluations, converged: best.converged }]),
+            Outcome::table(&[Outcome { loss: best.loss, evaluations, converged }]),
+            self.sets(&ends)?,
         ])
     }
 }
@@ -258,6 +301,19 @@ impl Calibrate {
             self.vary.iter().zip(point).map(|((name, range), &share)| node("vary", name, &range.value(share).into()));
         let set = self.set.iter().map(|(name, value)| node("set", name, value));
         self.inherited.iter().cloned().chain(set).chain(varied).collect()
+    }
+
+    fn sets(&self, ends: &[[Tried; 2]]) -> Result<Table> {
+        let mut points: Vec<&Vec<f64>> = Vec::new();
+        for Tried { point, .. } in ends.iter().flatten() {
+            if !points.contains(&point) {
+                points.push(point);
+            }
+        }
+        let column = |axis: usize, range: &Range| {
+            Column::of(&points.iter().map(|point| range.value(point[axis])).collect::<Vec<_>>())
+        };
+        Table::new(self.vary.iter().enumerate().map(|(axis, (name, range))| (name, column(axis, range))))
     }
 
     /// They sum to one.

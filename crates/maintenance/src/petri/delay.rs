@@ -30,7 +30,7 @@ pub enum Delay {
 impl Delay {
     /// Infinite if the transition is never to fire.
     #[inline(always)]
-    pub(super) fn draw(&self, stream: &mut Stream) -> f64 {
+    pub(crate) fn draw(&self, stream: &mut Stream) -> f64 {
         match self {
             Self::Fixed(delay) => delay.get(),
             Self::Exponential { rate } => stream.exponential() / rate.get(),

@@ -1,7 +1,7 @@
 //! From the trajectory of an indicator to the time spent in each state.
 
 mod scale;
-pub(crate) mod stage;
+pub(crate) mod stages;
 #[cfg(test)]
 mod tests;
 

@@ -14,6 +14,8 @@ pub struct Tally {
     current: OpenHistory,
     histories: usize,
     sojourn_years: [Moments; STATES],
+    /// Summed over the histories.
+    repair_years: [f64; STATES],
     /// Sums of the counts of operations, and of their products. Whole numbers, so exact.
     counts: [f64; 3],
     products: [[f64; 3]; 3],
@@ -26,6 +28,7 @@ pub struct Tally {
 struct OpenHistory {
     state: usize,
     since_years: f64,
+    repair_since_years: Option<f64>,
     sojourn_years: [f64; STATES],
     counts: [f64; 3],
 }
@@ -46,6 +49,7 @@ impl Tally {
     /// The history under way, which began in the first state, enters a state.
     #[inline]
     pub fn enter(&mut self, state: usize, time_years: f64) {
+        self.end_repair(time_years);
         let OpenHistory { state: left, since_years, .. } = self.current;
         self.current.sojourn_years[left] += time_years - since_years;
         self.current.state = state;
@@ -67,9 +71,18 @@ impl Tally {
     #[inline]
     pub fn start(&mut self, operation: Operation, time_years: f64) {
         self.current.counts[operation as usize] += 1.0;
+        self.current.repair_since_years.get_or_insert(time_years);
         if let Some(last) = self.years.len().checked_sub(1) {
             // Ten inspections 0.1 apart add up to just under 1, but the tenth belongs to the second year.
             self.years[((time_years + 1e-9) as usize).min(last)].counts[operation as usize] += 1.0;
+        }
+    }
+
+    /// Entering a state does this too.
+    #[inline]
+    pub fn end_repair(&mut self, time_years: f64) {
+        if let Some(since_years) = self.current.repair_since_years.take() {
+            self.repair_years[self.current.state] += time_years - since_years;
         }
     }
 
@@ -92,6 +105,7 @@ impl Tally {
         for (own, other) in self.sojourn_years.iter_mut().zip(&other.sojourn_years) {
             own.merge(other);
         }
+        add(&mut self.repair_years, other.repair_years);
         add(&mut self.counts, other.counts);
         for (own, other) in self.products.iter_mut().zip(other.products) {
             add(own, other);
@@ -108,6 +122,11 @@ impl Tally {
 
     pub fn sojourn_years(&self) -> &[Moments; STATES] {
         &self.sojourn_years
+    }
+
+    /// The part of the mean sojourn in a state that is spent under repair.
+    pub fn repair_years(&self, state: usize) -> f64 {
+        self.repair_years[state] / self.histories as f64
     }
 
     /// Whether any history has started any operation.

@@ -4,6 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::table::rows;
 
+use crate::select::capitalised;
+
 /// The note on every line of a run whose parameters depart from the paper's.
 pub const DOES_NOT_APPLY: &str = "The comparison does not apply: the parameters are not the paper's";
 
@@ -14,15 +16,18 @@ pub enum Route {
     Physics,
     /// From the paper's own earlier tables.
     Tables,
+    /// Through the whole chain, after a second fit that was kept from these values.
+    Holdout,
 }
 
 impl Route {
-    pub const ALL: [Self; 2] = [Self::Physics, Self::Tables];
+    pub const ALL: [Self; 3] = [Self::Physics, Self::Tables, Self::Holdout];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Physics => "physics",
             Self::Tables => "tables",
+            Self::Holdout => "holdout",
         }
     }
 }
@@ -71,6 +76,35 @@ impl Verdict {
     }
 }
 
+pub const INDEPENDENT: &str = "independent";
+pub const KINDS: [&str; 3] = [INDEPENDENT, "derived", "forced"];
+
+impl Line {
+    pub fn applies(&self) -> bool {
+        self.note.as_deref() != Some(DOES_NOT_APPLY)
+    }
+
+    pub fn is(&self, verdict: Verdict) -> bool {
+        self.verdict == verdict.name()
+    }
+
+    pub fn is_independent(&self) -> bool {
+        self.kind.as_deref().is_none_or(|kind| kind == INDEPENDENT)
+    }
+
+    /// The published value, or its correction.
+    pub fn reference(&self) -> f64 {
+        self.corrected.unwrap_or(self.published)
+    }
+
+    /// The second part of its id, in which `t5` is Table 5.
+    pub fn source(&self) -> String {
+        let part = self.id.split('/').nth(1).unwrap_or("values");
+        let number = part.strip_prefix('t').filter(|number| number.parse::<u32>().is_ok());
+        number.map_or_else(|| capitalised(part), |number| format!("Table {number}"))
+    }
+}
+
 rows! {
     pub struct Published {
         /// `paper/table/cell`.
@@ -83,8 +117,11 @@ rows! {
         corrected: Option<String>,
         /// The evidence for an erratum, or any remark.
         note: Option<String>,
+        /// `independent`, the default; `derived`, by arithmetic on other printed values; or `forced`, by the strategy.
+        kind: Option<String>,
     }
 
+    #[derive(Default)]
     pub struct Line {
         /// The published value's id.
         id: String,
@@ -92,15 +129,15 @@ rows! {
         published: f64,
         /// The unit of all the values in the row.
         unit: Option<String>,
-        /// `physics` or `tables`.
+        /// `physics`, `tables` or `holdout`.
         route: String,
         /// `exact`, `fitted` or `predicted`.
         role: String,
         /// The value computed here. If it is empty, `note` says why.
         computed: Option<f64>,
-        /// The 2.5 % quantile over studies of the paper's size.
+        /// The 2.5 % quantile over studies of the paper's size. For arithmetic, the least that its rounded inputs allow.
         low: Option<f64>,
-        /// The 97.5 % quantile over studies of the paper's size.
+        /// The 97.5 % quantile, or the most that they allow.
         high: Option<f64>,
         /// `matches`, `consistent`, `differs` or `erratum`.
         verdict: String,
@@ -110,6 +147,10 @@ rows! {
         note: Option<String>,
         /// The published value with its printed digits.
         printed: String,
+        /// `independent`, `derived` or `forced`.
+        kind: Option<String>,
+        /// What a guess with no model would give, from other published values.
+        baseline: Option<f64>,
     }
 
     #[derive(Serialize)]

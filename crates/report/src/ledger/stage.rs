@@ -5,8 +5,11 @@ use talweg_core::error::{Error, Result};
 use talweg_core::stage::{Family, InputHeadings, Port, Run, Setup, Stage, StageKind, declared};
 use talweg_core::table::{Heading, Kind, Row, Table};
 
-use super::compare::{Entry, PUBLISHED, compare, departures};
+use super::compare::{Entry, compare};
+use super::departures::departures;
 use super::line::{Departure, Line, Published};
+use super::score::{Score, scores};
+use super::target::PUBLISHED;
 
 pub const FAMILIES: &[Family] = &[Family { title: "The ledger", kinds: &[StageKind::of::<Ledger>()] }];
 
@@ -37,6 +40,7 @@ impl Stage for Ledger {
     const OUTPUTS: &'static [Port] = &[
         Port::of::<Line>("ledger", "One row for each route to each published value."),
         Port::of::<Departure>("departures", "The parameters whose value is not the paper's."),
+        Port::of::<Score>("scores", "The independent values of each of the paper's tables, by route and role."),
     ];
     const OPEN_INPUTS: bool = true;
     type Params = Params;
@@ -68,6 +72,6 @@ impl Stage for Ledger {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let lines = compare(&self.prefix, &self.values, &|input| run.table(input).cloned(), &self.departures)?;
-        Ok(vec![Line::table(&lines), Departure::table(&self.departures)])
+        Ok(vec![Line::table(&lines), Departure::table(&self.departures), Score::table(&scores(&lines))])
     }
 }

@@ -3,8 +3,11 @@ use talweg_core::error::Result;
 use talweg_core::table::{Column, Row, Table};
 
 use super::compare::*;
+use super::departures::departures;
 use super::line::*;
 use super::printed::Printed;
+use super::score::Score;
+use super::target::PUBLISHED;
 
 fn published(values: &[(&str, Option<&str>)]) -> Table {
     let row = |(index, (value, corrected)): (usize, &(&str, Option<&str>))| Published {
@@ -13,6 +16,7 @@ fn published(values: &[(&str, Option<&str>)]) -> Table {
         unit: None,
         corrected: corrected.map(str::to_owned),
         note: None,
+        kind: None,
     };
     Published::table(&values.iter().enumerate().map(row).collect::<Vec<_>>())
 }
@@ -38,12 +42,13 @@ fn verdicts(lines: &[Line]) -> Vec<&str> {
 }
 
 #[test]
-fn a_match_is_within_one_unit_of_the_last_printed_digit() {
+fn a_match_rounds_to_the_printed_value() {
     let table = published(&[("3.30", None), ("3.30", None), ("3.3", None), ("6100", None)]);
-    let computed = [3.31, 3.32, 3.32, 6150.0];
+    let computed = [3.304, 3.306, 3.34, 6149.0];
     let found = lines(&table, &computed, json!({}), &[]).unwrap();
     assert_eq!(verdicts(&found), ["matches", "differs", "matches", "differs"]);
     assert_eq!(lines(&table, &computed, json!({"rounded": true}), &[]).unwrap()[3].verdict, "matches");
+    assert_eq!(lines(&published(&[("1", None)]), &[0.029], json!({}), &[]).unwrap()[0].verdict, "differs");
     assert_eq!(Printed::parse("1.50e3").map(|printed| printed.step(false)), Some(10.0));
 }
 
@@ -86,4 +91,45 @@ fn other_parameters_void_the_comparison() {
         [("thresholds", "[3000, 10000]")]
     );
     assert!(!lines(&published(&[("1", None)]), &[1.0], json!({}), &found).unwrap()[0].applies());
+}
+
+#[test]
+fn a_score_counts_each_independent_value_once_and_a_missing_one_as_a_miss() {
+    let line = |published: f64, computed: Option<f64>, width: f64, verdict: Verdict| Line {
+        published,
+        computed,
+        low: computed.map(|value| value - width),
+        high: computed.map(|value| value + width),
+        baseline: Some(12.0),
+        route: "physics".into(),
+        role: "predicted".into(),
+        verdict: verdict.name().into(),
+        ..Line::default()
+    };
+    let agreeing = line(10.0, Some(11.0), 2.0, Verdict::Consistent);
+    let lines = [
+        agreeing.clone(),
+        line(20.0, Some(15.0), 2.0, Verdict::Differs),
+        line(5.0, None, 0.0, Verdict::Differs),
+        Line { route: "tables".into(), ..agreeing.clone() },
+        Line { role: "fitted".into(), ..agreeing.clone() },
+        Line { kind: Some("forced".into()), ..agreeing },
+    ];
+    let score = Score::of(&lines, Route::Physics, Role::Predicted).unwrap();
+    // The widths are 20 % and 10 %. The errors are 1 and 5, and the baseline's 2 and 8.
+    assert_eq!((score.values, score.agree, score.half_width_percent), (3, 1, Some(15.0)));
+    assert_eq!((score.error, score.baseline_error), (Some(3.0), Some(5.0)));
+}
+
+#[test]
+fn a_baseline_copies_another_value_and_never_its_own() {
+    let table = published(&[("10", None), ("450", Some("30"))]);
+    let found = lines(&table, &[1.0, 2.0], json!({"baseline": {"s0": "s1", "s1": "s1"}}), &[]).unwrap();
+    assert_eq!([found[0].baseline, found[1].baseline], [Some(30.0), None]);
+}
+
+#[test]
+fn arithmetic_may_differ_by_the_rounding_of_its_inputs() {
+    let found = lines(&published(&[("3.9", None), ("4.1", None)]), &[2.0, 2.0], json!({"rounding": "v"}), &[]).unwrap();
+    assert_eq!((verdicts(&found), found[0].high), (vec!["consistent", "differs"], Some(4.0)));
 }

@@ -1,20 +1,15 @@
 //! The ledger as a reader sees it.
 
-use indexmap::IndexMap;
 use talweg_core::error::Result;
 use talweg_core::table::{ColumnSpec, Row, Table};
 
-use super::line::{DOES_NOT_APPLY, Departure, Line, Role, Route, Verdict};
+use super::line::{Departure, Line, Role, Route, Verdict};
 use super::printed::Printed;
+use super::score::by_source;
+use super::summary::{by_table, headline};
 use crate::contents::{Need, Source};
-use crate::export::{Header, number};
+use crate::export::number;
 use crate::page::{CellView, Part, TableView, numbers, words};
-use crate::select::capitalised;
-
-const KEY: &str = "A value matches if ours is within one unit of its last printed digit. It is consistent if it lies \
-    where 95\u{a0}% of studies of the paper's size would fall. It is an erratum if the print is wrong and the corrected \
-    value holds. Predicted values were used in no fit; fitted ones served to choose an unpublished input; exact ones are \
-    arithmetic. The physics route runs the whole chain, and the tables route starts from the paper's earlier tables.";
 
 pub struct Ledger {
     table: Table,
@@ -72,12 +67,16 @@ impl Ledger {
             return vec![warning];
         }
         let mut parts = headline(&self.lines);
-        parts.push(counts(&self.lines));
+        parts.extend(by_table(&self.lines));
         parts.extend(errata(&self.lines));
-        let differing: Vec<&Line> = self.lines.iter().filter(|line| line.is(Verdict::Differs)).collect();
+        let differing: Vec<&Line> = self
+            .lines
+            .iter()
+            .filter(|line| line.is(Verdict::Differs) && line.is_independent() && line.route == Route::Physics.name())
+            .collect();
         if !differing.is_empty() {
             let mut view = listing(&differing, 1);
-            view.caption.title = "Values that differ".to_owned();
+            view.caption.title = "Independent values that differ by the physics route".to_owned();
             parts.push(Part::Table(view));
         }
         for (source, lines) in by_source(&self.lines) {
@@ -90,18 +89,10 @@ impl Ledger {
 }
 
 impl Line {
-    pub fn applies(&self) -> bool {
-        self.note.as_deref() != Some(DOES_NOT_APPLY)
-    }
-
     /// Sorts lines by role, then by verdict.
     pub fn order(&self) -> (Option<usize>, Option<usize>) {
         let role = Role::ALL.iter().position(|role| role.name() == self.role);
         (role, Verdict::ALL.iter().position(|&verdict| self.is(verdict)))
-    }
-
-    fn is(&self, verdict: Verdict) -> bool {
-        self.verdict == verdict.name()
     }
 
     fn decimals(&self) -> usize {
@@ -126,75 +117,6 @@ impl Line {
         let class = Verdict::ALL.into_iter().find(|&verdict| self.is(verdict)).map_or("", Verdict::name);
         CellView::classed(&self.verdict, class)
     }
-}
-
-/// Lines by the second part of their id, in which `t5` is Table 5.
-fn by_source(lines: &[Line]) -> IndexMap<String, Vec<&Line>> {
-    let mut sources: IndexMap<String, Vec<&Line>> = IndexMap::new();
-    for line in lines {
-        let part = line.id.split('/').nth(1).unwrap_or("values");
-        let number = part.strip_prefix('t').filter(|number| number.parse::<u32>().is_ok());
-        sources
-            .entry(number.map_or_else(|| capitalised(part), |number| format!("Table {number}")))
-            .or_default()
-            .push(line);
-    }
-    sources
-}
-
-fn tally<'a>(lines: impl IntoIterator<Item = &'a Line> + Clone, role: Role) -> [usize; 4] {
-    let count = |verdict| lines.clone().into_iter().filter(|line| line.role == role.name() && line.is(verdict)).count();
-    Verdict::ALL.map(count)
-}
-
-/// The verdicts on the predicted values, which are the real test, and what the words mean.
-pub fn headline(lines: &[Line]) -> Vec<Part> {
-    let sentence = |role: Role| {
-        let [matches, consistent, differs, errata] = tally(lines, role);
-        let total = matches + consistent + differs + errata;
-        let counted = |count: usize, one: &str, many: &str| format!("{count} {}", if count == 1 { one } else { many });
-        (total > 0).then(|| {
-            format!(
-                "Of {total} {} {}, {}, {}, {} and {}.",
-                role.name(),
-                if total == 1 { "value" } else { "values" },
-                counted(matches, "matches", "match"),
-                counted(consistent, "is consistent", "are consistent"),
-                counted(differs, "differs", "differ"),
-                counted(errata, "is an erratum", "are errata"),
-            )
-        })
-    };
-    let mut sentences = Role::ALL.into_iter().filter_map(sentence);
-    let Some(lead) = sentences.next() else { return Vec::new() };
-    vec![Part::Finding { lead, detail: sentences.collect::<Vec<_>>().join(" ") }, Part::Text(KEY.to_owned())]
-}
-
-/// Verdicts counted for each of a paper's tables, each role apart.
-pub fn counts(lines: &[Line]) -> Part {
-    let mut headers = vec![words("Source"), words("Role"), numbers("Rows")];
-    let verdict = |verdict: Verdict| Header { over: "Verdict".to_owned(), ..numbers(capitalised(verdict.name())) };
-    headers.extend(Verdict::ALL.map(verdict));
-    let mut rows = Vec::new();
-    let all = [("All".to_owned(), lines.iter().collect(), "strong")];
-    for (source, lines, class) in by_source(lines).into_iter().map(|(source, lines)| (source, lines, "")).chain(all) {
-        let mut source = Some(source);
-        for role in Role::ALL {
-            let counts = tally(lines.iter().copied(), role);
-            let total: usize = counts.iter().sum();
-            if total > 0 {
-                let names = [source.take().unwrap_or_default(), role.name().to_owned(), total.to_string()];
-                let count =
-                    |count: usize| CellView::classed(count.to_string(), if count == 0 { "zero" } else { class });
-                rows.push(
-                    names.map(|text| CellView::classed(text, class)).into_iter().chain(counts.map(count)).collect(),
-                );
-            }
-        }
-    }
-    let mut view = TableView::new(headers, rows);
-    view.caption.note = "A value that is computed by both routes has two rows.".to_owned();
-    Part::Table(view)
 }
 
 /// The known errata with their evidence, if there are any.
@@ -229,7 +151,10 @@ fn listing(lines: &[&Line], known: usize) -> TableView {
             line.as_printed(line.published).into(),
             line.as_computed(line.computed).into(),
             interval.unwrap_or_default().into(),
-            CellView { under: line.role.clone(), ..(&line.route).into() },
+            CellView {
+                under: line.kind.clone().filter(|_| !line.is_independent()).unwrap_or(line.role.clone()),
+                ..(&line.route).into()
+            },
             line.verdict_cell(),
             line.note.clone().unwrap_or_default().into(),
         ]

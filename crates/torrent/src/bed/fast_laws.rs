@@ -24,8 +24,8 @@ impl FastLaw {
     pub fn of(transport: &Transport) -> Option<Self> {
         // At a slope and a discharge of 1, a product of their powers gives its constant.
         match transport.formula {
-            Formula::Rickenmann { d50_m } => Some(Self::Rickenmann {
-                factor: laws::RICKENMANN_COEFFICIENT / transport.solid_share,
+            Formula::Rickenmann { d50_m, d90_over_d30 } => Some(Self::Rickenmann {
+                factor: laws::rickenmann_coefficient(d90_over_d30) / transport.solid_share,
                 threshold_m2_per_s: laws::critical_discharge_m2_per_s(1.0, d50_m),
             }),
             Formula::MeyerPeterMuller { d50_m, roughness } => Some(Self::MeyerPeterMuller {

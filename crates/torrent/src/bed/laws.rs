@@ -7,14 +7,18 @@ use libm::pow;
 
 use crate::constants::{GRAVITY_M_PER_S2, SUBMERGED_DENSITY};
 
-pub const RICKENMANN_COEFFICIENT: f64 = 1.5;
 pub const MEUNIER_COEFFICIENT: f64 = 6.3;
 pub const CRITICAL_SHIELDS: f64 = 0.047;
 
-/// Rickenmann (1991): q_s = 1.5 (q - q_c) S^1.5. For slopes of 3 to 20 %.
-pub fn rickenmann_m2_per_s(discharge_m2_per_s: f64, slope: f64, d50_m: f64) -> f64 {
+/// Rickenmann (1991): q_s = k (q - q_c) S^1.5. For slopes of 3 to 20 %.
+pub fn rickenmann_m2_per_s(discharge_m2_per_s: f64, slope: f64, d50_m: f64, d90_over_d30: Option<f64>) -> f64 {
     let excess_m2_per_s = (discharge_m2_per_s - critical_discharge_m2_per_s(slope, d50_m)).max(0.0);
-    RICKENMANN_COEFFICIENT * excess_m2_per_s * pow(slope, 1.5)
+    rickenmann_coefficient(d90_over_d30) * excess_m2_per_s * pow(slope, 1.5)
+}
+
+/// k = 3.1 (s - 1)^-1.5 (d90 / d30)^0.2, as sedFlow (WSL) has it. That is about 1.5 for grains of one size.
+pub fn rickenmann_coefficient(d90_over_d30: Option<f64>) -> f64 {
+    d90_over_d30.map_or(1.5, |grading| 3.1 * pow(SUBMERGED_DENSITY, -1.5) * pow(grading, 0.2))
 }
 
 /// Its threshold of motion: q_c = 0.065 (s - 1)^1.67 √g d50^1.5 S^-1.12.

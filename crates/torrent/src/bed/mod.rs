@@ -18,7 +18,7 @@ pub use evolution::Bed;
 pub(crate) use evolution::Station;
 pub use flood::{Flood, SLICES_PER_LIMB};
 pub use grid::Grid;
-pub(crate) use hydraulics::critical_depth_m;
+pub(crate) use hydraulics::{critical_depth_m, trapezoid_critical_depth_m};
 pub use reach::{Reach, Supply};
 pub use survey::{DamSite, Point};
 pub(crate) use survey::{Fault, Span, Survey};

@@ -53,7 +53,9 @@ fn laws_match_hand_working() {
     // With q = 2 m2/s, S = 0.04 and d50 = 0.04 m. The working has five digits.
     let is_near = |found: f64, expected: f64| (found / expected - 1.0).abs() < 1e-4;
     // q_c = 0.065 x 2.3078 x 3.1321 x 0.008 x 36.787 = 0.13827, and q_s = 1.5 x 1.86173 x 0.008.
-    assert!(is_near(laws::rickenmann_m2_per_s(2.0, 0.04, 0.04), 0.022341));
+    assert!(is_near(laws::rickenmann_m2_per_s(2.0, 0.04, 0.04, None), 0.022341));
+    // With d90 = 32 d30, the coefficient is 3.1 × 2 / 2.11946 = 2.92527, in place of 1.5.
+    assert!(is_near(laws::rickenmann_m2_per_s(2.0, 0.04, 0.04, Some(32.0)), 0.043569));
     // d90 = 1/64 m gives K' = 52. With K = 13, h = (2 / 2.6)^0.6 = 0.85435 m and θ = 0.51779, of which an eighth
     // acts on the grains. So q_s = 8 x 0.032186 x 0.017723^1.5.
     let roughness = laws::Roughness::new(1.0 / 64.0, Some(13.0));

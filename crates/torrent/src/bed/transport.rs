@@ -30,6 +30,7 @@ pub enum TransportLaw {
 /// What a law may need to know of the bed.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sediment {
+    pub d30_m: Option<f64>,
     pub d50_m: Option<f64>,
     pub d90_m: Option<f64>,
     pub porosity: Option<f64>,
@@ -40,7 +41,7 @@ pub struct Sediment {
 /// A law, with what it needs to know of the bed.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub(super) enum Formula {
-    Rickenmann { d50_m: f64 },
+    Rickenmann { d50_m: f64, d90_over_d30: Option<f64> },
     MeyerPeterMuller { d50_m: f64, roughness: Roughness },
     Meunier,
 }
@@ -58,7 +59,10 @@ impl Transport {
             size_m.ok_or_else(|| Invalid::new(format!("this law needs `{name}`"), format!("add `{name}`, in metres")))
         };
         let formula = match law {
-            TransportLaw::Rickenmann => Formula::Rickenmann { d50_m: needed(sediment.d50_m, "d50_m")? },
+            TransportLaw::Rickenmann => Formula::Rickenmann {
+                d50_m: needed(sediment.d50_m, "d50_m")?,
+                d90_over_d30: sediment.d30_m.map(|d30_m| Ok(needed(sediment.d90_m, "d90_m")? / d30_m)).transpose()?,
+            },
             TransportLaw::MeyerPeterMuller => Formula::MeyerPeterMuller {
                 d50_m: needed(sediment.d50_m, "d50_m")?,
                 roughness: Roughness::new(needed(sediment.d90_m, "d90_m")?, sediment.strickler),
@@ -77,7 +81,9 @@ impl Transport {
     fn carried_m3s(&self, discharge_m3s: f64, width_m: f64, slope: f64) -> f64 {
         let discharge_m2_per_s = discharge_m3s / width_m;
         let grains_m2_per_s = match self.formula {
-            Formula::Rickenmann { d50_m } => laws::rickenmann_m2_per_s(discharge_m2_per_s, slope, d50_m),
+            Formula::Rickenmann { d50_m, d90_over_d30 } => {
+                laws::rickenmann_m2_per_s(discharge_m2_per_s, slope, d50_m, d90_over_d30)
+            }
             Formula::MeyerPeterMuller { d50_m, roughness } => {
                 laws::meyer_peter_muller_m2_per_s(discharge_m2_per_s, slope, d50_m, roughness)
             }

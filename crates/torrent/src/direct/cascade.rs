@@ -130,12 +130,9 @@ impl<'a> Cascade<'a> {
             return after;
         }
         let dam = &self.dams[structure];
-        let mut after = Condition { depth_m: 0.0, ..before };
-        for flow in &passed.flows[structure] {
-            let pit = self.scour.pit(&Overfall { bed_m: flow.bed_m + before.fill_m, ..*flow });
-            after.pit.deepen(&pit, flow.sill_m - dam.section.height_m);
-            after.depth_m = after.depth_m.max(flow.depth_m);
-        }
+        let mut after = before;
+        let flows = passed.flows[structure].iter().map(|flow| Overfall { bed_m: flow.bed_m + before.fill_m, ..*flow });
+        after.depth_m = self.scour.flood(flows, dam.section.height_m, &mut after.pit).depth_m;
         after.lowest = before.lowest.min(self.indicator(dam, &after));
         passed.known[structure] = Some((before, after));
         after
@@ -228,6 +225,7 @@ impl<'a> Cascade<'a> {
         for &LogEntry { time_years, structure, action } in &scheduler.log {
             match action {
                 Action::Start(operation) => totals[structure].operations[operation as usize] += 1.0,
+                Action::EndRepair => {}
                 Action::Enter(state) => {
                     let step = f64::from(i8::from(state == FAILED) - i8::from(has_failed[structure]));
                     totals[structure].failed_years += step * (self.horizon_years - time_years);

@@ -71,6 +71,7 @@ pub(super) trait Structures {
 pub(super) enum Action {
     Enter(usize),
     Start(Operation),
+    EndRepair,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -197,7 +198,9 @@ impl<'a> MaintenanceScheduler<'a> {
                 if operation == Operation::Corrective {
                     self.records[structure].done = [0; 2];
                 }
-                self.enter(end_years.min(until_years), structure, structures.state(structure));
+                let time_years = end_years.min(until_years);
+                self.log.push(LogEntry { time_years, structure, action: Action::EndRepair });
+                self.enter(time_years, structure, structures.state(structure));
             }
         }
     }
@@ -256,6 +259,7 @@ impl<'a> MaintenanceScheduler<'a> {
             match action {
                 Action::Enter(state) => tallies[structure].enter(state, time_years),
                 Action::Start(operation) => tallies[structure].start(operation, time_years),
+                Action::EndRepair => tallies[structure].end_repair(time_years),
             }
         }
         for tally in tallies {

@@ -8,5 +8,5 @@ mod statics;
 #[cfg(test)]
 mod tests;
 
-pub use scour::{DesignChart, LocalPit, Overfall, Ratios, ScourLaw, ScourModel};
+pub use scour::{DesignChart, FloodScour, LocalPit, Overfall, Ratios, ScourLaw, ScourModel};
 pub use statics::{Factors, GravityDam, Loading, Soil, UnitWeights, Weights};

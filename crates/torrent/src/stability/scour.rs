@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::quantity::Invalid;
 
-use crate::bed::{Bed, Reach, critical_depth_m};
+use crate::bed::{Bed, Reach, critical_depth_m, trapezoid_critical_depth_m};
 use crate::constants::{GRAVITY_M_PER_S2, SUBMERGED_DENSITY};
 
 /// Fall over run of the global pit's sides, and of the local pit's upstream side.
@@ -95,7 +95,7 @@ impl Overfall {
 }
 
 /// The global pit.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pit {
     /// P, below the surface of the tailwater.
     pub depth_m: f64,
@@ -110,9 +110,51 @@ pub struct ScourModel {
     pub law: ScourLaw,
     pub d90_m: f64,
     pub chart: DesignChart,
+    /// The run over the rise of a trapezoidal spillway's sides. Without it, the flow on the sill is taken as given.
+    pub spillway_sides_m_per_m: Option<f64>,
+    /// Only the moment at which the global pit is deepest counts, as in section 3.2.2.
+    pub at_deepest_pit: bool,
+}
+
+/// What a dam must withstand in one flood.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FloodScour {
+    pub deepest: Pit,
+    /// Of the flow on the sill.
+    pub depth_m: f64,
 }
 
 impl ScourModel {
+    /// Takes a dam through the moments of one flood, and deepens its `local` pit.
+    pub fn flood(&self, flows: impl Iterator<Item = Overfall>, height_m: f64, local: &mut LocalPit) -> FloodScour {
+        let mut at_deepest: Option<(Pit, Overfall)> = None;
+        let mut highest_m: f64 = 0.0;
+        for flow in flows.map(|flow| self.on_spillway(flow)) {
+            let pit = self.pit(&flow);
+            if !self.at_deepest_pit {
+                local.deepen(&pit, flow.sill_m - height_m);
+            }
+            highest_m = highest_m.max(flow.depth_m);
+            if at_deepest.is_none_or(|(deepest, _)| pit.depth_m >= deepest.depth_m) {
+                at_deepest = Some((pit, flow));
+            }
+        }
+        let Some((deepest, flow)) = at_deepest else { return FloodScour::default() };
+        if !self.at_deepest_pit {
+            return FloodScour { deepest, depth_m: highest_m };
+        }
+        local.deepen(&deepest, flow.sill_m - height_m);
+        // A dam that digs no pit still bears the flood.
+        FloodScour { deepest, depth_m: if deepest.depth_m > 0.0 { flow.depth_m } else { highest_m } }
+    }
+
+    fn on_spillway(&self, flow: Overfall) -> Overfall {
+        let Some(sides_m_per_m) = self.spillway_sides_m_per_m.filter(|_| flow.discharge_m3s > 0.0) else { return flow };
+        let depth_m = trapezoid_critical_depth_m(flow.discharge_m3s, flow.spillway_m, sides_m_per_m);
+        let area_m2 = depth_m * (flow.spillway_m + sides_m_per_m * depth_m);
+        Overfall { depth_m, velocity_m_per_s: flow.discharge_m3s / area_m2, ..flow }
+    }
+
     /// Eqs. 1 to 5. A dam that is dry, buried or drowned digs no pit.
     pub fn pit(&self, flow: &Overfall) -> Pit {
         let drop_m = flow.sill_m - flow.bed_m;
@@ -132,7 +174,8 @@ impl ScourModel {
                 0.78 * jet / libm::pow(self.d90_m, 0.4)
             }
         };
-        let surface_m = flow.spillway_m + head_m;
+        // The paper's L_s = b + H_s is the width between sides that run half as far as they rise.
+        let surface_m = flow.spillway_m + 2.0 * self.spillway_sides_m_per_m.unwrap_or(0.5) * head_m;
         let ratios = self.chart.at(head_m * fall_m / (surface_m * surface_m));
         let depth_m = below_water_m * ratios.depth;
         let length_m = below_water_m * ratios.length;

@@ -29,7 +29,13 @@ fn assert_near<const N: usize>(found: [f64; N], expected: [f64; N]) {
 
 fn scour(law: ScourLaw, d90_m: f64, length: f64) -> ScourModel {
     let rows = vec![(0.0, Ratios { depth: 1.0, width: 2.0, length }), (0.2, Ratios { depth: 0.8, width: 4.0, length })];
-    ScourModel { law, d90_m, chart: DesignChart::new(rows).unwrap() }
+    ScourModel {
+        law,
+        d90_m,
+        chart: DesignChart::new(rows).unwrap(),
+        spillway_sides_m_per_m: None,
+        at_deepest_pit: false,
+    }
 }
 
 /// Critical flow 0.6 m deep, so that the head is 0.9 m, over a drop of 4 m.
@@ -144,4 +150,29 @@ fn indicator_falls_to_zero_as_the_pit_deepens() {
         assert!(indicators[..50].windows(2).all(|pair| pair[1] <= pair[0]), "{indicators:?}");
         assert_eq!(indicators[119] == 0.0, width_m > 9.0);
     }
+}
+
+#[test]
+fn a_trapezoidal_spillway_has_the_critical_depth_worked_by_hand() {
+    // 2 m deep on a base of 3 m, with sides of 1.5: A = 12 m² and T = 9 m, so Q² = g 12³ / 9 = 192 g.
+    let flow = Overfall { discharge_m3s: (192.0 * 9.81_f64).sqrt(), spillway_m: 3.0, ..overfall() };
+    let model = ScourModel { spillway_sides_m_per_m: Some(1.5), ..scour(ScourLaw::Comiti, 0.09, 6.0) };
+    let depth_m = model.flood([flow].into_iter(), 5.0, &mut { LocalPit::NONE }).depth_m;
+    // Newton's method stops at a step of 1e-12.
+    assert!((depth_m - 2.0).abs() < 1e-10, "{depth_m}");
+}
+
+#[test]
+fn at_the_deepest_pit_a_later_and_lower_bed_does_not_count() {
+    let peak = overfall();
+    let dry_end = Overfall { discharge_m3s: 0.0, depth_m: 0.0, bed_m: peak.bed_m - 50.0, ..peak };
+    let cover_m = |at_deepest_pit| {
+        let mut local = LocalPit::NONE;
+        let model = ScourModel { at_deepest_pit, ..scour(ScourLaw::Comiti, 0.09, 6.0) };
+        assert_eq!(model.flood([peak, dry_end].into_iter(), 5.0, &mut local).depth_m, peak.depth_m);
+        local.cover_m + (peak.sill_m - 5.0)
+    };
+    // The lowest ground is that of the peak's pit, or else the bed at the end.
+    assert!((cover_m(true) - scour(ScourLaw::Comiti, 0.09, 6.0).pit(&peak).ground_m).abs() < 1e-12);
+    assert!((cover_m(false) - dry_end.bed_m).abs() < 1e-12);
 }

@@ -78,10 +78,14 @@ pub fn unused<'a>(run: &Run<'_>, laws: &Laws, nets: impl Iterator<Item = &'a Net
     Some(error.hint(hint).in_input(LAWS, first_row(run, name)))
 }
 
-/// Whether a law is named as `transition_laws` names them: `T1-2`.
+/// The state left and the state entered, if a law is named as `transition_laws` names them: `T1-2`.
+pub fn states_of(name: &str) -> Option<(usize, usize)> {
+    let (from, to) = name.strip_prefix('T')?.split_once('-')?;
+    from.parse().ok().zip(to.parse().ok())
+}
+
 pub fn is_change_of_state(name: &str) -> bool {
-    let states = name.strip_prefix('T').and_then(|states| states.split_once('-'));
-    states.is_some_and(|(from, to)| from.parse::<usize>().is_ok() && to.parse::<usize>().is_ok())
+    states_of(name).is_some()
 }
 
 /// Only a choice heeds a law's weight. A transition that races would be as likely with any.

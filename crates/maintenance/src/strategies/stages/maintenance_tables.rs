@@ -36,6 +36,8 @@ rows! {
         years: f64,
         /// Its standard error. Empty with one history.
         years_se: Option<f64>,
+        /// The part of `years` that is spent under repair.
+        repair_years: f64,
     }
 
     struct Operations {
@@ -68,6 +70,8 @@ rows! {
         state: usize,
         /// The mean time in the state.
         years: f64,
+        /// The part of `years` that is spent under repair.
+        repair_years: f64,
     }
 
     struct BatchOperations {
@@ -129,7 +133,13 @@ impl MaintenanceTables {
         });
         let Some(all) = merged else { return };
         for (state, years) in (1..).zip(all.sojourn_years()) {
-            self.sojourn.push(Sojourn { strategy, state, years: years.mean(), years_se: years.std_err() });
+            self.sojourn.push(Sojourn {
+                strategy,
+                state,
+                years: years.mean(),
+                years_se: years.std_err(),
+                repair_years: all.repair_years(state - 1),
+            });
         }
         for operation in Operation::ALL {
             let [cov_minor, cov_major, cov_corrective] = Operation::ALL.map(|other| all.covariance(operation, other));
@@ -150,7 +160,13 @@ impl MaintenanceTables {
 
     fn add_batch(&mut self, strategy: usize, batch: usize, tally: &Tally) {
         for (state, years) in (1..).zip(tally.sojourn_years()) {
-            self.batch_sojourn.push(BatchSojourn { strategy, batch, state, years: years.mean() });
+            self.batch_sojourn.push(BatchSojourn {
+                strategy,
+                batch,
+                state,
+                years: years.mean(),
+                repair_years: tally.repair_years(state - 1),
+            });
         }
         for operation in Operation::ALL {
             let mean = tally.mean_count(operation);

@@ -22,6 +22,8 @@ pub struct TransitionLaws {
     censored: Censored,
     /// A transition with fewer observations gets a lognormal law, where one can be fitted.
     lognormal_below: usize,
+    /// The same, as observations for each scenario. The Faucon paper's rule, 15 in 100 scenarios, is 0.15.
+    lognormal_below_share: Probability,
 }
 
 impl Default for TransitionLaws {
@@ -31,6 +33,7 @@ impl Default for TransitionLaws {
             estimator: Estimator::default(),
             censored: Censored::default(),
             lognormal_below: 0,
+            lognormal_below_share: Probability::of(0.0),
         }
     }
 }
@@ -87,7 +90,7 @@ impl Stage for TransitionLaws {
         for (from_state, sojourns) in (1..).zip(&by_state) {
             for to_state in from_state + 1..=self.states.get() {
                 let fit = method.fit(sojourns, to_state).map_err(refused(SOJOURNS))?;
-                let rows = self.law(format!("T{from_state}-{to_state}"), &fit);
+                let rows = self.law(format!("T{from_state}-{to_state}"), &fit, by_state[0].len());
                 summaries.push(Summary {
                     law: rows[0].law.clone(),
                     from_state,
@@ -143,10 +146,12 @@ impl TransitionLaws {
     }
 
     /// At least one row.
-    fn law(&self, law: String, fit: &Transition) -> Vec<LawRow> {
+    fn law(&self, law: String, fit: &Transition, scenarios: usize) -> Vec<LawRow> {
         let weight = Some(NonNegative::of(fit.weight));
         let row = |family: &str| LawRow { law: law.clone(), family: family.to_owned(), weight, ..LawRow::default() };
-        if let Some(fitted) = fit.lognormal.filter(|_| fit.observations < self.lognormal_below) {
+        let is_rare = fit.observations < self.lognormal_below
+            || (fit.observations as f64 / scenarios as f64) < self.lognormal_below_share.get();
+        if let Some(fitted) = fit.lognormal.filter(|_| is_rare) {
             return vec![LawRow {
                 mu: Some(Finite::of(fitted.mu)),
                 sigma: Some(Positive::of(fitted.sigma)),

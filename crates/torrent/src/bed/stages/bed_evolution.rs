@@ -26,6 +26,8 @@ const WIDEST_SPACING_M: f64 = 30.0;
 pub struct Params {
     /// The bed-load law.
     law: TransportLaw,
+    /// The size that 30 % of the bed is finer than. With it, Rickenmann's law carries more of a well-graded bed.
+    d30_m: Option<Positive>,
     /// The median grain size.
     d50_m: Option<Positive>,
     /// The size that 90 % of the bed is finer than.
@@ -73,7 +75,7 @@ impl Stage for BedEvolution {
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
-        for (key, size_m) in [("d50_m", params.d50_m), ("d90_m", params.d90_m)] {
+        for (key, size_m) in [("d30_m", params.d30_m), ("d50_m", params.d50_m), ("d90_m", params.d90_m)] {
             if let Some(size_m) = size_m.map(Positive::get).filter(|&size_m| size_m > COARSEST_M) {
                 let cause = format!("found {size_m} m, and the limit is {COARSEST_M} m");
                 return Err(setup.invalid(key, Invalid::new(cause, "give the size in metres: 37 mm is 0.037")));
@@ -92,7 +94,11 @@ impl Stage for BedEvolution {
             ));
             setup.warn("d50_m", warning.hint("give both in metres, with the median as `d50_m`"));
         }
+        if params.d30_m.zip(params.d50_m).is_some_and(|(d30_m, d50_m)| d30_m > d50_m) {
+            return Err(setup.invalid("d30_m", Invalid::new("it is larger than `d50_m`", "give both in metres")));
+        }
         let sediment = Sediment {
+            d30_m: params.d30_m.map(Positive::get),
             d50_m: params.d50_m.map(Positive::get),
             d90_m: params.d90_m.map(Positive::get),
             porosity: params.porosity.map(Probability::get),

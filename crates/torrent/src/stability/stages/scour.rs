@@ -8,12 +8,15 @@ use talweg_core::table::{Row, Table, rows};
 
 use crate::bed::stages::dam_names::{DAMS, DamNames};
 use crate::bed::stages::tables::FlowRow;
-use crate::stability::{DesignChart, LocalPit, Overfall, Ratios, ScourLaw, ScourModel};
+use crate::stability::{DesignChart, FloodScour, LocalPit, Overfall, Ratios, ScourLaw, ScourModel};
 
 const FLOW: &str = "flow";
 const CHART: &str = "abacus";
 
-const USUAL: &[Usual] = &[Usual::new("d90_m", 0.002..=2.0, "give the size in metres: 90 mm is 0.09")];
+const USUAL: &[Usual] = &[
+    Usual::new("d90_m", 0.002..=2.0, "give the size in metres: 90 mm is 0.09"),
+    Usual::new("spillway_sides_m_per_m", 0.0..=5.0, "give the run over the rise: 45° is 1"),
+];
 const AS_RATIO: &str = "give a ratio, such as 2, and not a percentage";
 const USUAL_CHART: &[Usual] = &[
     Usual::new("depth_ratio", 0.2..=10.0, AS_RATIO),
@@ -29,6 +32,13 @@ pub struct Scour {
     law: ScourLaw,
     /// The size that 90 % of the bed is finer than.
     d90_m: Positive,
+    /// Makes the spillway a trapezoid, `spillway_m` wide at its base, whose sides run so far for each metre that they
+    /// rise. The flow on it is critical. Default: the depth and velocity of `flow`.
+    spillway_sides_m_per_m: Option<NonNegative>,
+    /// Judges each flood only when its global pit is deepest, as the Faucon paper does. Default: the worst of each
+    /// quantity over the flood.
+    #[serde(default)]
+    at_deepest_pit: bool,
 }
 
 rows! {
@@ -59,7 +69,7 @@ rows! {
         flood: usize,
         /// The flood's date.
         time_years: Option<NonNegative>,
-        /// The greatest depth of flow on the sill.
+        /// The greatest depth of flow on the sill, or that `at_deepest_pit`.
         depth_m: f64,
         /// The bed level at the toe after the flood, without the pit.
         bed_m: f64,
@@ -124,7 +134,13 @@ impl Stage for Scour {
 
 impl Scour {
     pub fn model(&self, run: &Run<'_>) -> Result<ScourModel> {
-        Ok(ScourModel { law: self.law, d90_m: self.d90_m.get(), chart: design_chart(run)? })
+        Ok(ScourModel {
+            law: self.law,
+            d90_m: self.d90_m.get(),
+            chart: design_chart(run)?,
+            spillway_sides_m_per_m: self.spillway_sides_m_per_m.map(NonNegative::get),
+            at_deepest_pit: self.at_deepest_pit,
+        })
     }
 }
 
@@ -147,28 +163,24 @@ fn design_chart(run: &Run<'_>) -> Result<DesignChart> {
 
 /// One dam through the records of one flood, of which there is at least one.
 fn through(flood: &[&FlowRow], scour: &ScourModel, height_m: f64, local: &mut LocalPit) -> ScourRow {
-    let pits = flood.iter().map(|flow| {
-        let pit = scour.pit(&Overfall {
-            discharge_m3s: flow.discharge_m3s.get(),
-            depth_m: flow.depth_m.get(),
-            velocity_m_per_s: flow.velocity_m_per_s.get(),
-            tailwater_m: flow.tailwater_m.get(),
-            sill_m: flow.sill_m,
-            bed_m: flow.bed_m,
-            spillway_m: flow.spillway_m.get(),
-            channel_m: flow.channel_m.get(),
-        });
-        local.deepen(&pit, flow.sill_m - height_m);
-        pit
+    let flows = flood.iter().map(|flow| Overfall {
+        discharge_m3s: flow.discharge_m3s.get(),
+        depth_m: flow.depth_m.get(),
+        velocity_m_per_s: flow.velocity_m_per_s.get(),
+        tailwater_m: flow.tailwater_m.get(),
+        sill_m: flow.sill_m,
+        bed_m: flow.bed_m,
+        spillway_m: flow.spillway_m.get(),
+        channel_m: flow.channel_m.get(),
     });
-    let deepest = pits.max_by(|a, b| a.depth_m.total_cmp(&b.depth_m)).expect("a flood has a record");
+    let FloodScour { deepest, depth_m } = scour.flood(flows, height_m, local);
     let last = flood[flood.len() - 1];
     ScourRow {
         scenario: last.scenario,
         dam: last.dam.clone(),
         flood: last.flood,
         time_years: last.time_years,
-        depth_m: flood.iter().map(|flow| flow.depth_m.get()).fold(0.0, f64::max),
+        depth_m,
         bed_m: last.bed_m,
         pit_depth_m: deepest.depth_m,
         pit_width_m: deepest.width_m,

@@ -5,7 +5,7 @@ use talweg_core::quantity::{Count, Finite, Invalid, NonNegative, Positive, check
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
 use talweg_core::table::{Heading, Row, Table, rows};
 
-use super::{Direction, Scale};
+use crate::sojourns::{Direction, Scale};
 use crate::strategies::STATES;
 
 const TRAJECTORIES: &str = "trajectories";
@@ -45,7 +45,7 @@ rows! {
         time_years: NonNegative,
     }
 
-    struct Sojourn {
+    pub struct Sojourn {
         /// The trajectory.
         scenario: i64,
         /// From 1, the best. The last state is never left, so it has no sojourn.

@@ -1,0 +1,4 @@
+//! The stages that give sojourns.
+
+pub mod draw_stays;
+pub mod stays;
