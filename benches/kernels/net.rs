@@ -2,9 +2,11 @@
 
 use talweg_core::quantity::{NonNegative, Positive};
 use talweg_core::random::Seed;
-use talweg_maintenance::petri::{Arcs, Delay, Empirical, FastPaths, Laws, Means, Net, Place, Simulator, Transition};
+use talweg_maintenance::petri::{
+    Arcs, Delay, Empirical, FastPaths, Law, Laws, Means, Net, Place, Simulator, Transition,
+};
 use talweg_maintenance::statistics::Moments;
-use talweg_maintenance::strategies::{Operation, Surrogate, Tally};
+use talweg_maintenance::strategies::{Horizon, Policy, Surrogate, Tally, net_of};
 
 use crate::timing::{agree, race};
 
@@ -96,36 +98,20 @@ fn sojourns(from: usize, pace: f64) -> Vec<(f64, f64)> {
     (1..=100).map(f64::from).map(|step| (-libm::log(1.005 - step / 100.0) / total, step / 100.0)).collect()
 }
 
-/// pipelines/nets/maintenance.yaml, with empirical laws.
-fn maintenance_net(pace: f64) -> Net {
-    let mut all = vec![("inspect".to_owned(), Transition { resets: vec!["unseen".into()], ..step("", "", 1.0) })];
-    for (from, to) in changes() {
-        let wear = Transition {
-            delay: Delay::Empirical(Empirical::new(&sojourns(from, pace)).unwrap()),
-            weight: Positive::of(RATES[from - 1][to - 1]),
-            choice: Some(format!("state{from}")),
-            priority: 2,
-            ..step(&format!("state{from}"), &format!("state{to} unseen"), 0.0)
-        };
-        all.push((format!("T{from}-{to}"), wear));
-    }
-    for ((state, years), name) in (2..).zip(REPAIR_YEARS).zip(Operation::ALL.map(Operation::name)) {
-        let mut start = step(&format!("state{state}"), name, 0.0);
-        let mut end = Transition { priority: 1, ..step(name, "state1", years) };
-        start.inhibitors = arcs(&format!("unseen no_{name}"));
-        if state < 4 {
-            start.to.insert(format!("{name}_done"), 1);
-            start.inhibitors.insert(format!("{name}_done"), 1_000_000);
-        } else {
-            end.resets = vec!["minor_done".into(), "major_done".into()];
-        }
-        all.extend([(format!("start_{name}"), start), (format!("end_{name}"), end)]);
-    }
-    net("state1", all)
+fn policy() -> Policy {
+    Policy::of_the_papers(1.0, REPAIR_YEARS, [None; 2])
+}
+
+fn empirical_laws(pace: f64) -> Laws {
+    let law = |(from, to): (usize, usize)| {
+        let delay = Delay::Empirical(Empirical::new(&sojourns(from, pace)).unwrap());
+        (format!("T{from}-{to}"), Law { delay, weight: RATES[from - 1][to - 1] })
+    };
+    changes().into_iter().map(law).collect()
 }
 
 fn maintenance_by_hand(laws: &[Vec<(f64, f64)>; 3]) -> Tally {
-    let mut tally = Tally::new(HORIZON_YEARS, false);
+    let mut tally = Tally::new(&policy(), &Horizon::of(HORIZON_YEARS));
     for history in 0..HISTORIES {
         let mut stream = SEED.item(history as u64).stream();
         let mut now = 0.0_f64;
@@ -143,7 +129,7 @@ fn maintenance_by_hand(laws: &[Vec<(f64, f64)>; 3]) -> Tally {
                 });
                 state = passed.count();
             } else if now < HORIZON_YEARS {
-                tally.start(Operation::ALL[state - 1], now);
+                tally.start(state - 1, now);
                 now += REPAIR_YEARS[state - 1];
                 state = 0;
             }
@@ -180,12 +166,14 @@ pub fn run() {
 
     // A basin stays good for about 3 years, and a check dam for about 13.
     for (title, pace) in [("Net: maintenance of a basin", 1.0), ("Net: maintenance of a check dam", 0.25)] {
-        let net = maintenance_net(pace);
+        let policy = policy();
+        let named_laws = empirical_laws(pace);
+        let net = net_of(&policy, &policy.strategies[0], &named_laws);
         let laws = [1, 2, 3].map(|from| sojourns(from, pace));
         let years_failed = |tally: Tally| std::hint::black_box(tally).sojourn_years()[3];
         let engine = |fast_paths| {
-            let surrogate = Surrogate::new(&net, &Laws::new(), fast_paths).unwrap();
-            years_failed(surrogate.simulate(0..HISTORIES, HORIZON_YEARS, false, SEED).unwrap())
+            let surrogate = Surrogate::new(&policy, &policy.strategies[0], &net, &named_laws, fast_paths).unwrap();
+            years_failed(surrogate.simulate(0..HISTORIES, &Horizon::of(HORIZON_YEARS), SEED).unwrap())
         };
         compare(title, &|| years_failed(maintenance_by_hand(&laws)), &engine);
     }

@@ -3,6 +3,7 @@
 //! Each folder is one subject. Its `stage.rs` or `stages/` reads tables and YAML. Its other files are the model,
 //! which reads neither.
 
+mod markov;
 pub mod petri;
 mod risk;
 pub mod sojourns;

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::port::{InputHeadings, Port};
+use super::port::{Companion, InputHeadings, Port};
 use super::run::Run;
 use super::setup::Setup;
 use crate::error::Result;
@@ -44,6 +44,10 @@ pub trait Stage: Serialize + Send + Sync + Sized + 'static {
     /// if only running tells. The declared columns of `INPUTS` have been checked already.
     fn headings(&self, _inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
         Ok(Some(declared::<Self>()))
+    }
+
+    fn companion(&self) -> Option<Companion> {
+        None
     }
 
     /// One table for each of `OUTPUTS`, in that order. Reads no file, clock or environment.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use schemars::{Schema, SchemaGenerator};
 
 use super::contract::Stage;
-use super::port::{InputHeadings, Port};
+use super::port::{Companion, InputHeadings, Port};
 use super::run::Run;
 use super::setup::Setup;
 use crate::error::Result;
@@ -16,6 +16,7 @@ pub trait Prepared: Send + Sync {
     /// The canonical form that enters the cache key.
     fn canonical(&self) -> serde_json::Value;
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>>;
+    fn companion(&self) -> Option<Companion>;
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>>;
     fn origin(&self, row: Option<usize>) -> Option<String>;
 }
@@ -31,6 +32,10 @@ impl<S: Stage> Prepared for Erased<S> {
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
         self.0.headings(inputs)
+    }
+
+    fn companion(&self) -> Option<Companion> {
+        self.0.companion()
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {

@@ -10,7 +10,7 @@ mod trial;
 
 pub use contract::{Stage, declared};
 pub use kind::{Family, Prepared, StageKind};
-pub use port::{InputHeadings, Port};
+pub use port::{Companion, InputHeadings, Port};
 pub use run::{Progress, Run, refused};
 pub use setup::Setup;
 pub use slips::Usual;

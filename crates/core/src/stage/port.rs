@@ -34,6 +34,18 @@ impl Port {
     }
 }
 
+/// An optional input that the runner wires by itself, from the stage that gives another input.
+#[derive(Clone, Debug)]
+pub struct Companion {
+    /// The input, and the output of that name which feeds it.
+    pub port: &'static str,
+    /// The input whose stage gives it.
+    pub beside: &'static str,
+    /// A key of that stage, and the numbers that it must list. If it lacks the key, a copy of it runs with them.
+    pub key: &'static str,
+    pub values: Vec<f64>,
+}
+
 /// The columns of each wired input, before anything runs.
 #[derive(Clone, Debug, Default)]
 pub struct InputHeadings(pub IndexMap<String, Vec<Heading>>);
@@ -41,6 +53,10 @@ pub struct InputHeadings(pub IndexMap<String, Vec<Heading>>);
 impl InputHeadings {
     pub fn of(&self, input: &str) -> &[Heading] {
         self.0.get(input).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn has(&self, input: &str, column: &str) -> bool {
+        position(self.of(input).iter().map(|heading| heading.name.as_str()), column).is_some()
     }
 
     /// A column that the parameters name, or an error with the nearest right name.

@@ -34,6 +34,12 @@ impl Setup<'_> {
         Error::input(format!("invalid `{key}`")).cause(invalid.cause).hint(invalid.hint).at(self.location(key))
     }
 
+    /// The place of `found` among some names, or an error at `key`. `what` is a noun such as "state".
+    pub fn choose<S: AsRef<str>>(&self, key: &str, what: &str, found: &str, names: &[S]) -> Result<usize> {
+        let place = names.iter().position(|name| name.as_ref() == found);
+        place.ok_or_else(|| Error::unknown(what, found, names).at(self.location(key)))
+    }
+
     /// Tells of a probable slip in the value of `key`, which the parameters alone show.
     pub fn warn(&self, key: &str, warning: Error) {
         self.warnings.borrow_mut().push(warning.at(self.location(key)));

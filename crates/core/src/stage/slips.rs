@@ -21,7 +21,7 @@ impl Usual {
         Self { name, range, hint }
     }
 
-    fn warning(&self, value: f64) -> Option<Error> {
+    pub fn warning(&self, value: f64) -> Option<Error> {
         let (size, side, bound) = match value {
             0.0 => return None,
             _ if value < *self.range.start() => ("small", "below", self.range.start()),
@@ -38,7 +38,8 @@ impl Setup<'_> {
     pub fn check_usual(&self, usuals: &[Usual]) {
         for usual in usuals {
             let Some(given) = usual.name.split('.').try_fold(self.with, |node, key| node.get(key)) else { continue };
-            let mut numbers = given.items().iter().filter_map(|item| item.to_json().as_f64());
+            let named = given.entries().unwrap_or_default().iter().map(|entry| &entry.value);
+            let mut numbers = given.items().iter().chain(named).filter_map(|item| item.to_json().as_f64());
             if let Some(warning) = numbers.find_map(|value| usual.warning(value)) {
                 self.warn(usual.name, warning);
             }

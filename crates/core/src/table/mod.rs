@@ -2,6 +2,7 @@
 
 mod column;
 pub mod csv;
+mod date;
 mod frame;
 mod group;
 mod heading;
@@ -13,6 +14,7 @@ mod slips;
 mod unit;
 
 pub use column::{Cell, Column, Kind};
+pub use date::RecordedDate;
 pub use frame::Table;
 pub use group::{Groups, Key};
 pub use heading::{Heading, position};

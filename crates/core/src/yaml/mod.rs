@@ -3,11 +3,13 @@
 
 mod de;
 mod documents;
+mod list_or_map;
 mod node;
 mod parse;
 mod scope;
 
 pub use documents::Documents;
+pub use list_or_map::ListOrMap;
 pub use node::{Content, Entry, Node, Scalar};
 pub use parse::parse;
 pub use scope::Scope;

@@ -3,7 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
+use serde_json::Value;
 use talweg_core::error::{Error, Result};
+use talweg_core::stage::Companion;
 use talweg_core::yaml::{Location, Node, Scope};
 
 use super::context::Context;
@@ -134,6 +136,7 @@ impl<'a> Pipeline<'a> {
         let wanted = self.wanted_inputs(&written.node, &recipe).map_err(own)?;
 
         self.waiting.push(name);
+        let references: Vec<String> = wanted.iter().map(|(_, reference, _)| reference.clone()).collect();
         let wire = |(input, reference, at): (String, String, Location)| {
             // An error that has a place already is another stage's.
             let placed = |error: Error| if error.details().place.is_some() { error } else { own(error.at(&at)) };
@@ -141,9 +144,46 @@ impl<'a> Pipeline<'a> {
         };
         let inputs = wanted.into_iter().map(wire).collect::<Result<Vec<_>>>();
         self.waiting.pop();
-        let step = Arc::new(Step::new(full_name, recipe, inputs?));
+        let mut inputs = inputs?;
+        inputs.extend(self.companion(&recipe, &inputs, &references)?);
+        let step = Arc::new(Step::new(full_name, recipe, inputs));
         self.built.insert(name, step.clone());
         Ok(step)
+    }
+
+    /// The input that a stage's kind asks for beside another, unless it is wired already. `references` follows `inputs`.
+    fn companion(&mut self, recipe: &Recipe, inputs: &[Wire], references: &[String]) -> Result<Option<Wire>> {
+        let asked: Vec<Companion> = recipe.repeats.iter().filter_map(|stage| stage.companion()).collect();
+        let Some(&Companion { port, beside, key, .. }) = asked.first() else { return Ok(None) };
+        let Some(index) = inputs.iter().position(|wire| wire.name == beside) else { return Ok(None) };
+        let maker = &inputs[index].table.step;
+        let output = maker.recipe.kind.outputs.iter().position(|output| output.name == port);
+        let Some(output) = output.filter(|_| inputs.iter().all(|wire| wire.name != port)) else { return Ok(None) };
+        let values: Vec<f64> = asked.iter().flat_map(|companion| companion.values.clone()).collect();
+        let step = match values.is_empty() || maker.recipe.with.get(key).is_some_and(|given| !given.is_null()) {
+            true => maker.clone(),
+            false => self.variant(&references[index], &[(key, values.into())])?,
+        };
+        Ok(Some(Wire { name: port.to_owned(), table: TableRef { step, output }, at: inputs[index].at.clone() }))
+    }
+
+    /// The stage of a table again, on the same inputs and random numbers, with other values for some keys of its `with`.
+    pub fn variant(&mut self, reference: &str, changes: &[(&str, Value)]) -> Result<Arc<Step>> {
+        if let Some((name, rest)) = reference.split_once('/') {
+            return self.used(name)?.variant(rest, changes);
+        }
+        let name = reference.split('.').next().unwrap_or(reference);
+        let model = self.step(name)?;
+        let mut written = self.definition.stages[name].fresh();
+        let mut told = Vec::new();
+        for (key, value) in changes {
+            written.set(key, Node::from_json(value, &model.recipe.at))?;
+            told.push(format!("{key}: {value}"));
+        }
+        let name = format!("{} ({})", model.name, told.join(", "));
+        let recipe = Recipe::of(&written, &self.params, self.seed, self.context)
+            .map_err(|error| error.at(&written.node.at).within(format!("stage `{name}`")))?;
+        Ok(Arc::new(Step::new(name, recipe, model.inputs.clone())))
     }
 
     fn refuse_cycle(&self, name: &str) -> Result<()> {

@@ -112,11 +112,7 @@ impl Definition {
         let at = Location { flag: Some(flag.into()), ..written.node.at.clone() };
         // In a path, `${` is no parameter.
         let path = files::resolved(path).to_string_lossy().replace("${", "$${");
-        let entry = |key: &str, value| [Entry { key: key.into(), at: at.clone(), value }];
-        let with = written.node.get("with").cloned().unwrap_or_else(|| Node::plain("", &at));
-        let with = with.overlaid(&entry("path", Node::text(&path, &at)), &with.at)?;
-        written.node = written.node.overlaid(&entry("with", with), &written.node.at)?;
-        Ok(())
+        written.set("path", Node::text(&path, &at))
     }
 
     /// Adds a file and those that it includes. Its own seed, parameters and report win over theirs.

@@ -30,6 +30,21 @@ impl Written {
     pub fn new(node: Node, stream: Arc<str>) -> Self {
         Self { node, stream, recipes: RwLock::default() }
     }
+
+    /// A copy that may be changed.
+    pub fn fresh(&self) -> Self {
+        Self::new(self.node.clone(), self.stream.clone())
+    }
+
+    /// Gives a key of `with` another value.
+    pub fn set(&mut self, key: &str, value: Node) -> Result<()> {
+        let at = value.at.clone();
+        let entry = |key: &str, value| [Entry { key: key.into(), at: at.clone(), value }];
+        let with = self.node.get("with").cloned().unwrap_or_else(|| Node::plain("", &at));
+        let with = with.overlaid(&entry(key, value), &with.at)?;
+        self.node = self.node.overlaid(&entry("with", with), &self.node.at)?;
+        Ok(())
+    }
 }
 
 pub struct Recipe {

@@ -20,6 +20,7 @@ pub struct Step {
     pub is_pure: bool,
 }
 
+#[derive(Clone)]
 pub struct Wire {
     pub name: String,
     pub table: TableRef,

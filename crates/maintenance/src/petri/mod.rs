@@ -18,8 +18,7 @@ pub(crate) mod stages;
 mod tests;
 mod walk;
 
-pub(crate) use delay::Law;
-pub use delay::{Delay, Empirical, Laws};
+pub use delay::{Delay, Empirical, Law, Laws};
 pub use means::Means;
 pub use net::{Arcs, Net, Place, Transition};
 pub(crate) use net::{Flaw, Memory};

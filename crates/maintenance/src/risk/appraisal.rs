@@ -1,6 +1,7 @@
 //! Present values of losses and spending, and ratios of their means.
 
 use crate::statistics::student::{Estimate, Student};
+use crate::strategies::Discount;
 
 /// One year of the horizon. A factor is the present value of one euro.
 #[derive(Clone, Copy, Debug)]
@@ -26,11 +27,10 @@ pub struct Flows {
 impl Calendar {
     /// A euro at time t is worth (1 + rate)^−t. Inspections fall at multiples of their interval, before the horizon.
     pub fn new(horizon_years: f64, discount_rate: f64, inspection_years: Option<f64>) -> Self {
-        let decay = libm::log1p(discount_rate);
+        let discount = Discount::new(discount_rate);
         let year = |index: usize| {
             let length_years = (horizon_years - index as f64).min(1.0);
-            let within = if decay == 0.0 { 1.0 } else { -libm::expm1(-decay * length_years) / (decay * length_years) };
-            let flow_factor = libm::exp(-decay * index as f64) * within;
+            let flow_factor = discount.mean_factor(index as f64, length_years);
             Year { length_years, inspections: 0.0, flow_factor, inspection_factor: flow_factor }
         };
         let mut years: Vec<Year> = (0..horizon_years.ceil() as usize).map(year).collect();
@@ -40,7 +40,7 @@ impl Calendar {
             for (time_years, nudged) in nudged.take_while(|(_, nudged)| *nudged < horizon_years) {
                 let year = &mut years[nudged as usize];
                 year.inspections += 1.0;
-                year.inspection_factor += (libm::exp(-decay * time_years) - year.inspection_factor) / year.inspections;
+                year.inspection_factor += (discount.factor(time_years) - year.inspection_factor) / year.inspections;
             }
         }
         Self(years)

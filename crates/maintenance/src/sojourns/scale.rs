@@ -52,6 +52,13 @@ impl Scale {
         &self.thresholds
     }
 
+    /// The value in the middle of a state, counted from zero. The first has `as_new`, and the last its threshold.
+    pub fn middle(&self, state: usize, as_new: f64) -> f64 {
+        let Some(before) = state.checked_sub(1) else { return as_new };
+        let start = self.thresholds[before];
+        self.thresholds.get(state).map_or(start, |&end| start.midpoint(end))
+    }
+
     /// The worse of two values.
     pub fn worse(&self, a: f64, b: f64) -> f64 {
         if self.reaches(a, b) { a } else { b }

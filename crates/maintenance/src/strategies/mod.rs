@@ -1,7 +1,9 @@
-//! Condition-based maintenance of a structure with four states.
+//! Condition-based maintenance of one structure, on any scale of states.
 //!
-//! Source: Chahrour et al. (2024), Engineering Structures 300, section 2.3.
+//! Source: Chahrour et al. (2024), Engineering Structures 300, section 2.3, which has four states.
 
+mod discount;
+mod net;
 mod policy;
 pub mod stages;
 mod surrogate;
@@ -9,6 +11,8 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
-pub use policy::{Operation, Policy, STATES, cost_eur, cost_variance};
-pub use surrogate::{Surrogate, required_places};
-pub use tally::{Tally, in_batches};
+pub use discount::Discount;
+pub use net::{net_of, watched_places};
+pub use policy::{OPERATIONS_OF_THE_PAPERS, Operation, Policy, Strategy, cost_eur, cost_variance};
+pub use surrogate::Surrogate;
+pub use tally::{Horizon, Inspections, Tally, in_batches};

@@ -3,9 +3,10 @@
 use talweg_core::random::Seed;
 use talweg_maintenance::sojourns::Scale;
 use talweg_maintenance::statistics::Moments;
-use talweg_maintenance::strategies::{Operation, Policy, Tally};
+use talweg_maintenance::strategies::{Horizon, Policy, Tally};
 
-use super::scheduler::{MaintenanceScheduler, Practice, Structures};
+use super::practice::Practice;
+use super::scheduler::{MaintenanceScheduler, Repair, Structures};
 use crate::routing::{Basin, BasinState, Job};
 use crate::scenarios::Hydrograph;
 
@@ -18,12 +19,11 @@ pub struct Occurrence {
 
 pub struct MaintainedBasin<'a> {
     pub basin: &'a Basin,
-    /// Of the stored volume, with three thresholds.
+    /// Of the stored volume.
     pub scale: &'a Scale,
-    pub policies: &'a [Policy],
+    pub policy: &'a Policy,
     pub practice: &'a Practice,
-    pub horizon_years: f64,
-    pub yearly: bool,
+    pub horizon: &'a Horizon,
 }
 
 /// One strategy's histories.
@@ -32,7 +32,6 @@ pub struct BasinTally {
     pub tally: Tally,
     pub removed_m3: Moments,
     pub released_m3: Moments,
-    pub inspections: Moments,
 }
 
 impl BasinTally {
@@ -40,7 +39,6 @@ impl BasinTally {
         self.tally.merge(&other.tally);
         self.removed_m3.merge(&other.removed_m3);
         self.released_m3.merge(&other.released_m3);
-        self.inspections.merge(&other.inspections);
     }
 }
 
@@ -56,7 +54,11 @@ impl Structures for Deposit<'_> {
         self.scale.state(self.state.stored_m3) - 1
     }
 
-    fn repair(&mut self, _: usize, _: Operation, share: f64) {
+    /// A cleaning that restores only in part leaves the deposit of the middle of its state.
+    fn repair(&mut self, _: usize, repair: Repair) {
+        let left_m3 = self.scale.middle(repair.to, 0.0);
+        let whole_share = if repair.to == 0 { 1.0 } else { (1.0 - left_m3 / self.state.stored_m3).max(0.0) };
+        let share = repair.share * whole_share;
         self.removed_m3 += share * self.state.stored_m3;
         self.state.stored_m3 *= 1.0 - share;
         for jam in &mut self.state.jams {
@@ -67,18 +69,16 @@ impl Structures for Deposit<'_> {
 }
 
 impl MaintainedBasin<'_> {
-    /// A tally for each policy. Each history is a seed and its events before the horizon, in order of date.
+    /// A tally for each strategy. Each history is a seed and its events before the horizon, in order of date.
     ///
-    /// The histories advance together, so that their events can be routed in one batch. Policies under which
+    /// The histories advance together, so that their events can be routed in one batch. Strategies under which
     /// an event meets the same basin share its routing.
     pub fn simulate(&self, histories: &[(Seed, Vec<Occurrence>)]) -> Vec<BasinTally> {
         let start = |seed: Seed| {
-            let deposit =
-                || Deposit { scale: self.scale, state: self.basin.holding(0.0), removed_m3: 0.0, released_m3: 0.0 };
-            self.policies
-                .iter()
-                .map(|policy| (MaintenanceScheduler::new(policy, self.practice, 1, seed.item(0)), deposit()))
-                .collect()
+            let state = self.basin.holding(self.scale.middle(self.policy.initial_state, 0.0));
+            let deposit = || Deposit { scale: self.scale, state: state.clone(), removed_m3: 0.0, released_m3: 0.0 };
+            let scheduler = |strategy| MaintenanceScheduler::new(self.policy, strategy, self.practice, 1, seed.item(0));
+            self.policy.strategies.iter().map(|strategy| (scheduler(strategy), deposit())).collect()
         };
         let mut cases: Vec<Vec<(MaintenanceScheduler<'_>, Deposit<'_>)>> =
             histories.iter().map(|(seed, _)| start(*seed)).collect();
@@ -114,19 +114,17 @@ impl MaintainedBasin<'_> {
         }
 
         let empty = BasinTally {
-            tally: Tally::new(self.horizon_years, self.yearly),
+            tally: Tally::new(self.policy, self.horizon),
             removed_m3: Moments::default(),
             released_m3: Moments::default(),
-            inspections: Moments::default(),
         };
-        let mut tallies = vec![empty; self.policies.len()];
+        let mut tallies = vec![empty; self.policy.strategies.len()];
         for cases in &mut cases {
             for ((scheduler, deposit), total) in cases.iter_mut().zip(&mut tallies) {
-                scheduler.advance(self.horizon_years, deposit);
+                scheduler.advance(self.horizon.years, deposit);
                 scheduler.add_to(std::slice::from_mut(&mut total.tally));
                 total.removed_m3.add(deposit.removed_m3);
                 total.released_m3.add(deposit.released_m3);
-                total.inspections.add(scheduler.inspections as f64);
             }
         }
         tallies

@@ -6,15 +6,14 @@ use talweg_core::quantity::Invalid;
 use talweg_core::random::Seed;
 use talweg_maintenance::sojourns::Scale;
 use talweg_maintenance::statistics::Moments;
-use talweg_maintenance::strategies::{Operation, Policy, STATES, Tally};
+use talweg_maintenance::strategies::{Horizon, Policy, Tally};
 
 use super::cascade_tally::{CascadeTally, DamTotals, Neglect, SystemTally, TracedHistory};
 use super::condition::Condition;
-use super::scheduler::{Action, LogEntry, MaintenanceBudget, MaintenanceScheduler, Practice, Structures};
+use super::practice::{MaintenanceBudget, Practice};
+use super::scheduler::{Action, LogEntry, MaintenanceScheduler, Repair, Structures};
 use crate::bed::{Bed, Flood, Reach};
-use crate::stability::{GravityDam, Loading, Overfall, ScourModel, Weights};
-
-const FAILED: usize = STATES - 1;
+use crate::stability::{GravityDam, Loading, LocalPit, Overfall, ScourModel, Weights};
 
 #[derive(Clone, Copy, Debug)]
 pub struct CheckDam {
@@ -33,24 +32,23 @@ pub struct Cascade<'a> {
     pub scour: ScourModel,
     pub loading: Loading,
     pub weights: Weights,
-    /// Of the falling indicator, with three thresholds.
+    /// Of the falling indicator.
     pub scale: &'a Scale,
-    pub policies: &'a [Policy],
+    pub policy: &'a Policy,
     pub practice: &'a Practice,
-    pub budget: Option<MaintenanceBudget>,
+    pub budget: Option<&'a MaintenanceBudget>,
     /// Otherwise a failed dam goes on holding the bed, as in the papers.
     pub coupled: bool,
-    /// Also follows the first policy with each dam in turn left unrepaired.
+    /// Also follows the first strategy with each dam in turn left unrepaired.
     pub neglect: bool,
-    pub horizon_years: f64,
-    pub yearly: bool,
+    pub horizon: &'a Horizon,
 }
 
-/// The reach in one history, under one policy.
+/// The reach in one history, under one strategy.
 #[derive(Clone)]
 struct CascadeState<'a> {
     cascade: &'a Cascade<'a>,
-    /// Repairs move no sediment, so policies share a bed until different dams are down in a flood.
+    /// Repairs move no sediment, so strategies share a bed until different dams are down in a flood.
     bed: Rc<Bed<'a>>,
     dams: Vec<Condition>,
     failures: usize,
@@ -76,26 +74,66 @@ impl Structures for CascadeState<'_> {
         self.cascade.scale.state(self.dams[structure].lowest) - 1
     }
 
-    /// Fills the pit, and builds the ground at the toe back up to the survey. Only a rebuilding, which is
-    /// always whole, helps a dam that has failed.
-    fn repair(&mut self, structure: usize, operation: Operation, share: f64) {
-        let is_rebuilt = operation == Operation::Corrective;
-        if !is_rebuilt && self.state(structure) == FAILED {
+    /// Fills the pit, and builds the ground at the toe back up to the survey, or until S_g is in the middle of the
+    /// state that is aimed at. Only a rebuilding, which never falls short of its aim, helps a dam that has failed.
+    fn repair(&mut self, structure: usize, Repair { to, share, is_rebuilding }: Repair) {
+        let cascade = self.cascade;
+        if !is_rebuilding && self.state(structure) == cascade.policy.last_state() {
             return;
         }
-        let cascade = self.cascade;
-        let share = if is_rebuilt { 1.0 } else { share };
         let dam = &cascade.dams[structure];
         let condition = &mut self.dams[structure];
         let sill = cascade.reach.grid.sills[dam.sill];
         let toe_m = cascade.reach.grid.nodes[sill.node].z_m;
         let lowering_m = toe_m - self.bed.level_m(sill.node);
         let cover_m = toe_m - (sill.level_m - dam.section.height_m);
-        condition.repair(share, lowering_m, cover_m, |repaired| cascade.indicator(dam, repaired));
+        let before = *condition;
+        let repaired = |share: f64| {
+            let mut after = before;
+            after.repair(share, lowering_m, cover_m, |repaired| cascade.indicator(dam, repaired));
+            after
+        };
+        let aim = cascade.scale.middle(to, Condition::NEW.lowest);
+        let whole_share = if to == 0 { 1.0 } else { least_share(|share| repaired(share).lowest >= aim) };
+        *condition = repaired(if is_rebuilding { whole_share } else { share * whole_share });
+        // S_g can leap as the foundation is covered, but the dam counts as no better than the operation makes it.
+        condition.lowest = condition.lowest.min(aim.max(before.lowest));
     }
 }
 
+/// The least share, from 0 to 1, that is enough.
+fn least_share(is_enough: impl Fn(f64) -> bool) -> f64 {
+    let mut low = 0.0;
+    let mut high = 1.0;
+    for _ in 0..20 {
+        let middle = f64::midpoint(low, high);
+        if is_enough(middle) {
+            high = middle;
+        } else {
+            low = middle;
+        }
+    }
+    high
+}
+
 impl<'a> Cascade<'a> {
+    /// A worn dam starts with the least pit, as wide as the dam's spillway, that puts S_g in the middle of its state.
+    fn initial_condition(&self, dam: &CheckDam) -> Condition {
+        if self.policy.initial_state == 0 {
+            return Condition::NEW;
+        }
+        let sill = self.reach.grid.sills[dam.sill];
+        let toe = self.reach.grid.nodes[sill.node];
+        let cover_m = toe.z_m - (sill.level_m - dam.section.height_m);
+        let lowest = self.scale.middle(self.policy.initial_state, Condition::NEW.lowest);
+        let scoured = |share: f64| {
+            let cover_m = cover_m - share * (cover_m + dam.section.height_m);
+            let width_m = if cover_m < 0.0 { dam.spillway_m.unwrap_or(toe.width_m) } else { 0.0 };
+            Condition { pit: LocalPit { cover_m, width_m }, lowest, ..Condition::NEW }
+        };
+        scoured(least_share(|share| self.indicator(dam, &scoured(share)) <= lowest))
+    }
+
     fn indicator(&self, dam: &CheckDam, condition: &Condition) -> f64 {
         self.weights.indicator(self.loading.checks(&dam.section, condition.depth_m, &condition.pit).margins())
     }
@@ -145,7 +183,8 @@ impl<'a> Cascade<'a> {
         flood: &Flood,
         known_floods: &mut Vec<FloodOverBed<'a>>,
     ) -> Result<(), Invalid> {
-        let failed: Vec<bool> = (0..self.dams.len()).map(|structure| system.state(structure) == FAILED).collect();
+        let last_state = self.policy.last_state();
+        let failed: Vec<bool> = (0..self.dams.len()).map(|structure| system.state(structure) == last_state).collect();
         let down: Vec<bool> = failed.iter().map(|&has_failed| has_failed && self.coupled).collect();
         let index =
             known_floods.iter().position(|passed| Rc::ptr_eq(&passed.before, &system.bed) && passed.down == down);
@@ -160,7 +199,7 @@ impl<'a> Cascade<'a> {
         for structure in (0..self.dams.len()).filter(|&structure| !failed[structure] && scheduler.is_exposed(structure))
         {
             system.dams[structure] = self.scoured(structure, system.dams[structure], passed);
-            if system.state(structure) == FAILED {
+            if system.state(structure) == last_state {
                 count += 1;
                 system.failures += 1;
                 system.knock_on |= failed.get(structure + 1) == Some(&true);
@@ -170,7 +209,7 @@ impl<'a> Cascade<'a> {
         Ok(())
     }
 
-    /// One history under each policy and then, with `neglect`, with each dam neglected. `floods` have their
+    /// One history under each strategy and then, with `neglect`, with each dam neglected. `floods` have their
     /// dates, before the horizon. `observe` sees each of those after each flood.
     fn history(
         &'a self,
@@ -182,7 +221,7 @@ impl<'a> Cascade<'a> {
         for sill in 0..self.reach.grid.sills.len() {
             bed.set_standing(sill, false);
         }
-        let dams = vec![Condition::NEW; self.dams.len()];
+        let dams = self.dams.iter().map(|dam| self.initial_condition(dam)).collect();
         let system = CascadeState {
             cascade: self,
             bed: Rc::new(bed),
@@ -192,17 +231,18 @@ impl<'a> Cascade<'a> {
             most_down: 0,
             exported_m3: 0.0,
         };
-        let neglects =
-            (0..if self.neglect { self.dams.len() } else { 0 }).map(|structure| (&self.policies[0], Some(structure)));
-        let case = |(policy, neglected)| {
+        let neglects = (0..if self.neglect { self.dams.len() } else { 0 })
+            .map(|structure| (&self.policy.strategies[0], Some(structure)));
+        let case = |(strategy, neglected)| {
             (
-                MaintenanceScheduler::new(policy, self.practice, self.dams.len(), seed)
+                MaintenanceScheduler::new(self.policy, strategy, self.practice, self.dams.len(), seed)
                     .within(self.budget)
                     .neglecting(neglected),
                 system.clone(),
             )
         };
-        let mut cases: Vec<_> = self.policies.iter().map(|policy| (policy, None)).chain(neglects).map(case).collect();
+        let mut cases: Vec<_> =
+            self.policy.strategies.iter().map(|strategy| (strategy, None)).chain(neglects).map(case).collect();
         for (time_years, flood) in floods {
             let mut known_floods = Vec::new();
             for (index, (scheduler, system)) in cases.iter_mut().enumerate() {
@@ -213,23 +253,24 @@ impl<'a> Cascade<'a> {
             }
         }
         for (scheduler, system) in cases.iter_mut() {
-            scheduler.advance(self.horizon_years, system);
+            scheduler.advance(self.horizon.years, system);
         }
         Ok(cases)
     }
 
     /// For each dam.
     fn totals(&self, scheduler: &MaintenanceScheduler<'_>) -> Vec<DamTotals> {
-        let mut totals = vec![DamTotals::default(); self.dams.len()];
+        let failed = self.policy.last_state();
+        let mut totals = vec![DamTotals::none(self.policy.operations.len()); self.dams.len()];
         let mut has_failed = vec![false; self.dams.len()];
         for &LogEntry { time_years, structure, action } in &scheduler.log {
             match action {
-                Action::Start(operation) => totals[structure].operations[operation as usize] += 1.0,
-                Action::EndRepair => {}
+                Action::Start(operation) => totals[structure].operations[operation] += 1.0,
+                Action::EndRepair | Action::Inspect(_) => {}
                 Action::Enter(state) => {
-                    let step = f64::from(i8::from(state == FAILED) - i8::from(has_failed[structure]));
-                    totals[structure].failed_years += step * (self.horizon_years - time_years);
-                    has_failed[structure] = state == FAILED;
+                    let step = f64::from(i8::from(state == failed) - i8::from(has_failed[structure]));
+                    totals[structure].failed_years += step * (self.horizon.years - time_years);
+                    has_failed[structure] = state == failed;
                 }
             }
         }
@@ -239,10 +280,10 @@ impl<'a> Cascade<'a> {
     pub fn simulate(&'a self, histories: &[(Seed, Vec<(f64, Flood)>)]) -> Result<CascadeTally, Invalid> {
         let count = self.dams.len();
 
-        let dams = vec![Tally::new(self.horizon_years, self.yearly); count];
+        let dams = vec![Tally::new(self.policy, self.horizon); count];
         let empty = SystemTally { dams, together: vec![Moments::default(); count], ..SystemTally::default() };
-        let neglects = vec![Neglect::default(); if self.neglect { count } else { 0 }];
-        let mut all = CascadeTally { strategies: vec![empty; self.policies.len()], neglects };
+        let neglects = vec![Neglect::none(self.policy.operations.len()); if self.neglect { count } else { 0 }];
+        let mut all = CascadeTally { strategies: vec![empty; self.policy.strategies.len()], neglects };
         for (seed, floods) in histories {
             let cases = self.history(*seed, floods, |_, _, _| ())?;
             for ((scheduler, system), total) in cases.iter().zip(&mut all.strategies) {
@@ -256,7 +297,7 @@ impl<'a> Cascade<'a> {
             }
             let (first_scheduler, first_system) = &cases[0];
             let maintained = self.totals(first_scheduler);
-            for (dam, (scheduler, system)) in cases[self.policies.len()..].iter().enumerate() {
+            for (dam, (scheduler, system)) in cases[self.policy.strategies.len()..].iter().enumerate() {
                 let neglected = self.totals(scheduler);
                 let total = &mut all.neglects[dam];
                 total.own.add(&neglected, &maintained, std::iter::once(dam));
@@ -267,9 +308,9 @@ impl<'a> Cascade<'a> {
         Ok(all)
     }
 
-    /// One history under each policy.
+    /// One history under each strategy.
     pub fn traces(&'a self, seed: Seed, floods: &[(f64, Flood)]) -> Result<Vec<TracedHistory>, Invalid> {
-        let mut traces: Vec<TracedHistory> = self.policies.iter().map(|_| TracedHistory::default()).collect();
+        let mut traces: Vec<TracedHistory> = self.policy.strategies.iter().map(|_| TracedHistory::default()).collect();
         let start = Bed::new(self.reach);
         let cases = self.history(seed, floods, |index, time_years, bed| {
             if let Some(trace) = traces.get_mut(index) {
@@ -277,7 +318,7 @@ impl<'a> Cascade<'a> {
             }
         })?;
         for (trace, (scheduler, _)) in traces.iter_mut().zip(&cases) {
-            trace.states = vec![vec![0; self.horizon_years.ceil() as usize]; self.dams.len()];
+            trace.states = vec![vec![0; self.horizon.years.ceil() as usize]; self.dams.len()];
             for &LogEntry { time_years, structure, action } in &scheduler.log {
                 if let (Action::Enter(state), [this_year, later @ ..]) =
                     (action, &mut trace.states[structure][time_years as usize..])

@@ -18,32 +18,45 @@ pub struct SystemTally {
 }
 
 /// What neglecting one dam adds to a history.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Neglect {
     pub own: Added,
     pub others: Added,
     pub exported_m3: Moments,
 }
 
+impl Neglect {
+    pub(super) fn none(operations: usize) -> Self {
+        let added = Added { operations: vec![Moments::default(); operations], failed_years: Moments::default() };
+        Self { own: added.clone(), others: added, exported_m3: Moments::default() }
+    }
+}
+
 /// The work on one dam in one history, and its time failed.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct DamTotals {
-    /// In the order of `Operation::ALL`.
-    pub operations: [f64; 3],
+    /// In the order of the policy's.
+    pub operations: Vec<f64>,
     pub failed_years: f64,
 }
 
+impl DamTotals {
+    pub fn none(operations: usize) -> Self {
+        Self { operations: vec![0.0; operations], failed_years: 0.0 }
+    }
+}
+
 /// By how much neglect raises the `DamTotals` of some dams.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Added {
-    pub operations: [Moments; 3],
+    pub operations: Vec<Moments>,
     pub failed_years: Moments,
 }
 
 impl Added {
     /// Adds one history. `dams` are those that count.
     pub(super) fn add(&mut self, neglected: &[DamTotals], maintained: &[DamTotals], dams: impl Iterator<Item = usize>) {
-        let mut added = DamTotals::default();
+        let mut added = DamTotals::none(self.operations.len());
         for dam in dams {
             for (kind, count) in added.operations.iter_mut().enumerate() {
                 *count += neglected[dam].operations[kind] - maintained[dam].operations[kind];
@@ -69,7 +82,7 @@ pub struct CascadeTally {
     pub neglects: Vec<Neglect>,
 }
 
-/// One history under one policy, for a drawing.
+/// One history under one strategy, for a drawing.
 #[derive(Default)]
 pub struct TracedHistory {
     /// For each dam and year, the worst state, from zero.

@@ -5,6 +5,7 @@ mod basin;
 mod cascade;
 mod cascade_tally;
 mod condition;
+mod practice;
 mod scheduler;
 pub(crate) mod stages;
 #[cfg(test)]
@@ -13,4 +14,4 @@ mod tests;
 pub use basin::{BasinTally, MaintainedBasin, Occurrence};
 pub use cascade::{Cascade, CheckDam};
 pub use cascade_tally::{CascadeTally, TracedHistory};
-pub use scheduler::{MaintenanceBudget, Practice, Priority};
+pub use practice::{MaintenanceBudget, Practice, Priority};

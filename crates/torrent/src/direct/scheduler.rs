@@ -1,77 +1,36 @@
 //! The inspections of one history, and the repairs that they order. States are counted from zero.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-use talweg_core::quantity::{Count, NonNegative, Probability};
 use talweg_core::random::Seed;
-use talweg_maintenance::strategies::{Operation, Policy, STATES, Tally};
+use talweg_maintenance::strategies::{Inspections, Policy, Strategy, Tally};
 
+use super::practice::{MaintenanceBudget, Practice, Priority};
 use crate::scenarios::Season;
 
 /// Times this close are one moment, as in the net.
 const TIE_YEARS: f64 = 1e-9;
 
-/// What a net cannot hold. Each default leaves the policy as it is.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct Practice {
-    /// Brings each inspection forward, from 1 January to the first day of this month in the year before.
-    pub inspection_month: Count<12>,
-    /// Also inspects after each event.
-    pub inspect_after_events: bool,
-    /// Starts an operation after each event, whatever the strategy: that of the state, or a minor one in state 1.
-    pub repair_after_events: bool,
-    /// The share of the deposit and jams that an operation removes, or of the scour that it mends.
-    pub repair_share: Probability,
-    /// The chance that an inspection is one state off, as often better as worse.
-    pub misread_chance: Probability,
-    /// As in the papers, events spare a structure under repair, and its state never improves by itself.
-    pub as_in_papers: bool,
-}
-
-impl Default for Practice {
-    fn default() -> Self {
-        Self {
-            inspection_month: Count::of(1),
-            inspect_after_events: false,
-            repair_after_events: false,
-            repair_share: Probability::of(1.0),
-            misread_chance: Probability::of(0.0),
-            as_in_papers: false,
-        }
-    }
-}
-
-/// Which of the operations that are due is paid for first. Ties go from upstream down.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Priority {
-    #[default]
-    Worst,
-    Cheapest,
-    Upstream,
-    Downstream,
-}
-
-/// Money that comes each 1 January. What is not spent is kept, so that a dear operation can be saved for.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct MaintenanceBudget {
-    pub eur_per_year: f64,
-    pub costs_eur: [NonNegative; 3],
-    pub priority: Priority,
+/// What an operation does to a structure when it ends.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Repair {
+    /// The state that it aims at.
+    pub to: usize,
+    /// How much of the way there it goes.
+    pub share: f64,
+    pub is_rebuilding: bool,
 }
 
 /// The structures, from upstream down.
 pub(super) trait Structures {
     fn state(&self, structure: usize) -> usize;
-    fn repair(&mut self, structure: usize, operation: Operation, share: f64);
+    fn repair(&mut self, structure: usize, repair: Repair);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Action {
     Enter(usize),
-    Start(Operation),
+    Start(usize),
     EndRepair,
+    Inspect(Inspections),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -81,58 +40,99 @@ pub(super) struct LogEntry {
     pub action: Action,
 }
 
+/// A structure's inspections since their interval last changed. Round n falls n intervals after the origin.
+#[derive(Clone, Copy)]
+struct Rounds {
+    origin_years: f64,
+    interval_years: f64,
+    first: u64,
+    next: u64,
+}
+
+impl Rounds {
+    fn time_years(self, round: u64) -> f64 {
+        self.origin_years + round as f64 * self.interval_years
+    }
+
+    fn done(self) -> Inspections {
+        let count = (self.next - self.first) as f64;
+        Inspections { first_years: self.time_years(self.first), interval_years: self.interval_years, count }
+    }
+}
+
 /// What the scheduler knows of one structure.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone)]
 struct StructureRecord {
     state: usize,
     /// The operation under way, and when it ends.
-    repair: Option<(Operation, f64)>,
-    /// Minor and major operations since the last corrective one.
-    done: [u32; 2],
+    repair: Option<(usize, f64)>,
+    /// Of each operation, since the limits were last reset.
+    done: Vec<u32>,
+    rounds: Rounds,
+    /// Counts on when the interval changes. It names the random numbers of a misreading.
+    next_visit: u64,
+}
+
+/// An operation that is to start.
+struct Order {
+    structure: usize,
+    state: usize,
+    operation: usize,
 }
 
 pub(super) struct MaintenanceScheduler<'a> {
     policy: &'a Policy,
+    strategy: &'a Strategy,
     practice: &'a Practice,
-    budget: Option<MaintenanceBudget>,
+    budget: Option<&'a MaintenanceBudget>,
     /// The history's own, so that every strategy misreads alike.
     seed: Seed,
     records: Vec<StructureRecord>,
     /// A structure that is never repaired.
     neglected: Option<usize>,
-    /// From which the periodic inspections are counted.
-    origin_years: f64,
-    /// The next periodic inspection's number.
-    round: u64,
+    has_started: bool,
     events: u64,
     spent_eur: f64,
-    pub inspections: usize,
-    /// In order of time, for each structure.
+    /// In order of time, for each structure. The inspections since an interval last changed are not in it.
     pub log: Vec<LogEntry>,
 }
 
 impl<'a> MaintenanceScheduler<'a> {
-    pub fn new(policy: &'a Policy, practice: &'a Practice, structures: usize, seed: Seed) -> Self {
+    pub fn new(
+        policy: &'a Policy,
+        strategy: &'a Strategy,
+        practice: &'a Practice,
+        structures: usize,
+        seed: Seed,
+    ) -> Self {
         // Another month brings each inspection forward, from 1 January to that month of the year before.
         let origin_years = -(1.0 - Season::start_of_month(practice.inspection_month.get())).fract();
+        let interval_years = strategy.next_inspection_years[policy.initial_state];
+        // Nothing is inspected at time 0.
+        let first = ((TIE_YEARS - origin_years) / interval_years) as u64 + 1;
+        let record = StructureRecord {
+            state: 0,
+            repair: None,
+            done: vec![0; policy.operations.len()],
+            rounds: Rounds { origin_years, interval_years, first, next: first },
+            next_visit: first,
+        };
         Self {
             policy,
+            strategy,
             practice,
             budget: None,
             seed,
-            records: vec![StructureRecord::default(); structures],
+            records: vec![record; structures],
             neglected: None,
-            origin_years,
-            // Nothing is inspected at time 0.
-            round: ((TIE_YEARS - origin_years) / policy.inspection_years) as u64 + 1,
+            has_started: false,
             events: 0,
             spent_eur: 0.0,
-            inspections: 0,
             log: Vec::new(),
         }
     }
 
-    pub fn within(self, budget: Option<MaintenanceBudget>) -> Self {
+    pub fn within(self, budget: Option<&'a MaintenanceBudget>) -> Self {
         Self { budget, ..self }
     }
 
@@ -147,14 +147,28 @@ impl<'a> MaintenanceScheduler<'a> {
 
     /// Runs the inspections before a time, and ends the repairs up to it.
     pub fn advance(&mut self, until_years: f64, structures: &mut impl Structures) {
+        if !std::mem::replace(&mut self.has_started, true) {
+            self.begin();
+        }
         loop {
-            let due_years = self.origin_years + self.round as f64 * self.policy.inspection_years;
+            let dates = self.records.iter().map(|record| record.rounds.time_years(record.rounds.next));
+            let due_years = dates.fold(f64::INFINITY, f64::min);
             self.end_repairs(due_years.min(until_years), structures);
             if due_years >= until_years - TIE_YEARS {
                 return;
             }
-            self.inspect(due_years, self.seed.item(0).item(self.round));
-            self.round += 1;
+            let orders = (0..self.records.len()).filter_map(|structure| self.visit(structure, due_years)).collect();
+            self.start(due_years, orders);
+        }
+    }
+
+    fn begin(&mut self) {
+        let state = self.policy.initial_state;
+        for structure in 0..self.records.len() {
+            self.enter(0.0, structure, state);
+        }
+        if self.policy.inspected_at_start {
+            self.start(0.0, self.idle().filter_map(|structure| self.order(structure, state)).collect());
         }
     }
 
@@ -168,19 +182,29 @@ impl<'a> MaintenanceScheduler<'a> {
             }
         }
         self.events += 1;
-        if self.practice.repair_after_events {
-            let due = self
-                .idle()
-                .map(|structure| (structure, Operation::ALL[self.records[structure].state.saturating_sub(1)]));
-            self.start(time_years, due.collect());
+        if self.practice.repair_after_events && !self.policy.operations.is_empty() {
+            let order = |structure: usize| {
+                let state = self.records[structure].state.max(1);
+                Order { structure, state, operation: self.policy.operation_for(state).unwrap_or(0) }
+            };
+            self.start(time_years, self.idle().map(order).collect());
         } else if self.practice.inspect_after_events {
-            self.inspect(time_years, self.seed.item(1).item(self.events));
+            let action = Action::Inspect(Inspections { first_years: time_years, interval_years: 1.0, count: 1.0 });
+            self.log.extend((0..self.records.len()).map(|structure| LogEntry { time_years, structure, action }));
+            let read = |structure| self.read(structure, || self.seed.item(1).item(self.events));
+            self.start(
+                time_years,
+                self.idle().filter_map(|structure| self.order(structure, read(structure))).collect(),
+            );
         }
     }
 
+    fn is_idle(&self, structure: usize) -> bool {
+        self.records[structure].repair.is_none() && Some(structure) != self.neglected
+    }
+
     fn idle(&self) -> impl Iterator<Item = usize> {
-        (0..self.records.len())
-            .filter(|&structure| self.records[structure].repair.is_none() && Some(structure) != self.neglected)
+        (0..self.records.len()).filter(|&structure| self.is_idle(structure))
     }
 
     fn enter(&mut self, time_years: f64, structure: usize, state: usize) {
@@ -191,12 +215,17 @@ impl<'a> MaintenanceScheduler<'a> {
 
     fn end_repairs(&mut self, until_years: f64, structures: &mut impl Structures) {
         for structure in 0..self.records.len() {
-            if let Some((operation, end_years)) =
+            if let Some((index, end_years)) =
                 self.records[structure].repair.take_if(|(_, end_years)| *end_years <= until_years + TIE_YEARS)
             {
-                structures.repair(structure, operation, self.practice.repair_share.get());
-                if operation == Operation::Corrective {
-                    self.records[structure].done = [0; 2];
+                let operation = &self.policy.operations[index];
+                let share = self.practice.repair_share.get();
+                structures.repair(
+                    structure,
+                    Repair { to: operation.to, share, is_rebuilding: self.policy.is_rebuilding(index) },
+                );
+                if operation.resets_limits {
+                    self.records[structure].done.fill(0);
                 }
                 let time_years = end_years.min(until_years);
                 self.log.push(LogEntry { time_years, structure, action: Action::EndRepair });
@@ -205,50 +234,73 @@ impl<'a> MaintenanceScheduler<'a> {
         }
     }
 
-    fn inspect(&mut self, time_years: f64, seed: Seed) {
-        self.inspections += 1;
+    /// Inspects a structure if that is due now. One under repair keeps its interval.
+    fn visit(&mut self, structure: usize, time_years: f64) -> Option<Order> {
+        let record = &mut self.records[structure];
+        if record.rounds.time_years(record.rounds.next) > time_years + TIE_YEARS {
+            return None;
+        }
+        let visit = record.next_visit;
+        record.next_visit += 1;
+        record.rounds.next += 1;
+        if !self.is_idle(structure) {
+            return None;
+        }
+        let state = self.read(structure, || self.seed.item(0).item(visit));
+        let interval_years = self.strategy.next_inspection_years[state];
+        let rounds = &mut self.records[structure].rounds;
+        if interval_years != rounds.interval_years {
+            self.log.push(LogEntry { time_years, structure, action: Action::Inspect(rounds.done()) });
+            *rounds = Rounds { origin_years: time_years, interval_years, first: 1, next: 1 };
+        }
+        self.order(structure, state)
+    }
+
+    /// The state that an inspection reports.
+    fn read(&self, structure: usize, seed: impl Fn() -> Seed) -> usize {
         let chance = self.practice.misread_chance.get();
-        let due = |structure: usize| {
-            let StructureRecord { state, done, .. } = self.records[structure];
-            let draw = if chance > 0.0 { seed.item(structure as u64).stream().uniform() } else { 1.0 };
-            let read = if draw >= chance {
-                state
-            } else if draw < 0.5 * chance {
-                state.saturating_sub(1)
-            } else {
-                (state + 1).min(STATES - 1)
-            };
-            let index = read.checked_sub(1).filter(|&index| self.policy.allowed[index])?;
-            let is_spent = index < 2 && self.policy.limits[index].is_some_and(|limit| done[index] >= limit);
-            (!is_spent).then_some((structure, Operation::ALL[index]))
-        };
-        self.start(time_years, self.idle().filter_map(due).collect());
+        let state = self.records[structure].state;
+        let draw = if chance > 0.0 { seed().item(structure as u64).stream().uniform() } else { 1.0 };
+        if draw >= chance {
+            state
+        } else if draw < 0.5 * chance {
+            state.saturating_sub(1)
+        } else {
+            (state + 1).min(self.policy.last_state())
+        }
+    }
+
+    fn order(&self, structure: usize, state: usize) -> Option<Order> {
+        let operation = self.strategy.orders[state]?;
+        let done = self.records[structure].done[operation];
+        self.policy.operations[operation].limit.is_none_or(|limit| done < limit).then_some(Order {
+            structure,
+            state,
+            operation,
+        })
     }
 
     /// In order of priority, up to the first that cannot be paid for. Skipping it would starve dear operations.
-    fn start(&mut self, time_years: f64, mut due: Vec<(usize, Operation)>) {
+    fn start(&mut self, time_years: f64, mut orders: Vec<Order>) {
         if let Some(MaintenanceBudget { costs_eur, priority, .. }) = self.budget {
-            let cost_eur = |operation: Operation| costs_eur[operation as usize].get();
             match priority {
-                Priority::Worst => due.sort_by_key(|&(_, operation)| std::cmp::Reverse(operation as usize)),
-                Priority::Cheapest => due.sort_by(|a, b| cost_eur(a.1).total_cmp(&cost_eur(b.1))),
+                Priority::Worst => orders.sort_by_key(|order| std::cmp::Reverse(order.state)),
+                Priority::Cheapest => orders.sort_by(|a, b| costs_eur[a.operation].total_cmp(&costs_eur[b.operation])),
                 Priority::Upstream => {}
-                Priority::Downstream => due.reverse(),
+                Priority::Downstream => orders.reverse(),
             }
         }
-        for (structure, operation) in due {
-            let index = operation as usize;
+        for Order { structure, operation, .. } in orders {
             if let Some(budget) = self.budget {
-                let spent_eur = self.spent_eur + budget.costs_eur[index].get();
+                let spent_eur = self.spent_eur + budget.costs_eur[operation];
                 if spent_eur > budget.eur_per_year * ((time_years + TIE_YEARS).floor() + 1.0) {
                     return;
                 }
                 self.spent_eur = spent_eur;
             }
-            self.records[structure].repair = Some((operation, time_years + self.policy.repair_years[index]));
-            if let Some(done) = self.records[structure].done.get_mut(index) {
-                *done += 1;
-            }
+            let record = &mut self.records[structure];
+            record.repair = Some((operation, time_years + self.policy.operations[operation].years));
+            record.done[operation] += 1;
             self.log.push(LogEntry { time_years, structure, action: Action::Start(operation) });
         }
     }
@@ -260,9 +312,11 @@ impl<'a> MaintenanceScheduler<'a> {
                 Action::Enter(state) => tallies[structure].enter(state, time_years),
                 Action::Start(operation) => tallies[structure].start(operation, time_years),
                 Action::EndRepair => tallies[structure].end_repair(time_years),
+                Action::Inspect(inspections) => tallies[structure].inspect(inspections),
             }
         }
-        for tally in tallies {
+        for (tally, record) in tallies.iter_mut().zip(&self.records) {
+            tally.inspect(record.rounds.done());
             tally.finish();
         }
     }

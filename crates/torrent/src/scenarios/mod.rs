@@ -17,6 +17,6 @@ pub use floods::{FloodRegime, Peaks};
 pub use hydrograph::{Hydrograph, PeakLaw};
 pub use pareto::Pareto;
 pub(crate) use pareto_fit::{Estimator, ParetoFit};
-pub(crate) use record::{RecordedDate, Silence, unlikely_silence};
+pub(crate) use record::{Silence, unlikely_silence};
 pub use season::Season;
 pub use trend::Trend;

@@ -1,61 +1,4 @@
-//! The dates of a torrent's record, and the years in which nobody seems to have kept it.
-
-use jiff::civil::Date;
-use talweg_core::quantity::Invalid;
-
-/// Old events are often known only by their year or month.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RecordedDate {
-    Year(i16),
-    /// Its first day.
-    Month(Date),
-    Day(Date),
-}
-
-impl RecordedDate {
-    /// `1987`, `1998-08`, `08/1998`, or an ISO date with or without a time.
-    pub fn parse(text: &str) -> Result<Self, Invalid> {
-        let day = text.trim().split(['T', ' ']).next().unwrap_or_default();
-        let year = |part: &str| part.parse::<i16>().ok().filter(|year| (1000..3000).contains(year));
-        let month = |year: i16, part: &str| Date::new(year, part.parse().ok()?, 1).ok().map(Self::Month);
-        let date = match day.split(['-', '/']).collect::<Vec<_>>()[..] {
-            [only] if only.len() == 4 => year(only).map(Self::Year),
-            [first, second] => year(first).map_or_else(|| month(year(second)?, first), |year| month(year, second)),
-            _ => day.parse().ok().map(Self::Day),
-        };
-        date.ok_or_else(|| {
-            Invalid::new(
-                format!("`{text}` is not a date"),
-                "write it as 2021-08-14, or as 2021-08 or 2021 if no more is known; if the row is a mean or a total, remove it or set `last_line`",
-            )
-        })
-    }
-
-    pub fn year(self) -> i16 {
-        match self {
-            Self::Year(year) => year,
-            Self::Month(date) | Self::Day(date) => date.year(),
-        }
-    }
-
-    /// From 1 to 12.
-    pub fn month(self) -> Option<usize> {
-        match self {
-            Self::Year(_) => None,
-            Self::Month(date) | Self::Day(date) => Some(date.month() as usize),
-        }
-    }
-
-    /// The part of its year that lies before the day, or before the middle of the month or the year.
-    pub fn part_of_year(self) -> f64 {
-        let part = |date: Date, days: f64| (f64::from(date.day_of_year() - 1) + days) / f64::from(date.days_in_year());
-        match self {
-            Self::Year(_) => 0.5,
-            Self::Month(first) => part(first, 0.5 * f64::from(first.days_in_month())),
-            Self::Day(date) => part(date, 0.0),
-        }
-    }
-}
+//! The years in which nobody seems to have kept a torrent's record.
 
 /// A run of whole years with no event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,16 +30,6 @@ pub fn unlikely_silence(years: &[i16], first_year: i16, last_year: i16) -> Optio
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_date_may_lack_its_day_or_its_month() {
-        let parsed = |text| RecordedDate::parse(text).ok().map(|date| (date.year(), date.month()));
-        assert_eq!(parsed("1987"), Some((1987, None)));
-        for text in ["1998-08", "1998-8", "08/1998", "1998-08-09", "1998-08-09T16:21:00", "1998-08-09 16:21"] {
-            assert_eq!(parsed(text), Some((1998, Some(8))), "{text}");
-        }
-        assert!(["87", "31937", "1998-13", "1998-99", "2021-02-29", ""].into_iter().all(|text| parsed(text).is_none()));
-    }
 
     #[test]
     fn one_old_event_leaves_an_unlikely_silence_and_a_sparse_record_does_not() {

@@ -69,7 +69,7 @@ pub fn unused<'a>(run: &Run<'_>, laws: &Laws, nets: impl Iterator<Item = &'a Net
     let is_lost = |(name, law): &(&String, &Law)| law.weight > 0.0 && law.delay != Delay::Never && !used.contains(name);
     let (name, _) = laws.iter().find(is_lost)?;
     let hint = if is_change_of_state(name) {
-        "use as many states as the net has, which is four for the shipped one; or give the net a transition for this law"
+        "use as many states as the net has: list them all in a `maintenance` stage's `states`, or give your own net a transition for this law"
     } else {
         "correct its name, give the net a transition for it, or leave it out of the table"
     };

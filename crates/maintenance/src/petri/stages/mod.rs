@@ -2,5 +2,6 @@
 
 pub(crate) mod laws;
 pub(crate) mod net_file;
+pub(crate) mod net_text;
 pub(crate) mod petri_net;
 pub(crate) mod pnml;

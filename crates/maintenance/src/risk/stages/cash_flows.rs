@@ -9,11 +9,11 @@ use talweg_core::stage::{Run, refused};
 use talweg_core::table::rows;
 
 use crate::risk::Flows;
-use crate::strategies::Operation;
+use crate::strategies::stages::prices::Prices;
+use crate::strategies::stages::state_costs::{RISK, StateRisk};
 
 pub const STATES: &str = "states";
 pub const OPERATIONS: &str = "operations";
-pub const RISK: &str = "risk";
 pub const UNPROTECTED: &str = "unprotected";
 pub const UNMAINTAINED: &str = "unmaintained";
 
@@ -44,17 +44,10 @@ rows! {
         batch: Option<i64>,
         /// From 1 to the horizon.
         year: usize,
-        /// `minor`, `major` or `corrective`.
+        /// Its name.
         operation: String,
         /// The mean number started in the year.
         mean: NonNegative,
-    }
-
-    pub struct StateRisk {
-        /// The state.
-        state: i64,
-        /// The mean loss while in it.
-        risk_eur_per_year: NonNegative,
     }
 
     pub struct Risk {
@@ -145,8 +138,7 @@ pub fn read(run: &Run<'_>, input: &str, risks: &BTreeMap<i64, f64>, years: usize
 }
 
 /// Adds the price of each operation to its year.
-pub fn spend(run: &Run<'_>, cash_flows: &mut CashFlows, costs_eur: [f64; 3]) -> Result<()> {
-    let names = Operation::ALL.map(Operation::name);
+pub fn spend(run: &Run<'_>, cash_flows: &mut CashFlows, prices: &Prices) -> Result<()> {
     let mut seen = HashSet::new();
     let mut has_warned = false;
     for (row, started) in run.optional_rows::<Started>(OPERATIONS)?.iter().enumerate() {
@@ -157,8 +149,7 @@ pub fn spend(run: &Run<'_>, cash_flows: &mut CashFlows, costs_eur: [f64; 3]) -> 
             let cause = format!("`{STATES}` has no strategy {strategy} in batch {batch}");
             refuse(Invalid::new(cause, "take both tables from one simulation"))
         })?;
-        let kind = (names.iter().position(|name| *name == started.operation))
-            .ok_or_else(|| Error::unknown("operation", &started.operation, names).in_input(OPERATIONS, Some(row)))?;
+        let kind = prices.position(&started.operation).map_err(|error| error.in_input(OPERATIONS, Some(row)))?;
         let index = year_index(started.year, flows.maintenance_eur.len()).map_err(refuse)?;
         if !seen.insert((strategy, batch, index, kind)) && !std::mem::replace(&mut has_warned, true) {
             let warning = Error::input("an operation is listed twice for one year")
@@ -166,7 +157,7 @@ pub fn spend(run: &Run<'_>, cash_flows: &mut CashFlows, costs_eur: [f64; 3]) -> 
                 .hint("keep one row for each, or name in `by` the column that tells them apart");
             run.warn(warning.in_input(OPERATIONS, Some(row)));
         }
-        flows.maintenance_eur[index] += started.mean.get() * costs_eur[kind];
+        flows.maintenance_eur[index] += started.mean.get() * prices.eur()[kind];
     }
     Ok(())
 }

@@ -9,11 +9,13 @@ use talweg_core::quantity::{Invalid, NonNegative, Positive, Probability};
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, Usual, declared, refused};
 use talweg_core::table::{Heading, Row, Table, rows};
 
-use super::cash_flows::{self, CashFlows, OPERATIONS, RISK, STATES, UNMAINTAINED, UNPROTECTED};
+use super::cash_flows::{self, CashFlows, OPERATIONS, STATES, UNMAINTAINED, UNPROTECTED};
 use super::limits::MAX_YEARS;
 use crate::risk::{Calendar, Flows, ratio};
+use crate::sojourns::stages::names::{carried, carried_headings};
 use crate::statistics::student::{Estimate, Student};
-use crate::strategies::stages::slips::check_prices;
+use crate::strategies::stages::prices::Prices;
+use crate::strategies::stages::state_costs::{RISK, StateRisk};
 
 const MAX_INSPECTIONS: f64 = 100_000.0;
 
@@ -34,8 +36,8 @@ pub struct CostBenefit {
     discount_rate: Probability,
     /// Paid once, at time 0.
     construction_eur: NonNegative,
-    /// The price of a minor, a major and a corrective operation. Needed with `operations`.
-    costs_eur: Option<[NonNegative; 3]>,
+    /// The price of each operation by name, or a list for a minor, a major and a corrective one. Needed with `operations`.
+    costs_eur: Option<Prices>,
     /// Default: none.
     inspections: Option<Inspections>,
 }
@@ -133,7 +135,7 @@ impl Stage for CostBenefit {
     const KIND: &'static str = "cost_benefit";
     const INPUTS: &'static [Port] = &[
         Port::of::<cash_flows::Chance>(STATES, "The chance of each state in each year."),
-        Port::of::<cash_flows::StateRisk>(RISK, "One row a state."),
+        Port::of::<StateRisk>(RISK, "One row a state."),
         Port::of::<cash_flows::Risk>(UNPROTECTED, "One row."),
         Port::of::<cash_flows::Started>(OPERATIONS, "The operations in each year.").optional(),
         Port::of::<cash_flows::Chance>(UNMAINTAINED, "`states` with no maintenance, in the same batches.").optional(),
@@ -157,8 +159,8 @@ impl Stage for CostBenefit {
             return Err(setup.invalid("inspections.every_years", Invalid::new(cause, "give the interval in years")));
         }
         setup.check_usual(USUAL);
-        if let Some(costs_eur) = params.costs_eur {
-            check_prices(setup, costs_eur);
+        if let Some(prices) = &params.costs_eur {
+            prices.check(setup, "costs_eur");
         }
         Ok(params)
     }
@@ -169,7 +171,7 @@ impl Stage for CostBenefit {
                 .cause(format!("the input `{OPERATIONS}` and the parameter `costs_eur` go together"))
                 .hint("give both, or neither"));
         }
-        Ok(Some(declared::<Self>()))
+        Ok(Some(carried_headings(declared::<Self>(), inputs, STATES, "strategy")))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
@@ -184,7 +186,9 @@ impl Stage for CostBenefit {
         cash_flows::check_risks(run, &risks, appraisal.unprotected_eur_per_year);
         let years = appraisal.calendar.0.len();
         let mut all = cash_flows::read(run, STATES, &risks, years)?;
-        cash_flows::spend(run, &mut all, self.costs_eur.map_or([0.0; 3], |costs| costs.map(NonNegative::get)))?;
+        if let Some(prices) = &self.costs_eur {
+            cash_flows::spend(run, &mut all, prices)?;
+        }
         let unmaintained = (run.tables.contains_key(UNMAINTAINED))
             .then(|| appraisal.unmaintained(&cash_flows::read(run, UNMAINTAINED, &risks, years)?, &all))
             .transpose()?;
@@ -204,7 +208,8 @@ impl Stage for CostBenefit {
             yearly.extend(appraisal.yearly(strategy, cash_flows));
         }
         let baselines = appraisal.baselines(unmaintained.as_ref());
-        Ok(vec![Row::table(&summaries), Row::table(&batches), Row::table(&yearly), Row::table(&baselines)])
+        let tables = vec![Row::table(&summaries), Row::table(&batches), Row::table(&yearly), Row::table(&baselines)];
+        carried(tables, run.table(STATES)?, "strategy")
     }
 }
 

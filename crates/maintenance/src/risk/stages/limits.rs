@@ -4,8 +4,8 @@ use talweg_core::error::Result;
 use talweg_core::quantity::Invalid;
 use talweg_core::stage::Setup;
 
-/// The most states of a structure.
-const MAX_STATES: usize = 100;
+use crate::sojourns::MAX_STATES;
+
 /// The longest horizon.
 pub(super) const MAX_YEARS: usize = 10_000;
 

@@ -1,4 +1,5 @@
 //! The stages that give sojourns.
 
 pub mod draw_stays;
+pub mod names;
 pub mod stays;

@@ -1,12 +1,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
-use talweg_core::quantity::{Count, Finite, Invalid, NonNegative, Positive, check_elapsed};
+use talweg_core::quantity::{Finite, Invalid, NonNegative, Positive, check_elapsed};
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
 use talweg_core::table::{Heading, Row, Table, rows};
 
-use crate::sojourns::{Direction, Scale};
-use crate::strategies::STATES;
+use super::names::Names;
+use crate::sojourns::{Direction, MAX_STATES, Scale, States};
 
 const TRAJECTORIES: &str = "trajectories";
 
@@ -18,8 +18,8 @@ pub struct Params {
     column: String,
     /// Where states 2, 3 and so on start.
     thresholds: Vec<Finite>,
-    /// One more than the thresholds. It guards against a missing one. Default: 4, as maintenance needs.
-    states: Option<Count<100>>,
+    /// Their names from the best, or their number: one more than the thresholds. It guards against a missing one.
+    states: Option<States>,
     #[serde(default)]
     direction: Direction,
     /// A sojourn that is still going on then is censored.
@@ -33,6 +33,7 @@ pub struct Params {
 pub struct Sojourns {
     column: String,
     scale: Scale,
+    states: Option<States>,
     horizon_years: Positive,
     every_state: bool,
 }
@@ -68,10 +69,10 @@ impl Stage for Sojourns {
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
         let Params { column, thresholds, states, direction, horizon_years, every_state } = params;
         let given = thresholds.len();
-        let states = states.map_or(STATES, Count::get);
-        if given + 1 != states || given == 0 {
-            let cause = format!("it lists {given}, for {states} states");
-            let hint = "give a threshold for each state but the first, or set `states` to one more than the thresholds";
+        let count = states.as_ref().map_or((given + 1).clamp(2, MAX_STATES), States::count);
+        if given + 1 != count {
+            let cause = format!("it lists {given}, for {count} states");
+            let hint = "give a threshold for each state but the first, or change `states`";
             return Err(setup.invalid("thresholds", Invalid::new(cause, hint)));
         }
         let scale = Scale::new(thresholds.into_iter().map(Finite::get).collect(), direction);
@@ -79,12 +80,12 @@ impl Stage for Sojourns {
             let hint = format!("{}; `direction` says whether the indicator is `rising` or `falling`", invalid.hint);
             setup.invalid("thresholds", Invalid { hint, ..invalid })
         })?;
-        Ok(Self { column, scale, horizon_years, every_state })
+        Ok(Self { column, scale, states, horizon_years, every_state })
     }
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
         inputs.require(TRAJECTORIES, &self.column)?;
-        Ok(Some(declared::<Self>()))
+        Ok(Some(self.names().headings(declared::<Self>())))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
@@ -131,11 +132,15 @@ impl Stage for Sojourns {
         if let Some(warning) = self.unfit_horizon(&sojourns, &points) {
             run.warn(warning.in_key("horizon_years"));
         }
-        Ok(vec![Sojourn::table(&sojourns)])
+        self.names().tables(vec![Sojourn::table(&sojourns)])
     }
 }
 
 impl Sojourns {
+    fn names(&self) -> Names<'_> {
+        Names::of_states(&["state"], self.states.as_ref())
+    }
+
     /// `worst_values` has the worst value of each scenario.
     fn unfit_thresholds(&self, sojourns: &[Sojourn], mut worst_values: Vec<f64>) -> Option<Error> {
         /// A failed structure's indicator seldom goes on to this many times its last threshold.

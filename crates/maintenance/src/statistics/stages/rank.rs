@@ -5,6 +5,7 @@ use talweg_core::quantity::Invalid;
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage};
 use talweg_core::table::{ColumnSpec, Heading, Row, Table, rows};
 
+use crate::sojourns::stages::names::{carried, carried_headings};
 use crate::statistics::student::{Estimate, Student};
 
 const SAMPLES: &str = "samples";
@@ -58,7 +59,8 @@ rows! {
 impl Stage for Rank {
     const KIND: &'static str = "rank";
     const INPUTS: &'static [Port] = &[Port::open(SAMPLES, "One row for each option in each sample.")];
-    const OUTPUTS: &'static [Port] = &[Port::of::<Standing>("ranking", "The option's column, then these.")];
+    const OUTPUTS: &'static [Port] =
+        &[Port::of::<Standing>("ranking", "The option's column, then these, then any names of the options.")];
     type Params = Self;
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
@@ -74,11 +76,13 @@ impl Stage for Rank {
             inputs.require(SAMPLES, column)?;
         }
         let option = inputs.require(SAMPLES, &self.option)?.clone();
-        Ok(Some(vec![[option].into_iter().chain(Standing::COLUMNS.iter().map(ColumnSpec::heading)).collect()]))
+        let own = [option].into_iter().chain(Standing::COLUMNS.iter().map(ColumnSpec::heading)).collect();
+        Ok(Some(carried_headings(vec![own], inputs, SAMPLES, &self.option)))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        Ok(vec![self.rank(run.table(SAMPLES)?)?])
+        let samples = run.table(SAMPLES)?;
+        carried(vec![self.rank(samples)?], samples, &self.option)
     }
 }
 

@@ -3,6 +3,11 @@
 pub(crate) mod costs;
 pub(crate) mod maintenance;
 pub mod maintenance_tables;
+pub mod operation_keys;
 pub mod policy_keys;
+pub mod policy_table;
 pub(crate) mod price;
+pub mod prices;
 pub mod slips;
+pub(crate) mod state_costs;
+pub mod strategy_keys;

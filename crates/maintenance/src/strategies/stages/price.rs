@@ -1,10 +1,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
-use talweg_core::quantity::NonNegative;
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage};
-use talweg_core::table::{Column, Heading, Kind, Table, rows};
+use talweg_core::table::{Column, Heading, Kind, Table};
 
+use super::prices::Prices;
 use crate::strategies::cost_eur;
 
 const COUNTS: &str = "counts";
@@ -14,24 +14,14 @@ const COST: &str = "cost_eur";
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Price {
-    /// The price of a minor, a major and a corrective operation.
-    costs_eur: [NonNegative; 3],
-}
-
-rows! {
-    struct Counts {
-        /// The number of minor operations. Below zero, they are saved.
-        minor: f64,
-        /// Of major ones.
-        major: f64,
-        /// Of corrective ones.
-        corrective: f64,
-    }
+    /// The price of each operation by name, or a list for a minor, a major and a corrective one.
+    costs_eur: Prices,
 }
 
 impl Stage for Price {
     const KIND: &'static str = "price";
-    const INPUTS: &'static [Port] = &[Port::of::<Counts>(COUNTS, "These columns, and any others.")];
+    const INPUTS: &'static [Port] =
+        &[Port::open(COUNTS, "The number of each operation, under its name. Below zero, they are saved.")];
     const OUTPUTS: &'static [Port] = &[Port::open("priced", "The input's columns, then `cost_eur`.")];
     type Params = Self;
 
@@ -40,13 +30,18 @@ impl Stage for Price {
     }
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        for name in self.costs_eur.names() {
+            inputs.require(COUNTS, name)?;
+        }
         Ok(Some(vec![[inputs.of(COUNTS), &[Heading::new(COST, Kind::Real)]].concat()]))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let prices_eur = self.costs_eur.map(NonNegative::get);
-        let cost = |row: &Counts| cost_eur(prices_eur, [row.minor, row.major, row.corrective]);
-        let costs_eur: Vec<f64> = run.rows(COUNTS)?.iter().map(cost).collect();
-        Ok(vec![run.table(COUNTS)?.beside(&Table::new([(COST, Column::of(&costs_eur))])?)?])
+        let table = run.table(COUNTS)?;
+        let columns = self.costs_eur.names().iter().map(|name| table.values::<f64>(name, COUNTS));
+        let columns = columns.collect::<Result<Vec<_>>>()?;
+        let counts = |row: usize| columns.iter().map(|column| column[row]).collect::<Vec<_>>();
+        let costs_eur: Vec<f64> = (0..table.len()).map(|row| cost_eur(self.costs_eur.eur(), &counts(row))).collect();
+        Ok(vec![table.beside(&Table::new([(COST, Column::of(&costs_eur))])?)?])
     }
 }

@@ -1,83 +1,75 @@
-//! Warnings about a policy, its prices, and what a simulation of it gives.
+//! Warnings about a policy, and about what a simulation of it gives.
 
 use talweg_core::error::Error;
-use talweg_core::quantity::NonNegative;
 use talweg_core::stage::{Run, Setup, Usual};
 
-use crate::strategies::{Operation, Policy, STATES, Tally};
+use crate::petri::stages::laws::{self, LAWS};
+use crate::petri::{Delay, Laws};
+use crate::strategies::{OPERATIONS_OF_THE_PAPERS, Policy, Strategy, Tally};
 
 const IN_YEARS: &str = "give it in years: a month is 0.083, and a week 0.019";
 const HORIZON: Usual = Usual::new("horizon_years", 1.0..=500.0, "give the length of the study in years, such as 50");
 const INSPECTION: Usual = Usual::new("inspection_years", 0.0..=10.0, IN_YEARS);
 const REPAIR: Usual = Usual::new("repair_years", 0.0..=2.0, IN_YEARS);
-const IN_EUROS: &str = "give each price in euros: 12 k€ is 12000";
-const PRICE: Usual = Usual::new("costs_eur", 100.0..=2e7, IN_EUROS);
-/// No rebuilding is cheaper.
-const LEAST_TOP_PRICE_EUR: f64 = 1000.0;
-/// An operation seldom costs this many times the next lighter one.
-const FAR_DEARER: f64 = 100.0;
 
-/// The policies differ only in the operations that they allow.
-pub fn check_policies(setup: &Setup<'_>, policies: &[Policy], horizon_years: f64) {
+pub fn check_policy(setup: &Setup<'_>, policy: &Policy, horizon_years: f64) {
     setup.check_usual(&[HORIZON]);
-    for (index, policy) in policies.iter().enumerate() {
-        if let Some(earlier) = policies[..index].iter().position(|other| other.allowed == policy.allowed) {
-            let warning = Error::input("a strategy is listed twice").cause(format!(
-                "strategies {} and {} allow the same operations",
-                earlier + 1,
-                index + 1
-            ));
+    for (index, strategy) in policy.strategies.iter().enumerate() {
+        let is_twin = |other: &&Strategy| {
+            other.orders == strategy.orders && other.next_inspection_years == strategy.next_inspection_years
+        };
+        if let Some(earlier) = policy.strategies[..index].iter().find(is_twin) {
+            let warning = Error::input("a strategy is listed twice")
+                .cause(format!("strategies {} and {} allow the same operations", earlier.name, strategy.name));
             setup.warn("strategies", warning.hint("remove one, or correct its operations"));
         }
     }
-    let allowed = Operation::ALL.into_iter().filter(|&own| policies.iter().any(|policy| policy.allowed[own as usize]));
-    let allowed: Vec<Operation> = allowed.collect();
-    if allowed.is_empty() {
-        return;
+    let active = || policy.strategies.iter().filter(|strategy| strategy.is_active());
+    let is_short_form = setup.with.get("repair_years").is_some_and(|years| !years.is_null());
+    if let Some((strategy, warning)) =
+        active().find_map(|own| Some((own, late_inspection(own, policy, horizon_years)?)))
+    {
+        let own_key = format!("strategies.{}.inspection_years", strategy.name);
+        let has_own = own_key.split('.').try_fold(setup.with, |node, key| node.get(key)).is_some();
+        setup.warn(if has_own { &own_key } else { "inspection_years" }, warning);
     }
-    let Policy { inspection_years, repair_years, .. } = policies[0];
-    if inspection_years >= horizon_years {
-        let warning = Error::input("no inspection falls before the horizon")
-            .cause(format!("the first is after {inspection_years} years, and the horizon is {horizon_years}"));
-        setup.warn("inspection_years", warning.hint(IN_YEARS));
-    } else {
-        setup.check_usual(&[INSPECTION]);
+    if let Some(warning) = active().find_map(|strategy| long_repair(strategy, policy)) {
+        setup.warn(if is_short_form { "repair_years" } else { "operations" }, warning);
     }
-    if let Some(&operation) = allowed.iter().find(|&&operation| repair_years[operation as usize] > inspection_years) {
-        let warning = Error::input("a repair takes longer than the interval between inspections").cause(format!(
-            "a {} one takes {} years, and `inspection_years` is {inspection_years}",
-            operation.name(),
-            repair_years[operation as usize]
-        ));
-        setup.warn("repair_years", warning.hint("give both in years: 30 days are 0.082"));
-    } else {
-        setup.check_usual(&[REPAIR]);
+    if is_short_form && active().next().is_some() {
+        check_rising(setup, "repair_years", &policy.operations.iter().map(|own| own.years).collect::<Vec<_>>());
     }
-    check_rising(setup, "repair_years", repair_years);
 }
 
-pub fn check_prices(setup: &Setup<'_>, costs_eur: [NonNegative; 3]) {
-    let prices_eur = costs_eur.map(NonNegative::get);
-    let dearest_eur = prices_eur.into_iter().fold(0.0, f64::max);
-    if dearest_eur == 0.0 {
-        let warning = Error::input("every strategy costs nothing").cause("all three prices are zero");
-        setup.warn("costs_eur", warning.hint(IN_EUROS));
-    } else if dearest_eur < LEAST_TOP_PRICE_EUR {
-        let warning = Error::input("the prices are unusually low").cause(format!("the highest is {dearest_eur} €"));
-        setup.warn("costs_eur", warning.hint(IN_EUROS));
-    } else if let Some(pair) = prices_eur.windows(2).find(|pair| pair[0] > 0.0 && pair[1] > FAR_DEARER * pair[0]) {
-        let warning =
-            Error::input("the prices may be in two units").cause(format!("{} € follows {} €", pair[1], pair[0]));
-        setup.warn("costs_eur", warning.hint(IN_EUROS));
-    } else {
-        setup.check_usual(&[PRICE]);
+fn late_inspection(strategy: &Strategy, policy: &Policy, horizon_years: f64) -> Option<Error> {
+    let first_years = strategy.next_inspection_years[policy.initial_state];
+    if first_years >= horizon_years {
+        let cause = format!("the first is after {first_years} years, and the horizon is {horizon_years}");
+        return Some(Error::input("no inspection falls before the horizon").cause(cause).hint(IN_YEARS));
     }
-    check_rising(setup, "costs_eur", prices_eur);
+    INSPECTION.warning(strategy.intervals_years()[0])
 }
 
-fn check_rising(setup: &Setup<'_>, key: &str, values: [f64; 3]) {
+fn long_repair(strategy: &Strategy, policy: &Policy) -> Option<Error> {
+    let mut ordered = strategy.orders.iter().zip(&strategy.next_inspection_years);
+    ordered.find_map(|(order, &interval_years)| {
+        let operation = &policy.operations[(*order)?];
+        if operation.years <= interval_years {
+            return REPAIR.warning(operation.years);
+        }
+        let cause = format!(
+            "a {} one takes {} years, and `inspection_years` is {interval_years}",
+            operation.name, operation.years
+        );
+        let warning = Error::input("a repair takes longer than the interval between inspections").cause(cause);
+        Some(warning.hint("give both in years: 30 days are 0.082"))
+    })
+}
+
+/// `values` are those of the papers' operations.
+pub(super) fn check_rising(setup: &Setup<'_>, key: &str, values: &[f64]) {
     if let Some(index) = values.windows(2).position(|pair| pair[1] < pair[0]) {
-        let [lighter, heavier] = [index, index + 1].map(|index| Operation::ALL[index].name());
+        let [lighter, heavier] = [index, index + 1].map(|index| OPERATIONS_OF_THE_PAPERS[index]);
         let warning = Error::input(format!("`{key}` may be out of order"))
             .cause(format!("a {heavier} operation has {}, and a {lighter} one {}", values[index + 1], values[index]))
             .hint("list the minor, the major and the corrective operation, in that order and in one unit");
@@ -85,9 +77,29 @@ fn check_rising(setup: &Setup<'_>, key: &str, values: [f64; 3]) {
     }
 }
 
+/// A state that no law names is more likely a slip than one whose laws say `never`, of which `stays` has warned.
+pub(super) fn check_reached(run: &Run<'_>, policy: &Policy, laws: &Laws) {
+    let moves = || laws.iter().filter_map(|(name, law)| Some((laws::states_of(name)?, law)));
+    let is_entered = |state: usize| moves().any(|((_, to), _)| to == state + 1);
+    let is_left = |state: usize| moves().any(|((from, _), _)| from == state + 1);
+    let is_held = |state: usize| moves().any(|((_, to), law)| to == state + 1 && law.delay != Delay::Never);
+    let last = policy.last_state();
+    let never = if let Some(state) = (policy.initial_state + 1..=last).find(|&state| !is_entered(state)) {
+        format!("{} is never reached", policy.states.describe(state))
+    } else if let Some(state) =
+        (0..last).find(|&state| !is_left(state) && (state == policy.initial_state || is_held(state)))
+    {
+        format!("{} is never left", policy.states.describe(state))
+    } else {
+        return;
+    };
+    let hint = "add the law, such as `T2-3` for the move from the second state to the third, or correct `states`";
+    run.warn(Error::input(never).cause("no law describes that move").hint(hint).in_input(LAWS, None));
+}
+
 /// For one strategy that allows operations and starts none, or for all.
-pub fn costs_nothing(strategy: Option<usize>) -> Error {
-    let subject = strategy.map_or("every strategy".to_owned(), |number| format!("strategy {number}"));
+pub fn costs_nothing(strategy: Option<&str>) -> Error {
+    let subject = strategy.map_or("every strategy".to_owned(), |name| format!("strategy {name}"));
     Error::input(format!("{subject} costs nothing")).cause("it starts no operation in any history")
 }
 
@@ -95,31 +107,28 @@ pub fn costs_nothing(strategy: Option<usize>) -> Error {
 #[derive(Default)]
 pub struct Occurred {
     operation: bool,
-    states: [bool; STATES],
+    states: Vec<bool>,
 }
 
 impl Occurred {
     pub fn add(&mut self, tally: &Tally) {
         self.operation |= tally.has_operation();
+        self.states.resize(tally.sojourn_years().len(), false);
         for (reached, years) in self.states.iter_mut().zip(tally.sojourn_years()) {
             *reached |= years.mean() > 0.0;
         }
     }
 
-    /// For a simulation in which some strategy allows an operation. `hint` names what sets the pace of deterioration.
-    pub fn check_operations(&self, run: &Run<'_>, hint: &str) {
-        if !self.operation {
-            run.warn(costs_nothing(None).hint(hint));
-        }
-    }
-
-    /// `key` holds the thresholds.
-    pub fn check_states(&self, run: &Run<'_>, key: &str) {
-        if let Some(index) = self.states.iter().position(|reached| !reached) {
-            let warning = Error::input(format!("state {} is never reached", index + 1))
+    /// `key` holds the thresholds, and `hint` names what sets the pace of deterioration.
+    pub fn check(&self, run: &Run<'_>, policy: &Policy, key: &str, hint: &str) {
+        if let Some(state) = (policy.initial_state..self.states.len()).find(|&state| !self.states[state]) {
+            let warning = Error::input(format!("{} is never reached", policy.states.describe(state)))
                 .cause("no history of any strategy spends time in it")
                 .hint("check the thresholds and their unit, and the sizes of the structure and of the events");
             run.warn(warning.in_key(key));
+        }
+        if !self.operation && policy.strategies.iter().any(Strategy::is_active) {
+            run.warn(costs_nothing(None).hint(hint));
         }
     }
 }

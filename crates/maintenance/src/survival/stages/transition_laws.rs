@@ -1,12 +1,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
-use talweg_core::quantity::{Count, Finite, Invalid, NonNegative, Positive, Probability};
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
-use talweg_core::table::{Row, Table, rows};
+use talweg_core::quantity::{Finite, Invalid, NonNegative, Positive, Probability};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::table::{Heading, Row, Table, rows};
 
+use crate::markov::stages::rates::Rate;
 use crate::petri::stages::laws::{self, LawRow};
-use crate::strategies::STATES;
+use crate::sojourns::stages::names::Names;
+use crate::sojourns::{MAX_STATES, States};
 use crate::survival::Observation;
 use crate::survival::transitions::{Censored, Estimator, Method, Transition};
 
@@ -16,8 +18,8 @@ const SOJOURNS: &str = "stays";
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct TransitionLaws {
-    /// The number of states: one more than the thresholds.
-    states: Count<100>,
+    /// Their names from the best, or their number. Default: up to the state that is entered and has no sojourn.
+    states: Option<States>,
     estimator: Estimator,
     censored: Censored,
     /// A transition with fewer observations gets a lognormal law, where one can be fitted.
@@ -29,7 +31,7 @@ pub struct TransitionLaws {
 impl Default for TransitionLaws {
     fn default() -> Self {
         Self {
-            states: Count::of(STATES),
+            states: None,
             estimator: Estimator::default(),
             censored: Censored::default(),
             lognormal_below: 0,
@@ -73,11 +75,19 @@ rows! {
 impl Stage for TransitionLaws {
     const KIND: &'static str = "transition_laws";
     const INPUTS: &'static [Port] = &[Port::of::<Sojourn>(SOJOURNS, "As the stage `stays` gives them.")];
-    const OUTPUTS: &'static [Port] = &[laws::PORT, Port::of::<Summary>("transitions", "One row a transition.")];
+    const OUTPUTS: &'static [Port] = &[
+        laws::PORT,
+        Port::of::<Summary>("transitions", "One row a transition."),
+        Port::of::<Rate>("rates", "Each transition's count over the years spent in its state, for `optimal_policy`."),
+    ];
     type Params = Self;
 
     fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
         Ok(params)
+    }
+
+    fn headings(&self, _: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        Ok(Some(self.names().headings(declared::<Self>())))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
@@ -87,8 +97,10 @@ impl Stage for TransitionLaws {
         let method = Method { estimator: self.estimator, censored: self.censored };
         let mut laws = Vec::new();
         let mut summaries = Vec::new();
+        let mut rates = Vec::new();
         for (from_state, sojourns) in (1..).zip(&by_state) {
-            for to_state in from_state + 1..=self.states.get() {
+            let exposure_years: f64 = sojourns.iter().map(|sojourn| sojourn.time).sum();
+            for to_state in from_state + 1..=by_state.len() {
                 let fit = method.fit(sojourns, to_state).map_err(refused(SOJOURNS))?;
                 let rows = self.law(format!("T{from_state}-{to_state}"), &fit, by_state[0].len());
                 summaries.push(Summary {
@@ -103,9 +115,12 @@ impl Stage for TransitionLaws {
                     sigma: fit.lognormal.map(|law| law.sigma),
                 });
                 laws.extend(rows);
+                let rate_per_year =
+                    (exposure_years > 0.0).then(|| NonNegative::of(fit.observations as f64 / exposure_years));
+                rates.push(Rate { from_state, to_state, rate_per_year });
             }
         }
-        Ok(vec![LawRow::table(&laws), Summary::table(&summaries)])
+        self.names().tables(vec![LawRow::table(&laws), Summary::table(&summaries), Rate::table(&rates)])
     }
 }
 
@@ -119,18 +134,30 @@ fn check_last_state(run: &Run<'_>, by_state: &[Vec<Observation>]) {
                 .cause(format!(
                     "it is entered but has no sojourn, as the last state does; here there are {states} states"
                 ))
-                .hint("give `stays` and this stage the same `states`; the shipped maintenance net needs four")
+                .hint("give `stays` and this stage the same `states`")
                 .in_input(SOJOURNS, None),
         );
     }
 }
 
+/// The last state is entered and has no sojourn. Where none is, the scale is taken to be at least the papers'.
+fn count_of_states(sojourns: &[Sojourn]) -> usize {
+    let worst_left = sojourns.iter().map(|sojourn| sojourn.state).max().unwrap_or(0);
+    let worst_entered = sojourns.iter().map(|sojourn| sojourn.next_state).max().unwrap_or(0);
+    let count = if worst_entered > worst_left { worst_entered } else { (worst_left + 1).max(States::OF_THE_PAPERS) };
+    count.min(MAX_STATES)
+}
+
 impl TransitionLaws {
+    fn names(&self) -> Names<'_> {
+        Names::of_states(&["from_state", "to_state"], self.states.as_ref())
+    }
+
     fn by_state(&self, sojourns: &[Sojourn]) -> std::result::Result<Vec<Vec<Observation>>, Invalid> {
         if sojourns.is_empty() {
             return Err(Invalid::new("there are no sojourns", "give at least one row"));
         }
-        let states = self.states.get();
+        let states = self.states.as_ref().map_or_else(|| count_of_states(sojourns), States::count);
         let mut by_state = vec![Vec::new(); states];
         for (row, &Sojourn { state, length_years, next_state }) in sojourns.iter().enumerate() {
             if !(1..states).contains(&state) || (next_state != 0 && !(state + 1..=states).contains(&next_state)) {

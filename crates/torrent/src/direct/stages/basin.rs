@@ -1,13 +1,13 @@
 use serde::Serialize;
 use talweg_core::error::Result;
 use talweg_core::quantity::{Finite, Invalid, check_elapsed};
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
-use talweg_core::table::{Row, Table, rows};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::table::{Heading, Row, Table, rows};
 use talweg_maintenance::sojourns::{Direction, Scale};
 use talweg_maintenance::strategies::in_batches;
 use talweg_maintenance::strategies::stages::maintenance_tables::{self, MaintenanceTables};
 use talweg_maintenance::strategies::stages::policy_keys::{Schedule, params_with_policy};
-
+use talweg_maintenance::strategies::stages::policy_table;
 use talweg_maintenance::strategies::stages::slips::Occurred;
 
 use super::{slips, thresholds};
@@ -17,9 +17,9 @@ use crate::routing::stages::routing::{Arrival, Routing};
 params_with_policy! {
     /// Inspects and cleans a basin between its debris flows, with no net. Each scenario of `events` is one history.
     pub struct Params {
-        /// The stored volumes at which states 2, 3 and 4 start.
-        thresholds_m3: [Finite; 3],
-        /// As for the `routing` stage. Without `initial_m3`, `initial_jams` and `traced`: the basin starts clean.
+        /// The stored volumes at which states 2, 3 and so on start.
+        thresholds_m3: Vec<Finite>,
+        /// As for the `routing` stage. Without `initial_m3`, `initial_jams` and `traced`, in place of which there is `initial_state`.
         #[serde(default)]
         routing: Routing,
         #[serde(default)]
@@ -70,8 +70,9 @@ const OWN: [Port; 2] = [
 
 impl Stage for DirectBasin {
     const KIND: &'static str = "direct_basin";
-    const INPUTS: &'static [Port] = Routing::INPUTS;
-    const OUTPUTS: &'static [Port] = &maintenance_tables::ports_and::<8>(&OWN);
+    const INPUTS: &'static [Port] =
+        &[Routing::INPUTS[0], Routing::INPUTS[1], Routing::INPUTS[2], Routing::INPUTS[3], policy_table::PORT];
+    const OUTPUTS: &'static [Port] = &maintenance_tables::ports_and::<9>(&OWN);
     const DRAWS: bool = true;
     type Params = Params;
 
@@ -85,20 +86,30 @@ impl Stage for DirectBasin {
                 Invalid::new("it does not apply to a direct simulation", "remove it"),
             ));
         }
-        let schedule = params.schedule(setup)?;
         setup.check_usual(slips::USUAL_PRACTICE);
-        let scale = thresholds::scale(params.thresholds_m3, Direction::Rising, "thresholds_m3", setup)?;
+        let (scale, schedule) = thresholds::scale_and_schedule(
+            &params.thresholds_m3,
+            Direction::Rising,
+            "thresholds_m3",
+            &params.policy_keys(),
+            setup,
+        )?;
         Ok(Self { routing: setup.part("routing", params.routing)?, scale, schedule, practice: params.practice })
+    }
+
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        Ok(Some(self.schedule.headings(declared::<Self>(), inputs)))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let basin = self.routing.basin(run)?;
-        let Schedule { policies, horizon_years, batches, yearly } = &self.schedule;
+        let schedule = self.schedule.completed(run)?;
+        let Schedule { policy, horizon, batches, .. } = &schedule;
         let scenarios = self.routing.scenarios(run, &basin)?;
         let dates = scenarios.iter().flat_map(|(_, arrivals)| arrivals).map(|arrival| arrival.time_years);
-        check_elapsed(dates, *horizon_years).map_err(refused("events"))?;
+        check_elapsed(dates, horizon.years).map_err(refused("events"))?;
         let history = |(scenario, arrivals): (i64, Vec<Arrival>)| {
-            let within = arrivals.iter().take_while(|arrival| arrival.time_years < *horizon_years);
+            let within = arrivals.iter().take_while(|arrival| arrival.time_years < horizon.years);
             let events = within
                 .filter_map(|arrival| Some(Occurrence { time_years: arrival.time_years, inflow: arrival.inflow? }));
             (run.seed.item(scenario as u64), events.collect())
@@ -107,14 +118,8 @@ impl Stage for DirectBasin {
         if histories.is_empty() {
             return Err(refused("events")(Invalid::new("there is no scenario", "give at least one row")));
         }
-        let maintained = MaintainedBasin {
-            basin: &basin,
-            scale: &self.scale,
-            policies,
-            practice: &self.practice,
-            horizon_years: *horizon_years,
-            yearly: *yearly,
-        };
+        let maintained =
+            MaintainedBasin { basin: &basin, scale: &self.scale, policy, practice: &self.practice, horizon };
         run.progress.expect(histories.len());
         let simulate = |range: std::ops::Range<usize>| {
             let tallies = maintained.simulate(&histories[range.clone()]);
@@ -131,12 +136,12 @@ impl Stage for DirectBasin {
         for own in batches.iter().flatten() {
             occurred.add(&own.tally);
         }
-        slips::check_outcome(run, &occurred, &self.schedule, histories.len(), "thresholds_m3");
+        slips::check_outcome(run, &occurred, &schedule, histories.len(), "thresholds_m3");
 
-        let mut common = MaintenanceTables::default();
+        let mut common = MaintenanceTables::new(policy);
         let mut volumes = Vec::new();
         let mut by_batch = Vec::new();
-        for (index, strategy) in (0..policies.len()).zip(1..) {
+        for (index, strategy) in (0..policy.strategies.len()).zip(1..) {
             common.add(strategy, batches.iter().map(|batch| batch[index].tally.clone()).collect());
             let mut all = batches[0][index].clone();
             for batch in batches[1..].iter() {
@@ -148,7 +153,7 @@ impl Stage for DirectBasin {
                 removed_m3_se: all.removed_m3.std_err(),
                 released_m3: all.released_m3.mean(),
                 released_m3_se: all.released_m3.std_err(),
-                inspections: all.inspections.mean(),
+                inspections: all.tally.mean_inspections(),
             });
             by_batch.extend((1..).zip(&batches).map(|(batch, own)| BatchVolumes {
                 strategy,
@@ -157,6 +162,6 @@ impl Stage for DirectBasin {
                 released_m3: own[index].released_m3.mean(),
             }));
         }
-        Ok([common.tables(), vec![Row::table(&volumes), Row::table(&by_batch)]].concat())
+        schedule.named([common.tables()?, vec![Row::table(&volumes), Row::table(&by_batch)]].concat())
     }
 }

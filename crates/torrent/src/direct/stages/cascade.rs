@@ -8,7 +8,8 @@ use talweg_maintenance::sojourns::{Direction, Scale};
 use talweg_maintenance::strategies::in_batches;
 use talweg_maintenance::strategies::stages::maintenance_tables;
 use talweg_maintenance::strategies::stages::policy_keys::{Schedule, params_with_policy};
-
+use talweg_maintenance::strategies::stages::policy_table;
+use talweg_maintenance::strategies::stages::prices::Prices;
 use talweg_maintenance::strategies::stages::slips::Occurred;
 
 use super::{cascade_tables as tables, slips, thresholds};
@@ -35,16 +36,16 @@ params_with_policy! {
         scour: Scour,
         /// As for the `stability` stage.
         stability: <Stability as Stage>::Params,
-        /// The values of S_g at which states 2, 3 and 4 start.
-        thresholds: [Finite; 3],
+        /// The values of S_g at which states 2, 3 and so on start.
+        thresholds: Vec<Finite>,
         #[serde(default)]
         practice: Practice,
         /// With false, a failed dam goes on holding the bed, as in the papers. Default: true.
         coupled: Option<bool>,
         /// What all the dams together may spend. What is left is kept for later years. Default: no limit.
         budget_eur_per_year: Option<NonNegative>,
-        /// With a budget: the price of a minor, a major and a corrective operation.
-        costs_eur: Option<[NonNegative; 3]>,
+        /// With a budget: the price of each operation, as for `costs`.
+        costs_eur: Option<Prices>,
         /// With a budget: which operation is paid for first.
         #[serde(default)]
         priority: Priority,
@@ -80,30 +81,34 @@ impl Stage for DamCascade {
         Port::of::<Section>(SECTIONS, "Their dimensions."),
         Scour::INPUTS[2],
         Stability::INPUTS[2],
+        policy_table::PORT,
     ];
-    const OUTPUTS: &'static [Port] = &maintenance_tables::ports_and::<11>(&tables::PORTS);
+    const OUTPUTS: &'static [Port] = &maintenance_tables::ports_and::<12>(&tables::PORTS);
     const DRAWS: bool = true;
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
-        let schedule = params.schedule(setup)?;
-        let scale = thresholds::scale(params.thresholds, Direction::Falling, "thresholds", setup)?;
+        let (scale, schedule) = thresholds::scale_and_schedule(
+            &params.thresholds,
+            Direction::Falling,
+            "thresholds",
+            &params.policy_keys(),
+            setup,
+        )?;
         // Without a budget the prices stay out of the key, so that a new one reruns nothing here.
         let budget = |eur_per_year: NonNegative| {
             let lacks =
                 || setup.invalid("budget_eur_per_year", Invalid::new("the prices are not known", "add `costs_eur`"));
-            params
-                .costs_eur
-                .map(|costs_eur| MaintenanceBudget {
-                    eur_per_year: eur_per_year.get(),
-                    costs_eur,
-                    priority: params.priority,
-                })
-                .ok_or_else(lacks)
+            let prices = params.costs_eur.as_ref().ok_or_else(lacks)?;
+            let price_eur = |name: &str| prices.position(name).map(|index| prices.eur()[index]);
+            let costs_eur =
+                schedule.policy.operations.iter().map(|operation| price_eur(&operation.name)).collect::<Result<_>>();
+            let costs_eur = costs_eur.map_err(|error| error.at(setup.location("costs_eur")))?;
+            Ok(MaintenanceBudget { eur_per_year: eur_per_year.get(), costs_eur, priority: params.priority })
         };
         let budget = params.budget_eur_per_year.map(budget).transpose()?;
-        if let Some(budget) = budget {
-            check_budget(setup, &budget, schedule.horizon_years);
+        if let Some(budget) = &budget {
+            check_budget(setup, budget, schedule.horizon.years);
         }
         setup.check_usual(slips::USUAL_PRACTICE);
         Ok(Self {
@@ -122,7 +127,8 @@ impl Stage for DamCascade {
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
         inputs.require(FLOODS, "time_years")?;
-        let mut headings = declared::<Self>();
+        let mut headings = self.schedule.headings(declared::<Self>(), inputs);
+        tables::add_operations(&mut headings[maintenance_tables::PORTS.len()..], &self.schedule.policy);
         for own in headings[..maintenance_tables::PORTS.len()].iter_mut() {
             own.insert(0, Heading::new("dam", Kind::Text));
         }
@@ -131,7 +137,8 @@ impl Stage for DamCascade {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let rows = run.rows::<DamRow>(DAMS)?;
-        let Schedule { policies, horizon_years, batches, yearly } = &self.schedule;
+        let schedule = self.schedule.completed(run)?;
+        let Schedule { policy, horizon, batches, .. } = &schedule;
         let reach = self.bed.reach(run, &rows)?;
         let (names, dams) = dams(run, &rows, &reach.grid, &self.stability)?;
         let cascade = Cascade {
@@ -142,13 +149,12 @@ impl Stage for DamCascade {
             loading: self.stability.loading,
             weights: self.stability.weights,
             scale: &self.scale,
-            policies,
+            policy,
             practice: &self.practice,
-            budget: self.budget,
+            budget: self.budget.as_ref(),
             coupled: self.coupled,
             neglect: self.neglect,
-            horizon_years: *horizon_years,
-            yearly: *yearly,
+            horizon,
         };
         let (scenarios, histories): (Vec<i64>, Vec<_>) = self
             .floods(run, &reach.grid)?
@@ -168,20 +174,20 @@ impl Stage for DamCascade {
         for tally in batches.iter().flat_map(|batch| &batch.strategies).flat_map(|system| &system.dams) {
             occurred.add(tally);
         }
-        slips::check_outcome(run, &occurred, &self.schedule, histories.len(), "thresholds");
+        slips::check_outcome(run, &occurred, &schedule, histories.len(), "thresholds");
         let traced = scenarios.into_iter().zip(&histories).filter(|_| self.traced);
         let traces = traced
             .map(|(scenario, (seed, floods))| Ok((scenario, cascade.traces(*seed, floods).map_err(refused(FLOODS))?)));
-        let mut outputs = tables::by_dam(&names, &batches)?;
-        outputs.extend(tables::of_system(&names, &batches));
+        let mut outputs = tables::by_dam(policy, &names, &batches)?;
+        outputs.extend(tables::of_system(policy, &names, &batches)?);
         outputs.extend(tables::of_traces(&names, &traces.collect::<Result<Vec<_>>>()?));
-        Ok(outputs)
+        schedule.named(outputs)
     }
 }
 
 fn check_budget(setup: &Setup<'_>, budget: &MaintenanceBudget, horizon_years: f64) {
     let total_eur = budget.eur_per_year * horizon_years.ceil();
-    let cheapest_eur = budget.costs_eur.map(NonNegative::get).into_iter().fold(f64::INFINITY, f64::min);
+    let cheapest_eur = budget.costs_eur.iter().copied().fold(f64::INFINITY, f64::min);
     if total_eur > 0.0 && total_eur < cheapest_eur {
         let warning = Error::input("the budget never pays for an operation")
             .cause(format!("it adds up to {total_eur} € by the horizon, and the lowest price is {cheapest_eur} €"));
@@ -220,13 +226,13 @@ impl DamCascade {
         let flood_rows = run.rows::<FloodRow>(FLOODS)?;
         check_floods(run, &flood_rows, grid);
         let dates = run.table(FLOODS)?.values::<f64>("time_years", FLOODS)?;
-        check_elapsed(dates.iter().copied(), self.schedule.horizon_years).map_err(refused(FLOODS))?;
+        check_elapsed(dates.iter().copied(), self.schedule.horizon.years).map_err(refused(FLOODS))?;
         let listed = run.tables.get(SCENARIOS).map(|table| table.values::<i64>("scenario", SCENARIOS)).transpose()?;
         let mut all: IndexMap<i64, Vec<(f64, Flood)>> =
             listed.into_iter().flatten().map(|scenario| (scenario, Vec::new())).collect();
         for (scenario, rows) in FloodRow::by_scenario(&flood_rows).map_err(refused(FLOODS))? {
             if all.is_empty() || !rows.is_empty() {
-                let within = rows.into_iter().filter(|&row| dates[row] < self.schedule.horizon_years);
+                let within = rows.into_iter().filter(|&row| dates[row] < self.schedule.horizon.years);
                 all.insert(scenario, within.map(|row| (dates[row], flood_rows[row].flood())).collect());
             }
         }

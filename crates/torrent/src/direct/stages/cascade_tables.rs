@@ -2,7 +2,8 @@
 
 use talweg_core::error::Result;
 use talweg_core::stage::Port;
-use talweg_core::table::{Column, Row, Table, rows};
+use talweg_core::table::{Column, Heading, Kind, Row, Table, rows};
+use talweg_maintenance::strategies::Policy;
 use talweg_maintenance::strategies::stages::maintenance_tables::{self, MaintenanceTables};
 
 use crate::bed::Station;
@@ -11,7 +12,10 @@ use crate::direct::{CascadeTally, TracedHistory};
 pub const PORTS: [Port; 5] = [
     Port::of::<System>("system", "The series as a whole. The tables above start with a `dam` column."),
     Port::of::<Together>("together", "The chance of multiple failures."),
-    Port::of::<Neglected>("neglect", "With `neglect`: what leaving one dam unrepaired adds to a history."),
+    Port::of::<Neglected>(
+        "neglect",
+        "With `neglect`: what leaving one dam unrepaired adds to a history. After `whose`, a column for each operation has the mean added number; below zero, they are saved.",
+    ),
     Port::of::<YearState>("timeline", "With `traced`: the states through time."),
     Port::of::<Level>("profiles", "With `traced`: the bed after each flood."),
 ];
@@ -52,12 +56,6 @@ rows! {
         batch: usize,
         /// `own` for that dam, and `others` for all the rest.
         whose: String,
-        /// The mean added number of minor operations. Below zero, they are saved.
-        minor: f64,
-        /// Of major ones.
-        major: f64,
-        /// Of corrective ones.
-        corrective: f64,
         /// The mean added time failed, summed over the dams.
         failed_years: f64,
         /// The mean added sediment that leaves the reach, in the row for `others`.
@@ -73,7 +71,7 @@ rows! {
         dam: String,
         /// From 1.
         year: usize,
-        /// The worst state in that year, from 1 to 4.
+        /// The worst state in that year, from 1.
         state: usize,
     }
 
@@ -95,23 +93,33 @@ rows! {
     }
 }
 
+/// The place of `neglect` among the ports, and its columns before those of the operations.
+const NEGLECT: usize = 2;
+const NEGLECT_KEYS: [&str; 3] = ["dam", "batch", "whose"];
+
+/// `headings` follow `PORTS`.
+pub fn add_operations(headings: &mut [Vec<Heading>], policy: &Policy) {
+    let counts = policy.operations.iter().map(|operation| Heading::new(&operation.name, Kind::Real));
+    headings[NEGLECT].splice(NEGLECT_KEYS.len()..NEGLECT_KEYS.len(), counts);
+}
+
 /// The tables of a `maintenance` stage, for each dam.
-pub fn by_dam(names: &[String], batches: &[CascadeTally]) -> Result<Vec<Table>> {
+pub fn by_dam(policy: &Policy, names: &[String], batches: &[CascadeTally]) -> Result<Vec<Table>> {
     let of_dam = |dam: usize| {
-        let mut common = MaintenanceTables::default();
+        let mut common = MaintenanceTables::new(policy);
         for index in 0..batches[0].strategies.len() {
             common.add(index + 1, batches.iter().map(|batch| batch.strategies[index].dams[dam].clone()).collect());
         }
         common.tables()
     };
-    let (labels, tables): (_, Vec<_>) =
-        (Table::new([("dam", Column::of(names))])?, (0..names.len()).map(of_dam).collect());
+    let labels = Table::new([("dam", Column::of(names))])?;
+    let tables = (0..names.len()).map(of_dam).collect::<Result<Vec<_>>>()?;
     let stacked =
         |port: usize| Table::stack_labelled(&labels, &tables.iter().map(|own| own[port].clone()).collect::<Vec<_>>());
     (0..maintenance_tables::PORTS.len()).map(stacked).collect()
 }
 
-pub fn of_system(names: &[String], batches: &[CascadeTally]) -> [Table; 3] {
+pub fn of_system(policy: &Policy, names: &[String], batches: &[CascadeTally]) -> Result<[Table; 3]> {
     let mut all = batches[0].clone();
     for batch in batches[1..].iter() {
         all.merge(batch);
@@ -119,6 +127,7 @@ pub fn of_system(names: &[String], batches: &[CascadeTally]) -> [Table; 3] {
     let mut systems = Vec::new();
     let mut together = Vec::new();
     let mut neglected = Vec::new();
+    let mut counts = vec![Vec::new(); policy.operations.len()];
     for (strategy, total) in (1..).zip(&all.strategies) {
         systems.push(System {
             strategy,
@@ -140,23 +149,27 @@ pub fn of_system(names: &[String], batches: &[CascadeTally]) -> [Table; 3] {
         for (batch, tally) in (1..).zip(batches) {
             let added = &tally.neglects[index];
             for (whose, totals, exported_m3) in
-                [("own", added.own, 0.0), ("others", added.others, added.exported_m3.mean())]
+                [("own", &added.own, 0.0), ("others", &added.others, added.exported_m3.mean())]
             {
-                let [minor, major, corrective] = totals.operations.map(|count| count.mean());
+                for (column, count) in counts.iter_mut().zip(&totals.operations) {
+                    column.push(count.mean());
+                }
                 neglected.push(Neglected {
                     dam: dam.clone(),
                     batch,
                     whose: whose.to_owned(),
-                    minor,
-                    major,
-                    corrective,
                     failed_years: totals.failed_years.mean(),
                     exported_m3,
                 });
             }
         }
     }
-    [Row::table(&systems), Row::table(&together), Row::table(&neglected)]
+    let counts = Table::new(
+        policy.operations.iter().zip(&counts).map(|(operation, column)| (&operation.name, Column::of(column))),
+    )?;
+    let neglected = Row::table(&neglected);
+    let neglected = neglected.select(&NEGLECT_KEYS)?.beside(&counts)?.beside(&neglected.without(&NEGLECT_KEYS))?;
+    Ok([Row::table(&systems), Row::table(&together), neglected])
 }
 
 /// From each scenario's trace under each strategy.

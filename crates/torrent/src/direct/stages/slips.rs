@@ -14,9 +14,11 @@ const FEWEST_HISTORIES: usize = 20;
 /// `thresholds` is the key that holds them.
 pub fn check_outcome(run: &Run<'_>, occurred: &Occurred, schedule: &Schedule, histories: usize, thresholds: &str) {
     if histories >= FEWEST_HISTORIES {
-        occurred.check_states(run, thresholds);
-        if schedule.has_operations() {
-            occurred.check_operations(run, "check the thresholds, the sizes of the events, and any budget");
-        }
+        occurred.check(
+            run,
+            &schedule.policy,
+            thresholds,
+            "check the thresholds, the sizes of the events, and any budget",
+        );
     }
 }

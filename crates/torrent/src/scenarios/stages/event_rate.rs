@@ -3,10 +3,10 @@ use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative};
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
-use talweg_core::table::{Cell, Heading, Row, Table, read, rows};
+use talweg_core::table::{Cell, Heading, RecordedDate, Row, Table, rows};
 
 use super::debris_flows::Month;
-use crate::scenarios::{RecordedDate, Silence, unlikely_silence};
+use crate::scenarios::{Silence, unlikely_silence};
 
 const EVENTS: &str = "events";
 
@@ -62,9 +62,7 @@ impl Stage for EventRate {
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let texts: Vec<String> = run.table(EVENTS)?.values(&self.column, EVENTS)?;
         let date = |(row, text): (usize, &String)| {
-            // No year has five digits, so this is a spreadsheet's day number, of 1927 to 2118.
-            let serial = text.parse().ok().filter(|days| (1e4..8e4).contains(days)).and_then(read::date_of_serial);
-            RecordedDate::parse(serial.as_ref().unwrap_or(text)).map_err(|invalid| refused(EVENTS)(invalid.at_row(row)))
+            RecordedDate::parse(text).map_err(|invalid| refused(EVENTS)(invalid.at_row(row)))
         };
         let mut dates = texts.iter().enumerate().map(date).collect::<Result<Vec<_>>>()?;
         // Two events of one year or month are alike if nothing else is known of them.

@@ -7,7 +7,7 @@ use talweg_core::table::{Row, Table, rows};
 
 use super::limits::check_rows;
 use crate::routing::stages::routing::InflowRow;
-use crate::scenarios::RecordedDate;
+use talweg_core::table::RecordedDate;
 
 const RECORDS: &str = "records";
 

@@ -1,0 +1,3 @@
+//! The stages of this subject, and the tables that they read and write.
+
+pub(crate) mod rates;
