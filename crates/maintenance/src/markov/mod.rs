@@ -1,3 +1,5 @@
 //! Deterioration at constant rates: fitted to inspection records, and the best policy under it.
 
+pub(crate) mod generator;
+pub(crate) mod matrix;
 pub(crate) mod stages;
