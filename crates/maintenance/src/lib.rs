@@ -28,6 +28,7 @@ pub const FAMILIES: &[Family] = &[
             StageKind::of::<strategies::stages::maintenance::Maintenance>(),
             StageKind::of::<strategies::stages::costs::Costs>(),
             StageKind::of::<strategies::stages::price::Price>(),
+            StageKind::of::<markov::stages::optimal_policy::OptimalPolicy>(),
             StageKind::of::<survival::stages::extend_steps::ExtendSteps>(),
         ],
     },

@@ -2,4 +2,5 @@
 
 pub(crate) mod generator;
 pub(crate) mod matrix;
+pub(crate) mod optimal;
 pub(crate) mod stages;
