@@ -5,10 +5,14 @@ seed: 1
 
 params:
   smallest_m3: 0                    # the law of volumes is fitted to larger events
-  thresholds_m3: [1500, 6000, 12000]  # the deposit at which the basin is poor, very poor and failed
+  states: [good, poor, very poor, failed]
+  thresholds_m3: [1500, 6000, 12000]  # the deposit at which each state after the first starts
   inspection_years: 1
   repair_years: [0.1, 0.2, 0.3]     # minor, major and corrective cleaning
   costs_eur: [12000, 30000, 55000]
+  inspection_cost_eur: 0
+  state_cost_eur_per_year: 0        # a list, such as [0, 0, 5000, 40000]. With none, neglect costs nothing
+  discount_rate: 0
   horizon_years: 50
   scenarios: 500                    # series of debris flows routed through the basin
   histories: 5000                   # histories of inspection and repair
@@ -33,7 +37,7 @@ stages:
   stays:
     uses: stays
     inputs: {trajectories: routing.trajectories}
-    with: {column: stored_m3, thresholds: $thresholds_m3, horizon_years: $horizon_years}
+    with: {column: stored_m3, thresholds: $thresholds_m3, states: $states, horizon_years: $horizon_years}
 
   # For the return-period plot.
   fitted:

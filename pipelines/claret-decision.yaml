@@ -27,7 +27,6 @@ stages:
     uses: maintenance
     inputs: {laws: claret/laws}
     with:
-      net: nets/maintenance.yaml
       horizon_years: $horizon_years
       histories: $histories
       inspection_years: $inspection_years

@@ -52,7 +52,6 @@ stages:
     uses: maintenance
     inputs: {laws: laws}
     with:
-      net: nets/maintenance.yaml
       horizon_years: $horizon_years
       histories: $histories
       inspection_years: $inspection_years

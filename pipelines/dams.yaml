@@ -10,12 +10,16 @@ params:
   d50_m: 0.04
   d90_m: 0.1
   soil: {friction_deg: 35, limit_pressure_kpa: 2000}
-  thresholds: [0.7, 0.5, 0.2]       # the indicator S_g at which the dam is poor, very poor and failed
+  states: [good, poor, very poor, failed]
+  thresholds: [0.7, 0.5, 0.2]       # the indicator S_g at which each state after the first starts
   inspection_years: 1
   repair_years: [0.02, 0.1, 0.35]   # minor, major and corrective
   max_minor: 3                      # between two rebuildings
   max_major: 2
   costs_eur: [8000, 50000, 170000]
+  inspection_cost_eur: 0
+  state_cost_eur_per_year: 0        # a list, such as [0, 0, 5000, 40000]. With none, neglect costs nothing
+  discount_rate: 0
   lognormal_below: 15
   horizon_years: 100
   scenarios: 300                    # series of floods run over the bed
@@ -53,7 +57,7 @@ stages:
   stays:
     uses: stays
     inputs: {trajectories: stability}
-    with: {column: indicator, direction: falling, thresholds: $thresholds, horizon_years: $horizon_years}
+    with: {column: indicator, direction: falling, thresholds: $thresholds, states: $states, horizon_years: $horizon_years}
 
 report:
   title: Maintaining the dam "${dam}"

@@ -26,6 +26,7 @@ report:
     costs_eur.2: {title: Corrective price (€)}
   answer:
     - from: cheapest
+      protection: best_protection
       noise: the noise of the histories
       option: strategy
       best: is the cheapest

@@ -56,7 +56,6 @@ stages:
     inputs: {laws: laws}
     by: [configuration, dam]
     with:
-      net: ../nets/maintenance.yaml
       horizon_years: $horizon_years
       histories: $histories
       inspection_years: $inspection_years

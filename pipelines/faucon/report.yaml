@@ -20,6 +20,7 @@ report:
     role: {title: Role}
   answer:
     - from: cheapest
+      protection: safest
       noise: the noise of the histories
       studies: study_cheapest
       studies_name: Studies of the paper's size

@@ -52,7 +52,7 @@ stages:
   stays:
     uses: stays
     inputs: {trajectories: routing.trajectories}
-    with: {column: stored_m3, thresholds: $thresholds_m3, horizon_years: $horizon_years}
+    with: {column: stored_m3, thresholds: $thresholds_m3, states: $states, horizon_years: $horizon_years}
 
 report:
   title: Maintaining the basin "${structure}"

@@ -1,59 +1,14 @@
-# A series of check dams as one system. The file that includes this one gives the site: the stages `profile`,
-# `dams`, `sections` and `abacus`, and their parameters.
+# A series of check dams as one system: its costs, its multiple failures, and the dams that matter most.
+# The file that includes this one gives the site, as series.yaml says.
 params:
-  coupled: true
-  budget_eur_per_year: null  # shared by all the dams; null for no limit
-  priority: worst      # or cheapest, upstream, downstream
   loss_eur_per_failed_year: 20000  # ASSUMED: the risk that one failed dam adds downstream
   shown_history: 1
   shown_strategy: 4
 
-include: practice.yaml
+include: series.yaml
 
 stages:
-  floods:
-    uses: floods
-    with:
-      scenarios: $histories
-      horizon_years: $horizon_years
-      floods_per_year: $floods_per_year
-      peak_shape: $peaks.shape
-      peak_scale_m3s: $peaks.scale_m3s
-      max_peak_m3s: $peaks.max_m3s
-      peak_s: 1800
-      end_s: 3600
-      trend: {frequency_per_year: $frequency_trend, size_per_year: $size_trend}
-
-  cascade:
-    uses: dam_cascade
-    inputs: {profile: profile, dams: dams, sections: sections, abacus: abacus, floods: floods, scenarios: floods.scenarios}
-    with:
-      bed: {law: $transport_law, d30_m: $d30_m, d50_m: $d50_m, d90_m: $d90_m, spacing_m: $spacing_m, records: 2}
-      scour:
-        law: $scour_law
-        d90_m: $d90_m
-        spillway_sides_m_per_m: $spillway_sides_m_per_m
-        at_deepest_pit: $at_deepest_pit
-      stability: {soil: $soil, factors: {impact: $impact}, weights: $weights, square_root: $square_root}
-      thresholds: $thresholds
-      horizon_years: $horizon_years
-      inspection_years: $inspection_years
-      repair_years: $repair_years
-      max_minor: $max_minor
-      max_major: $max_major
-      coupled: $coupled
-      budget_eur_per_year: $budget_eur_per_year
-      costs_eur: $costs_eur
-      priority: $priority
-      practice:
-        inspection_month: $inspection_month
-        inspect_after_events: $inspect_after_events
-        repair_after_events: $repair_after_events
-        repair_share: $repair_share
-        misread_chance: $misread_chance
-        as_in_papers: $as_in_papers
-
-  dam_costs: {uses: costs, inputs: {operations: cascade.operations}, by: dam, with: {costs_eur: $costs_eur}}
+  dam_costs: {uses: costs, inputs: {operations: cascade.operations}, by: dam, with: {costs_eur: $costs_eur, discount_rate: $discount_rate}}
   dam_batch_costs: {like: dam_costs, inputs: {operations: cascade.batch_operations}, by: [dam, batch]}
   batch_totals:
     uses: sql
@@ -61,7 +16,8 @@ stages:
     with:
       query: >
         with spent as (select strategy, batch, sum(cost_eur) as cost_eur from costs group by strategy, batch),
-        down as (select strategy, batch, sum(years) as failed_years from sojourn where state = 4 group by strategy, batch)
+        down as (select strategy, batch, sum(years) as failed_years from sojourn
+          where state = (select max(state) from sojourn) group by strategy, batch)
         select strategy, batch, cost_eur, failed_years from spent join down using (strategy, batch) order by strategy, batch
   costs:  # of all the dams together
     uses: sql
@@ -150,7 +106,7 @@ report:
     dam: {title: Dam, format: "Dam {}"}
     x_m: {title: Distance downstream}
   answer:
-    - {from: cheapest, option: strategy, best: is the cheapest, measure: mean cost for all the dams, unit: k€, scale: 0.001, decimals: 0}
+    - {from: cheapest, option: strategy, best: is the cheapest, protection: soundest, measure: mean cost for all the dams, unit: k€, scale: 0.001, decimals: 0}
     - {from: soundest, option: strategy, best: protects best, measure: mean time failed, unit: dam-years, decimals: 2}
     - {from: priorities, option: dam, best: matters most, measure: added cost and risk if neglected, unit: k€, scale: 0.001, decimals: 0}
   sections:

@@ -2,6 +2,14 @@
 # The file that includes this one has a stage `stays`, and the parameters that are used here.
 params:
   lognormal_below: 0  # a transition seen fewer times than this gets a lognormal law
+  states: [good, poor, very poor, failed]
+  initial_state: null  # null for the first
+  operations: null  # your own, in place of the papers' three. Then leave out `repair_years`, and name the prices
+  strategies: null  # your own, in place of the papers' four
+  repair_years: null
+  inspection_cost_eur: 0
+  state_cost_eur_per_year: 0  # a list: what a year in each state costs, such as the risk of a failed structure
+  discount_rate: 0
   max_minor: null  # operations allowed between two corrective ones; null for no limit
   max_major: null
   studies: 40  # repeats of the study, for the noise of the scenarios
@@ -10,22 +18,30 @@ stages:
   laws:
     uses: transition_laws
     inputs: {stays: stays}
-    with: {lognormal_below: $lognormal_below}
+    with: {states: $states, lognormal_below: $lognormal_below}
   maintenance:
     uses: maintenance
     inputs: {laws: laws}
     with:
-      net: ../nets/maintenance.yaml
       horizon_years: $horizon_years
       histories: $histories
       inspection_years: $inspection_years
+      states: $states
+      initial_state: $initial_state
+      operations: $operations
+      strategies: $strategies
       repair_years: $repair_years
       max_minor: $max_minor
       max_major: $max_major
+      discount_rates: $discount_rate
   costs:
     uses: costs
     inputs: {operations: maintenance.operations}
-    with: {costs_eur: $costs_eur}
+    with:
+      costs_eur: $costs_eur
+      inspection_cost_eur: $inspection_cost_eur
+      state_cost_eur_per_year: $state_cost_eur_per_year
+      discount_rate: $discount_rate
 
   # Batches of histories tell whether the differences exceed the noise.
   batch_costs: {like: costs, inputs: {operations: maintenance.batch_operations}, by: batch}
@@ -36,7 +52,7 @@ stages:
   batch_failed:
     uses: sql
     inputs: {sojourn: maintenance.batch_sojourn}
-    with: {query: select * from sojourn where state = 4}
+    with: {query: select * from sojourn where state = (select max(state) from sojourn)}
   soundest:
     uses: rank
     inputs: {samples: batch_failed}
@@ -56,24 +72,24 @@ report:
   title: Maintenance strategies
   labels:
     strategy: {title: Strategy, format: "Strategy {}"}
-    state: {title: State, values: {1: Good, 2: Poor, 3: Very poor, 4: Failed}}
+    state: {title: State}
     operation: {values: {minor: Minor, major: Major, corrective: Corrective}}
     cost_eur: {title: Mean cost}
   answer:
-    - {from: cheapest, option: strategy, best: is the cheapest, measure: "mean cost over ${horizon_years} years", unit: k€, scale: 0.001,
+    - {from: cheapest, option: strategy, best: is the cheapest, protection: soundest, measure: "mean cost over ${horizon_years} years", unit: k€, scale: 0.001,
        noise: the noise of the histories, studies: study_cheapest, studies_name: Studies with the scenarios drawn again}
     - {from: soundest, option: strategy, best: protects best, measure: mean time in the failed state, unit: years, decimals: 2,
        noise: the noise of the histories, studies: study_soundest, studies_name: Studies with the scenarios drawn again}
   sections:
     - title: Maintenance
       blocks:
-        - text: Strategy 1 allows every operation, strategy 2 no minor one, strategy 3 no major one, and strategy 4 only corrective ones.
+        - text: Strategies with a number are the papers'. Strategy 1 allows every operation, 2 no minor one, 3 no major one, and 4 only corrective ones.
         - figure:
             id: strategies
             caption: The time that each strategy spends in each state, and its mean cost with the 95 % interval of the table below.
             panels:
               - y: {label: Time, max: $horizon_years}
-                layers: [{mark: bars, from: maintenance.sojourn, x: strategy, y: years, series: state, stacked: true, colours: {1: sky, 2: yellow, 3: orange, 4: black}}]
+                layers: [{mark: bars, from: maintenance.sojourn, x: strategy, y: years, series: state, stacked: true, ordered: true}]
               - y: {label: Mean cost, unit: k€, scale: 0.001}
                 layers: [{mark: bars, from: spread, x: strategy, y: cost_eur, low: cost_eur_low, high: cost_eur_high, colour: grey}]
         - table:

@@ -68,7 +68,7 @@ report:
       unit: M€
       scale: 0.000001
       decimals: 2
-    - {from: cheapest, option: strategy, best: is the cheapest, measure: discounted cost, unit: k€, scale: 0.001, decimals: 1,
+    - {from: cheapest, option: strategy, best: is the cheapest, protection: safest, measure: discounted cost, unit: k€, scale: 0.001, decimals: 1,
        noise: the noise of the histories}
     - {from: safest, option: strategy, best: protects best, measure: discounted loss, unit: M€, scale: 0.000001, decimals: 2,
        noise: the noise of the histories}

@@ -9,6 +9,7 @@ mod graph;
 mod import;
 mod init;
 mod messages;
+mod net;
 mod options;
 mod output;
 mod program;

@@ -6,7 +6,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use talweg_core::error::Result;
 
 use super::{
-    completions, diff, gc, graph, import, init, messages, reproduce, run, schema, show, sql, stages, sweep, verify,
+    completions, diff, gc, graph, import, init, messages, net, reproduce, run, schema, show, sql, stages, sweep, verify,
 };
 use crate::threads;
 
@@ -50,6 +50,7 @@ enum Command {
     #[command(hide = true)]
     SweepTask(sweep::TaskArgs),
     Graph(graph::Args),
+    Net(net::Args),
     Diff(diff::Args),
     Init(init::Args),
     Import(import::Args),
@@ -70,6 +71,7 @@ impl Command {
             Self::Sweep(args) => args.call(),
             Self::SweepTask(args) => args.call(),
             Self::Graph(args) => args.call(),
+            Self::Net(args) => args.call(),
             Self::Diff(args) => args.call(),
             Self::Init(args) => args.call(),
             Self::Import(args) => args.call(),

@@ -389,9 +389,7 @@ pub fn import(folder: &Path) -> Result<Imported> {
             ("volumes", json!({"shape": 0, "scale_m3": volume_m3})),
         ];
         files.push(("maintenance.yaml".to_owned(), filled("mcb3/maintenance.yaml", &values)));
-        files.extend(
-            ["parts/maintenance.yaml", "nets/maintenance.yaml"].map(|path| (path.to_owned(), filled(path, &[]))),
-        );
+        files.push(("parts/maintenance.yaml".to_owned(), filled("parts/maintenance.yaml", &[])));
     }
     Ok(Imported { files, warnings: all.warnings })
 }

@@ -23,6 +23,7 @@ mod project;
 mod published;
 mod records;
 mod runner;
+mod scales;
 mod sensitivity;
 #[cfg(unix)]
 mod shared_store;

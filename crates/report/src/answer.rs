@@ -2,7 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::Result;
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::Positive;
 use talweg_core::table::{Key, Row, Table, rows};
 
@@ -36,6 +36,9 @@ pub struct Ranking {
     pub decimals: Option<u8>,
     /// What the intervals cover, such as "the noise of the histories". Default: "the sampling noise".
     pub noise: Option<String>,
+    /// The `from` of the answer that ranks the options by the protection that they give. The sentence then says what the
+    /// best option here gives up.
+    pub protection: Option<String>,
     /// The same ranking over repeated studies.
     pub studies: Option<String>,
     /// What to call those. Default: "Repeated studies".
@@ -71,8 +74,16 @@ impl Ranking {
     }
 
     /// Its tables join `files`, as `answer-1` and so on through the report.
-    pub fn render(&self, source: Source<'_>, labels: &Labels, files: &mut Files) -> Result<Vec<Part>> {
+    pub fn render(&self, all: &[Self], source: Source<'_>, labels: &Labels, files: &mut Files) -> Result<Vec<Part>> {
         let table = self.filter.apply(&source(&self.from)?)?;
+        let labels = &labels.named_by(&table);
+        let find = |name: &String| {
+            let found = all.iter().find(|other| other.from == *name);
+            found.ok_or_else(|| {
+                Error::unknown("answer", name, all.iter().map(|other| &other.from)).within("`protection`")
+            })
+        };
+        let protection = self.protection.as_ref().map(find).transpose()?;
         let studies = self.studies.as_ref().map(|name| self.filter.apply(&source(name)?)).transpose()?;
         let options = table.column(&self.option)?;
         let ranked = Ranked::read(&table, &self.from)?;
@@ -87,8 +98,11 @@ impl Ranking {
             };
             let mut entries: Vec<Entry> = rows.iter().map(entry).collect();
             entries.sort_by_key(|entry| entry.row.rank);
-            let decimals = self.decimals.map_or(number::decimals_for(self.scaled(entries[0].row.mean), 4), usize::from);
-            let (lead, mut detail) = self.sentences(&entries, decimals);
+            let decimals = self.decimals_for(entries[0].row.mean);
+            let (mut lead, mut detail) = self.sentences(&entries, decimals);
+            if let Some(protection) = protection {
+                lead += &protection.given_up(&entries[0], &by, &group, source, labels)?;
+            }
             if let Some(studies) = &studies
                 && let Some(share) = self.share(studies, &by, &group, &entries[0].key)?
             {
@@ -106,6 +120,47 @@ impl Ranking {
             parts.push(Part::Text(format!("There is nothing to rank by {}.", self.measure)));
         }
         Ok(parts)
+    }
+
+    /// What choosing an option loses against the best of this ranking, within one group of its rows.
+    fn given_up(
+        &self,
+        chosen: &Entry,
+        by: &[&str],
+        group: &[Key],
+        source: Source<'_>,
+        labels: &Labels,
+    ) -> Result<String> {
+        let table = self.filter.apply(&source(&self.from)?)?;
+        let options = table.column(&self.option)?;
+        let ranked = Ranked::read(&table, &self.from)?;
+        let rows = table.groups(by)?.swap_remove(group).unwrap_or_default();
+        let own = rows.iter().find(|&&row| Key::from(options.cell(row)) == chosen.key);
+        let Some((&own, &best)) = own.zip(rows.iter().min_by_key(|&&row| ranked[row].rank)) else {
+            return Ok(String::new());
+        };
+        let amount = |row: usize| self.amount(ranked[row].mean, self.decimals_for(ranked[best].mean));
+        let Self { measure, .. } = self;
+        let other = labels.long(&self.option, options.cell(best));
+        Ok(match ranked[own].distinct {
+            _ if ranked[own].rank == 1 => format!(" It also {}: its {measure} is {}.", self.best, amount(own)),
+            Some(false) => {
+                format!(" Its {measure}, {}, is within the noise of the best, {}.", amount(own), amount(best))
+            }
+            _ => format!(
+                " It gives up protection: its {measure} is {}, against {} under {other}.",
+                amount(own),
+                amount(best)
+            ),
+        })
+    }
+
+    fn decimals_for(&self, best: f64) -> usize {
+        self.decimals.map_or(number::decimals_for(self.scaled(best), 4), usize::from)
+    }
+
+    fn amount(&self, value: f64, decimals: usize) -> String {
+        format!("{}\u{a0}{}", self.shown(value, decimals), self.unit).trim_end().to_owned()
     }
 
     fn share(&self, studies: &Table, by: &[&str], group: &[Key], best: &Key) -> Result<Option<f64>> {
@@ -128,7 +183,7 @@ impl Ranking {
     }
 
     fn sentences(&self, entries: &[Entry], decimals: usize) -> (String, String) {
-        let amount = |value| format!("{}\u{a0}{}", self.shown(value, decimals), self.unit).trim_end().to_owned();
+        let amount = |value| self.amount(value, decimals);
         let best = &entries[0];
         let whose = if entries.get(1).is_some_and(|next| next.row.mean == best.row.mean) { "Their" } else { "Its" };
         let mut detail = format!("{whose} {} is {}.", self.measure, amount(best.row.mean));

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use talweg_core::error::{Error, Result};
-use talweg_core::table::{Cell, Table, Unit};
+use talweg_core::table::{Cell, Column, Kind, Table, Unit};
 
 use crate::export::number;
 
@@ -119,6 +119,20 @@ impl Labels {
         Self(self.0.iter().chain(&own.0).map(|(column, label)| (column.clone(), label.clone())).collect())
     }
 
+    /// These labels, with the names that a table gives its numbers: `state_name` beside `state`. A stated name wins.
+    pub fn named_by(&self, table: &Table) -> Self {
+        let mut labels = self.clone();
+        for (name, numbers, names) in named_columns(table) {
+            let label = labels.0.entry(name.to_owned()).or_default();
+            for (number, name) in numbers.cells().zip(names.cells()) {
+                if let (Cell::Integer(number), Cell::Text(name)) = (number, name) {
+                    label.values.entry(number.to_string()).or_insert_with(|| name.to_owned());
+                }
+            }
+        }
+        labels
+    }
+
     pub fn title(&self, column: &str) -> String {
         self.0.get(column).and_then(|label| label.title.clone()).unwrap_or_else(|| column.to_owned())
     }
@@ -154,6 +168,12 @@ impl Labels {
             None => format!("{} {short}", self.title(column)),
         }
     }
+}
+
+/// Each column of whole numbers whose names another column holds, with that other.
+pub fn named_columns(table: &Table) -> impl Iterator<Item = (&str, &Column, &Column)> {
+    let numbered = table.columns().filter(|(_, column)| column.kind() == Kind::Integer);
+    numbered.filter_map(|(name, numbers)| Some((name, numbers, table.find(&format!("{name}_name"))?)))
 }
 
 pub fn capitalised(text: &str) -> String {

@@ -28,7 +28,7 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
     let mut answer = Vec::new();
     for ranking in &spec.answer {
         let context = |error: Error| error.within(format!("the ranking of `{}`", ranking.from));
-        answer.extend(ranking.render(source, &spec.labels, &mut files).map_err(context)?);
+        answer.extend(ranking.render(&spec.answer, source, &spec.labels, &mut files).map_err(context)?);
     }
     page.add("The answer", answer);
 

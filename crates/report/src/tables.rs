@@ -11,7 +11,7 @@ use crate::export::{Header, number};
 use crate::id::Id;
 use crate::ledger::{Ledger, Route};
 use crate::page::{Caption, CellView, Part, TableView};
-use crate::select::{Filter, Labels, Template};
+use crate::select::{Filter, Labels, Template, named_columns};
 
 const DEFAULT_LIMIT: usize = 200;
 const MOST_PIVOT_COLUMNS: usize = 200;
@@ -87,7 +87,7 @@ impl TableBlock {
     /// The table for the page. Its CSV, Markdown and LaTeX files join `files`.
     pub fn render(&self, table: &Table, labels: &Labels, ledger: Option<&Ledger>, files: &mut Files) -> Result<Part> {
         let table = self.filter.apply(table)?;
-        let labels = labels.with(&self.labels);
+        let labels = labels.with(&self.labels).named_by(&table);
         let (leading, spread) = self.pivot(&table, &labels)?;
         let strips = self.strips(&table, &labels, &leading, &spread)?;
 
@@ -159,8 +159,10 @@ impl TableBlock {
         let plain = |column: &str| Field { column: column.to_owned(), ..Field::default() };
         let mut fields = self.columns.clone();
         if fields.is_empty() {
-            fields = table.without(&self.rows).without(&self.across).names().map(plain).collect();
+            let names: Vec<String> = named_columns(table).map(|(name, ..)| format!("{name}_name")).collect();
+            fields = table.without(&names).without(&self.rows).without(&self.across).names().map(plain).collect();
         }
+        let is_named = |column: &str| named_columns(table).any(|(name, ..)| name == column);
         let mut strips = Vec::new();
         for key in &self.rows {
             let header = Header { label: labels.title(key), ..Header::default() };
@@ -178,7 +180,7 @@ impl TableBlock {
                     Some(label) if fields.len() == 1 && !heading.is_empty() => (label.clone(), heading.clone()),
                     label => (heading.clone(), label.clone().unwrap_or_else(|| labels.title(&field.column))),
                 };
-                let header = Header { label, over, numeric: values.kind().is_number() };
+                let header = Header { label, over, numeric: values.kind().is_number() && !is_named(&field.column) };
                 strips.push(Strip { header, field: field.clone(), values, picks });
             }
         }

@@ -10,7 +10,7 @@ use super::dimension::Dimension;
 use super::legend::Legend;
 use super::scale::Scale;
 use super::spec::{Axis, Figure, Layer, Mark, Panel};
-use super::style::Style;
+use super::style::{Colour, Style};
 use crate::contents::Source;
 use crate::export::number;
 use crate::select::Labels;
@@ -159,7 +159,9 @@ impl<'a> Chart<'a> {
         let mut chart = Self { plots: Vec::new(), legend: Legend::default() };
         for (index, panel) in figure.panels.iter().enumerate() {
             let bound = |layer: &'a Layer| Ok((layer, layer.filter.apply(&source(&layer.from)?)?));
-            chart.add(index, panel, &panel.layers.iter().map(bound).collect::<Result<Vec<_>>>()?, labels)?;
+            let layers = panel.layers.iter().map(bound).collect::<Result<Vec<_>>>()?;
+            let labels = layers.iter().fold(labels.clone(), |labels, (_, table)| labels.named_by(table));
+            chart.add(index, panel, &layers, &labels)?;
         }
         Ok(chart)
     }
@@ -184,13 +186,15 @@ impl<'a> Chart<'a> {
             let facet_column = panel.facet.as_ref().and_then(|name| table.find(name));
             let each_column = layer.each.as_ref().map(|name| table.column(name)).transpose()?;
             let series = table.groups(layer.series.as_slice())?;
+            let worst = series.keys().filter_map(|key| key.first()?.cell().whole()).max();
             let mut piles = HashMap::new();
             for (slot, (key, rows)) in series.iter().enumerate() {
                 let cell = layer.series.as_deref().zip(key.first().map(Key::cell));
                 let name =
                     cell.map(|(column, cell)| labels.long(column, cell)).or(layer.name.clone()).unwrap_or_default();
                 let short = cell.map(|(column, cell)| labels.short(column, cell)).unwrap_or_default();
-                let style = self.legend.style(layer, &name, cell.map(|(_, cell)| cell));
+                let graded = cell.and_then(|(_, cell)| Colour::graded(cell.whole()?, worst?)).filter(|_| layer.ordered);
+                let style = self.legend.style(layer, &name, cell.map(|(_, cell)| cell), graded);
                 let mut lines: IndexMap<usize, IndexMap<Key, Vec<Datum>>> = IndexMap::new();
                 for &row in rows {
                     let own = facet_column.and_then(|column| facets.get_index_of(&Key::from(column.cell(row))));

@@ -34,8 +34,8 @@ const SHAPES: [Mark; 2] = [Mark::Points, Mark::Stems];
 
 impl Legend {
     /// The look of a series. One name has one look throughout a figure; an empty name gets no entry.
-    pub fn style(&mut self, layer: &Layer, name: &str, value: Option<Cell<'_>>) -> Style {
-        let given = value.and_then(|value| layer.colours.get(&value.to_string()).copied()).or(layer.colour);
+    pub fn style(&mut self, layer: &Layer, name: &str, value: Option<Cell<'_>>, graded: Option<Colour>) -> Style {
+        let given = value.and_then(|value| layer.colours.get(&value.to_string()).copied()).or(graded).or(layer.colour);
         let is_guide = matches!(layer.mark, Mark::Rule | Mark::ErrorBars) && value.is_none();
         let given = given.or(is_guide.then_some(Colour::Black));
         let dashed = layer.dashed.or((layer.mark == Mark::Rule).then_some(true)).map(usize::from);

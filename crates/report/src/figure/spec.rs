@@ -118,6 +118,9 @@ pub struct Layer {
     /// Colours for single values of `series`.
     #[serde(default)]
     pub colours: IndexMap<String, Colour>,
+    /// Colours a `series` of states, numbered from 1, from pale blue for the best to black for the worst.
+    #[serde(default)]
+    pub ordered: bool,
     /// Default: rules are dashed, and series differ in their dashes.
     pub dashed: Option<bool>,
     /// Piles up the series of bars, rather than setting them side by side.

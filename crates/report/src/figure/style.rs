@@ -25,6 +25,22 @@ impl Colour {
     pub const CYCLE: [Self; 7] =
         [Self::Blue, Self::Orange, Self::Green, Self::Red, Self::Purple, Self::Sky, Self::Black];
 
+    /// For a state from 1 to `worst`. With more states than colours, neighbours share one.
+    pub fn graded(state: i64, worst: i64) -> Option<Self> {
+        use Colour::*;
+        let ramp: &[Self] = match worst {
+            ..=3 => &[Sky, Orange, Black],
+            4 => &[Sky, Yellow, Orange, Black],
+            5 => &[Sky, Yellow, Orange, Red, Black],
+            6 => &[Sky, Green, Yellow, Orange, Red, Black],
+            7 => &[Sky, Blue, Green, Yellow, Orange, Red, Black],
+            8 => &[Sky, Blue, Green, Yellow, Orange, Red, Purple, Black],
+            _ => &[Sky, Blue, Green, Yellow, Orange, Red, Purple, Grey, Black],
+        };
+        let place = (state.checked_sub(1)? as f64 / (worst - 1).max(1) as f64 * (ramp.len() - 1) as f64).round();
+        ramp.get(place as usize).copied()
+    }
+
     pub fn hex(self) -> &'static str {
         match self {
             Self::Blue => "#0072b2",

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use talweg_core::error::Result;
-use talweg_core::table::{Cell, Column, Table};
+use talweg_core::table::{Cell, Column, Key, Table};
 
 use super::draft::{Draft, Findings, MOST_MARKS, MOST_TILES, curve, thinned};
 use crate::export::number;
@@ -36,6 +36,7 @@ impl Draft<'_> {
             count(most.len()),
             count(best.len()),
         );
+        text += &self.protection(option, winners.cell(most[0]))?;
         text += &match (&findings.ranking, unclear) {
             (None, _) => "No ranking with paired intervals was collected, so a small lead may be noise.".to_owned(),
             (_, 0) => "At every point the lead of the best exceeds the sampling noise.".to_owned(),
@@ -104,6 +105,43 @@ impl Draft<'_> {
         blocks.push(block);
         self.section("The answer", blocks);
         Ok(())
+    }
+
+    /// What the usual winner gives up, by the first measure of protection that the table has.
+    fn protection(&self, option: &str, winner: Cell<'_>) -> Result<String> {
+        const MEASURES: [(&str, &str, &str); 4] = [
+            ("last_state_years", "time in the failed state", "years"),
+            ("failed_years", "time in the failed state", "years"),
+            ("risk_eur", "expected loss", "€"),
+            ("released_m3", "volume released", "m³"),
+        ];
+        let table = &self.report.table;
+        let Some((column, measure, unit)) = MEASURES.into_iter().find(|(column, ..)| table.find(column).is_some())
+        else {
+            let is_cost = table.find("cost_eur").is_some();
+            return Ok(
+                if is_cost { "This table says nothing of the protection that it gives up. " } else { "" }.to_owned()
+            );
+        };
+        let values: Vec<Option<f64>> = table.values(column, "sweep")?;
+        let mean = |rows: &[usize]| rows.iter().filter_map(|&row| values[row]).sum::<f64>() / rows.len() as f64;
+        let means: Vec<(Key, f64)> =
+            table.groups(&[option])?.into_iter().map(|(key, rows)| (key[0].clone(), mean(&rows))).collect();
+        let own = means.iter().find(|(key, _)| *key == winner.into());
+        let Some(((_, own), (safest, least))) = own.zip(means.iter().min_by(|a, b| a.1.total_cmp(&b.1))) else {
+            return Ok(String::new());
+        };
+        let amount = |value: f64| format!("{}\u{a0}{unit}", number::grouped(value, number::decimals_for(*own, 2)));
+        Ok(if own <= least {
+            format!("Over all points it also has the least {measure}, {}. ", amount(*own))
+        } else {
+            let safest = self.labels.long(option, safest.cell());
+            format!(
+                "It gives up protection: over all points its {measure} is {}, against {} under {safest}. ",
+                amount(*own),
+                amount(*least)
+            )
+        })
     }
 
     pub(super) fn front(&mut self, [x, y]: &[String; 2]) -> Result<()> {

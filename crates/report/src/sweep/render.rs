@@ -15,7 +15,8 @@ use crate::spec::Spec;
 impl SweepReport {
     /// The files of a report, with the whole table as `sweep.csv` and `sweep.parquet`.
     pub fn render(&self, provenance: &Provenance) -> Result<Files> {
-        let mut draft = Draft { report: self, labels: &self.spec.labels, tables: HashMap::new(), sections: Vec::new() };
+        let labels = &self.spec.labels.named_by(&self.table);
+        let mut draft = Draft { report: self, labels, tables: HashMap::new(), sections: Vec::new() };
         if let Some((findings, (option, best))) =
             self.findings.as_ref().and_then(|found| Some((found, found.best.as_ref()?)))
         {

@@ -12,7 +12,7 @@ pub struct Practice {
     pub inspection_month: Count<12>,
     /// Also inspects after each event.
     pub inspect_after_events: bool,
-    /// Starts an operation after each event, whatever the strategy: that of the state, or the first one listed.
+    /// Starts an operation after each event, whatever the strategy: that of the state, or in state 1 that of state 2.
     pub repair_after_events: bool,
     /// The share of the deposit and jams that an operation removes, or of the scour that it mends.
     pub repair_share: Probability,

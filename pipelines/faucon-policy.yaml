@@ -1,0 +1,37 @@
+# The best way to inspect and repair one Faucon check dam, and what it gains over the paper's four strategies.
+name: faucon-policy
+seed: 1
+
+params:
+  dam: B96  # or B97, B95
+  histories: 4000
+  configurations: [1]  # all three dams stand
+  played_policy: policy
+
+use:
+  decision: {path: faucon-decision.yaml, share: [dam, horizon_years, thresholds]}
+
+include: [faucon/site.yaml, parts/series.yaml, parts/policy.yaml]
+
+stages:
+  rates:
+    uses: sql
+    inputs: {rates: decision/faucon/laws.rates}
+    with: {query: select * from rates where configuration = 1 and dam = $dam}
+  net:
+    uses: maintenance
+    inputs: {laws: decision/laws, policy: policy}
+    with:
+      histories: $histories
+      horizon_years: $horizon_years
+      inspection_years: $inspection_years
+      repair_years: $repair_years
+      max_minor: $max_minor
+      max_major: $max_major
+      discount_rates: $discount_rate
+  # On the physics, all three dams follow each strategy.
+  direct_operations: {uses: sql, inputs: {t: cascade.batch_operations}, with: {query: select * from t where dam = $dam}}
+  direct_amounts: {like: direct_operations, inputs: {t: cascade.amounts}}
+
+report:
+  title: The best policy for the Faucon check dam ${dam}
