@@ -109,7 +109,7 @@ fn each_option_at_its_neutral_value_changes_no_byte() {
     let project = Project::empty();
     for (study, name, file, neutral) in [
         ("claret-direct", "direct", "pipeline.yaml", "--set inspection_month=1"),
-        ("faucon-cascade", "cascade", "parts/cascade.yaml", "--set budget_eur_per_year=1e12 --set priority=downstream"),
+        ("faucon-cascade", "cascade", "parts/series.yaml", "--set budget_eur_per_year=1e12 --set priority=downstream"),
     ] {
         project.ok(&format!("init {study} --from {study}"));
         let tables = |flags: &str| {
@@ -146,7 +146,7 @@ fn uncoupled_dams_fail_as_they_do_alone_and_coupled_ones_sooner() {
     let project = Project::empty();
     project.ok("init study --from faucon-cascade");
     project.edit(
-        "study/parts/cascade.yaml",
+        "study/parts/series.yaml",
         "      coupled: $coupled\n",
         "      coupled: $coupled\n      strategies: [[]]\n",
     );

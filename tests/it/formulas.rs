@@ -63,7 +63,7 @@ fn time_under_repair_stands_beside_the_time_in_its_state() {
   m:
     uses: maintenance
     inputs: {laws: laws}
-    with: {net: nets/maintenance.yaml, horizon_years: 4.1, histories: 2, inspection_years: 1, repair_years: [0.25, 0.5, 0.5], strategies: [[minor]]}",
+    with: {horizon_years: 4.1, histories: 2, inspection_years: 1, repair_years: [0.25, 0.5, 0.5], strategies: [[minor]]}",
     );
     // State 2 lasts from 1.5 to 2.25, under repair from 2; then from 3.75 to the horizon, under repair from 4.
     let sojourn = project.table("show s/p.yaml m.sojourn");

@@ -99,7 +99,11 @@ fn a_law_that_the_net_does_not_use_is_refused() {
 fn a_scale_with_fewer_states_than_the_laws_is_warned_of() {
     let project = Project::empty();
     project.ok("init study");
-    project.edit("study/pipeline.yaml", "thresholds: $thresholds_m3", "states: 3, thresholds: $thresholds_m3");
+    project.edit(
+        "study/pipeline.yaml",
+        "thresholds: $thresholds_m3, states: $states",
+        "states: 3, thresholds: $thresholds_m3",
+    );
     let line = "show study costs --set thresholds_m3=[1500,6000] --set scenarios=30 --set histories=30";
     warns(&project, line, &["state 3 is never left", "the same `states`"]);
 }

@@ -99,8 +99,8 @@ fn slips_in_the_basins_tables_are_warned_of() {
             (&boulders, "10000", "100", &["unusually many boulders"]),
             (
                 "pipeline.yaml",
-                "$thresholds_m3, horizon_years: $horizon_years",
-                "$thresholds_m3, horizon_years: 2",
+                "$states, horizon_years: $horizon_years",
+                "$states, horizon_years: 2",
                 &["horizon does not fit"],
             ),
         ],
