@@ -24,6 +24,7 @@ pub const FAMILIES: &[Family] = &[
             StageKind::of::<survival::stages::aalen_johansen::AalenJohansen>(),
             StageKind::of::<survival::stages::fit_lognormal::FitLognormal>(),
             StageKind::of::<survival::stages::transition_laws::TransitionLaws>(),
+            StageKind::of::<markov::stages::fit_markov::FitMarkov>(),
             StageKind::of::<petri::stages::petri_net::PetriNet>(),
             StageKind::of::<strategies::stages::maintenance::Maintenance>(),
             StageKind::of::<strategies::stages::costs::Costs>(),
