@@ -124,3 +124,6 @@ fn std_errs(search: &Search<'_>, log_rates: &[f64], free: &[usize]) -> Vec<Optio
     }
     std_errs
 }
+
+#[cfg(test)]
+mod tests;
