@@ -12,13 +12,15 @@ pub struct AgeClass {
     pub visits: usize,
     /// By state.
     pub observed: Vec<f64>,
-    /// The mean chance of each state, given each visit's age and the first state of its spell.
+    /// The mean chance of each state, given the visit before. A forecast from the first visit would be biased,
+    /// since it is the worst structures whose records end, at a failure or a repair.
     pub fitted: Vec<f64>,
 }
 
 struct Aged {
     years: f64,
-    first_state: usize,
+    gap_years: f64,
+    state_before: usize,
     state: usize,
 }
 
@@ -26,15 +28,17 @@ struct Aged {
 pub fn age_classes(records: &Records, moves: &Moves, rates_per_year: &[f64]) -> Vec<AgeClass> {
     let mut visits = Vec::new();
     for spell in records.spells() {
-        let first = spell[0];
-        for visit in &spell[1..] {
-            visits.push(Aged { years: visit.years - first.years, first_state: first.state, state: visit.state });
-        }
+        visits.extend(spell.windows(2).map(|pair| Aged {
+            years: pair[1].years - spell[0].years,
+            gap_years: pair[1].years - pair[0].years,
+            state_before: pair[0].state,
+            state: pair[1].state,
+        }));
     }
-    visits.sort_unstable_by_key(|visit| (visit.years.to_bits(), visit.first_state));
+    visits.sort_unstable_by_key(|visit| (visit.years.to_bits(), visit.gap_years.to_bits(), visit.state_before));
 
     let ticks = Ticks::new(moves, rates_per_year);
-    let terms = ticks.terms(visits.last().map_or(0.0, |oldest| oldest.years));
+    let terms = ticks.terms(visits.iter().map(|visit| visit.gap_years).fold(0.0, f64::max));
     let powers = |from: usize| -> Vec<f64> {
         let start: Vec<f64> = (0..moves.states()).map(|state| f64::from(state == from)).collect();
         std::iter::successors(Some(start), |chances| Some(ticks.step(chances))).take(terms).flatten().collect()
@@ -58,7 +62,7 @@ fn summary(visits: &[Aged], ticks: &Ticks<'_>, powers: &[Vec<f64>]) -> AgeClass 
     let mut chances = vec![0.0; powers.len()];
     for visit in visits {
         observed[visit.state] += 1.0;
-        ticks.mean(visit.years, &powers[visit.first_state], &mut chances);
+        ticks.mean(visit.gap_years, &powers[visit.state_before], &mut chances);
         for (total, chance) in fitted.iter_mut().zip(&chances) {
             *total += chance;
         }

@@ -21,7 +21,7 @@ fn doubts(pairs: &[Pair], moves: &Moves) -> Vec<Option<Doubt>> {
     fit.estimates.iter().map(|estimate| estimate.limits.err()).collect()
 }
 
-/// Each structure is seen six times, 1 to 6 years apart. Its moves race, so no matrix enters.
+/// Each structure is seen every 1 to 6 years, six times or until it is found failed. Its moves race, so no matrix enters.
 fn simulated(seed: Seed, structures: u64) -> Records {
     let moves = with_a_jump();
     let structure = |index: u64| {
@@ -34,7 +34,8 @@ fn simulated(seed: Seed, structures: u64) -> Records {
         }
         let times = std::iter::successors(Some(0.0), |years| Some(years + 1.0 + 5.0 * random.uniform()));
         let state = |years: f64| entries.iter().rfind(|entry| entry.0 <= years).unwrap().1;
-        times.take(6).map(|years| Visit { years, state: state(years), row: 0 }).collect()
+        let visits: Vec<Visit> = times.take(6).map(|years| Visit { years, state: state(years), row: 0 }).collect();
+        visits.split_inclusive(|visit| visit.state == 3).next().unwrap().to_vec()
     };
     Records::new((0..structures).map(structure).collect()).unwrap()
 }
@@ -92,13 +93,17 @@ fn the_limits_cover_the_true_rate_95_times_in_100() {
 }
 
 #[test]
-fn the_true_rates_predict_the_observed_shares() {
-    let classes = age_classes(&simulated(Seed::new(3), 4000), &with_a_jump(), &RATES_PER_YEAR);
-    assert_eq!(classes.iter().map(|class| class.visits).collect::<Vec<_>>(), [2000; 10]);
-    for class in classes {
-        // A share of 2,000 visits has a standard error of 0.011 at most.
-        assert!(class.observed.iter().zip(&class.fitted).all(|(observed, fitted)| (observed - fitted).abs() < 0.04));
-    }
+fn the_true_rates_predict_the_observed_shares_though_records_end_at_failure() {
+    let records = simulated(Seed::new(3), 5000);
+    let worst_gap = |rates_per_year: &[f64]| {
+        let classes = age_classes(&records, &with_a_jump(), rates_per_year);
+        assert_eq!(classes.len(), 10);
+        let shares = classes.iter().flat_map(|class| class.observed.iter().zip(&class.fitted));
+        shares.map(|(observed, fitted)| (observed - fitted).abs()).fold(0.0, f64::max)
+    };
+    // A share of 2,000 visits has a standard error of 0.011 at most.
+    assert!(worst_gap(&RATES_PER_YEAR) < 0.04);
+    assert!(worst_gap(&RATES_PER_YEAR.map(|rate| 2.0 * rate)) > 0.1);
 }
 
 #[test]

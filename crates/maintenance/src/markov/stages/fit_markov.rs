@@ -84,7 +84,7 @@ rows! {
         state: usize,
         /// The share of the visits of that age that found this state.
         observed: f64,
-        /// The share that the rates predict.
+        /// The share that the rates predict, from the grade at each structure's visit before.
         fitted: f64,
         /// The visits of that age, in all states.
         inspections: usize,

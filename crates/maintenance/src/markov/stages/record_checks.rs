@@ -11,7 +11,6 @@ use crate::markov::records::{Conflict, Improved, Records, Visit};
 
 /// Visits further apart have a mistyped date, or times in another unit.
 const MAX_GAP_YEARS: f64 = 200.0;
-const MAX_RECORD_YEARS: f64 = 1000.0;
 /// About half a minute.
 const MIN_GAP_YEARS: f64 = 1e-6;
 
@@ -36,11 +35,7 @@ impl Checks<'_> {
 
     pub fn gaps(&self, records: &Records) -> Result<()> {
         let is_odd = |(before, after): &(Visit, Visit)| after.years - before.years > MAX_GAP_YEARS;
-        let ends = records.spells().map(|spell| (spell[0], spell[spell.len() - 1]));
-        let mut too_long = ends.filter(|(first, last)| last.years - first.years > MAX_RECORD_YEARS);
-        let Some((before, after)) = records.successive().find(is_odd).or_else(|| too_long.next()) else {
-            return Ok(());
-        };
+        let Some((before, after)) = records.successive().find(is_odd) else { return Ok(()) };
         Err(Error::input("two visits are centuries apart")
             .cause(format!("{} is seen at the times {} and {}, in years", structure(self.table, after.row), before.years, after.years))
             .hint("correct the date, or give times in years; name the column `date` if it holds a spreadsheet's day numbers")
