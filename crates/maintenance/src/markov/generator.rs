@@ -30,11 +30,6 @@ impl Generator {
         self.0.size()
     }
 
-    /// Zero from a state to itself.
-    pub fn rate(&self, from: usize, to: usize) -> f64 {
-        if from == to { 0.0 } else { self.0[(from, to)] }
-    }
-
     pub fn leaving_rate(&self, state: usize) -> f64 {
         self.0[(state, state)].abs()
     }
