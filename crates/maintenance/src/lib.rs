@@ -5,6 +5,7 @@
 
 mod markov;
 pub mod petri;
+mod programme;
 mod risk;
 pub mod sojourns;
 pub mod statistics;
@@ -30,6 +31,7 @@ pub const FAMILIES: &[Family] = &[
             StageKind::of::<strategies::stages::costs::Costs>(),
             StageKind::of::<strategies::stages::price::Price>(),
             StageKind::of::<markov::stages::optimal_policy::OptimalPolicy>(),
+            StageKind::of::<programme::stages::programme::Programme>(),
             StageKind::of::<survival::stages::extend_steps::ExtendSteps>(),
         ],
     },
