@@ -48,6 +48,16 @@ stages:
         select c.rule, budget_eur_per_year,
                if(budget_eur_per_year is null, 'no budget is enough', '') as remark
         from comparison c left join least l on c.rule = l.rule where c.rule <> 'unlimited budget'
+  in_short:
+    uses: sql
+    inputs: {by_year: by_year, comparison: programme.comparison, least: least_budget, ends: start_and_end}
+    with:
+      query: >
+        select 'Expected spending a year' as item, avg(spent_eur) as eur from by_year
+        union all select 'Least yearly budget that holds the mean grade', budget_eur_per_year from least where rule = 'programme'
+        union all select if(rule = 'today', 'Backlog today', 'Backlog at the end'), backlog_eur from ends where rule in ('today', 'programme')
+        union all select concat('Saved against "', rule, '", discounted'), extra_eur from comparison where rule in ('worst first', 'on failure only')
+        union all select 'An unlimited budget would save a further', -extra_eur from comparison where rule = 'unlimited budget'
   sojourns:
     uses: sql
     inputs: {rates: rates}
@@ -69,9 +79,16 @@ report:
   sections:
     - title: The programme
       blocks:
+        - table:
+            id: summary
+            caption: The programme in short.
+            from: in_short
+            rows: [item]
+            labels: {item: {title: Amount}}
+            columns: [{column: eur, label: k€, scale: 0.001, decimals: 0}]
         - text: |
             Each year the inspections that are due come first. The works that they call for follow, in order of the loss that a year's delay brings for each euro, as far as the budget goes.
-            The first year's list is firm: it rests on the recorded grades. Later years follow each dam's median forecast, so they leave out the dams that wear faster than most. Plan money on the expected spending, which counts them, and run the study again after each year's inspections.
+            The first year's list is firm: it rests on the recorded grades, and only an inspection that finds a worse one changes it. Later years follow each dam's median forecast, so they leave out the dams that wear faster than most. Plan money on the expected spending, which counts them, and run the study again after each year's inspections.
         - table:
             id: programme
             caption: >
@@ -109,9 +126,11 @@ report:
             id: backlog
             caption: At the end of each year. Nine histories in ten lie within each band.
             panels:
-              - y: {label: Mean grade (1 is the best)}
+              - x: {discrete: true}
+                y: {label: Mean grade (1 is the best)}
                 layers: [{mark: line, from: programme.yearly, x: year, y: mean_state, low: mean_state_low, high: mean_state_high, series: rule}]
-              - y: {label: Backlog, unit: M€, scale: 0.000001, min: 0}
+              - x: {discrete: true}
+                y: {label: Backlog, unit: M€, scale: 0.000001, min: 0}
                 layers: [{mark: line, from: programme.yearly, x: year, y: backlog_eur, low: backlog_eur_low, high: backlog_eur_high, series: rule}]
         - figure:
             id: condition
@@ -126,7 +145,7 @@ report:
             id: least-budget
             caption: >
               The least yearly budget under which the mean grade after ${years} years is no worse than today. The mean
-              grade counts all dams alike, whatever they protect, so the rule that holds it for least need not cost least in all.
+              grade counts all dams alike, whatever they protect: many cheap works can hold it while more dams fail.
             from: least_budget
             rows: [rule]
             columns:
@@ -153,7 +172,7 @@ report:
               - {column: extra_eur_high, label: to, scale: 0.001, decimals: 0, signed: true}
         - text: >
             These intervals and the forecast's bands hold only the luck of the histories. They take the fitted rates as
-            exact, and so leave out the doubt on the rates that the last section shows, and any doubt on prices and
+            exact, and so leave out the doubt on the rates (see their intervals below), and any doubt on prices and
             losses. Dams wear independently here: a flood that damages many at once would widen the bands.
         - table:
             id: end
@@ -164,28 +183,6 @@ report:
               - {column: mean_state, label: Mean grade, decimals: 2}
               - {column: failed, label: In the last grade (%), scale: 100, decimals: 1}
               - {column: backlog_eur, label: Backlog (k€), scale: 0.001, decimals: 0}
-    - title: The list for each year
-      blocks:
-        - table:
-            id: later-years
-            caption: >
-              The works of the later years, the most urgent of each year first. The chance is that of the dam needing
-              this work, or a heavier one, by that year.
-            from: later_works
-            limit: 500
-            rows: [year, structure]
-            columns:
-              - {column: last_grade}
-              - {column: expected_grade}
-              - {column: operation}
-              - {column: cost_eur, label: Price (k€), scale: 0.001, decimals: 1}
-              - {column: chance, label: Chance (%), scale: 100, decimals: 0}
-        - table:
-            id: inspections
-            caption: The inspections of each year, with those that come before a work.
-            from: visits
-            rows: [year]
-            columns: [{column: inspections, label: Number}, {column: structures, label: Dams}]
     - title: The best policy
       blocks:
         - table:
@@ -226,3 +223,25 @@ report:
                 layers:
                   - {mark: line, from: rates.shares, x: age_years, y: fitted, series: state, ordered: true}
                   - {mark: points, from: rates.shares, x: age_years, y: observed, series: state, ordered: true}
+    - title: The later years' works, and the inspections
+      blocks:
+        - table:
+            id: later-years
+            caption: >
+              The works of the later years, the most urgent of each year first. The chance is that of the dam needing
+              this work, or a heavier one, by that year.
+            from: later_works
+            limit: 500
+            rows: [year, structure]
+            columns:
+              - {column: last_grade}
+              - {column: expected_grade}
+              - {column: operation}
+              - {column: cost_eur, label: Price (k€), scale: 0.001, decimals: 1}
+              - {column: chance, label: Chance (%), scale: 100, decimals: 0}
+        - table:
+            id: inspections
+            caption: The inspections of each year, with those that come before a work.
+            from: visits
+            rows: [year]
+            columns: [{column: inspections, label: Number}, {column: structures, label: Dams}]

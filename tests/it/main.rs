@@ -20,6 +20,7 @@ mod mcb3;
 mod nets;
 mod own_study;
 mod pnml;
+mod programme;
 mod project;
 mod published;
 mod records;

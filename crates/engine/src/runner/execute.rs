@@ -96,6 +96,8 @@ fn pooled_groups(step: &Step, inputs: &[Table]) -> Option<Error> {
         let maker = &wire.table.step.recipe;
         let is_pooled = |name: &&str| {
             !step.recipe.by.iter().any(|own| own == name)
+                // A stage that is told of a `group` column keeps the groups apart by itself.
+                && step.recipe.with.get("group").is_none_or(|group| group.to_json() != *name)
                 && port.columns.iter().all(|column| column.name != *name)
                 && table.groups(&[name]).is_ok_and(|groups| groups.len() > 1)
         };

@@ -6,6 +6,8 @@ use super::forecast::Simulation;
 use super::rule::Rule;
 use super::scheduler::Scheduler;
 
+const HISTORIES_PER_PILOT: usize = 25;
+
 /// The amounts of two significant digits: 0, 1, …, 99, 100, 110, …, 990, 1000, 1100 and so on.
 fn amount_eur(place: usize) -> f64 {
     match place.checked_sub(10) {
@@ -14,41 +16,75 @@ fn amount_eur(place: usize) -> f64 {
     }
 }
 
-/// Whether a budget holds the mean state, and the most that it spends in any year of any history.
-fn trial(simulation: &Simulation<'_>, rule: &Rule, budget_eur: f64) -> (bool, f64) {
+/// Whether a budget holds the mean state over the first so many histories.
+fn holds(simulation: &Simulation<'_>, rule: &Rule, budget_eur: f64, histories: usize) -> bool {
     let start = Scheduler::new(simulation.inventory, rule, budget_eur);
-    let run = |history| {
+    let worsening = |history| {
         let mut history = simulation.chances.start(simulation.seed, history);
         let mut scheduler = start.clone();
         let first_wear = history.wear();
-        let mut most_eur: f64 = 0.0;
         for year in 0..simulation.inventory.terms.years {
-            most_eur = most_eur.max(scheduler.spend(year, &mut history.states, |_| ()));
+            scheduler.spend(year, &mut history.states, |_| ());
             history.pass_year();
         }
-        (history.wear() as i64 - first_wear as i64, most_eur)
+        history.wear() as i64 - first_wear as i64
     };
-    // Sums of whole numbers and maxima are the same in any order.
-    let (worsening, most_eur) =
-        (0..simulation.histories).into_par_iter().map(run).reduce(|| (0, 0.0), |a, b| (a.0 + b.0, a.1.max(b.1)));
-    (worsening <= 0, most_eur)
+    (0..histories).into_par_iter().map(worsening).sum::<i64>() <= 0
 }
 
-/// By bisection, which takes it that more money does no harm. None if an unlimited budget does not hold the state.
-pub fn least_budget_eur(simulation: &Simulation<'_>, rule: &Rule) -> Option<f64> {
-    let (holds, most_eur) = trial(simulation, rule, f64::INFINITY);
-    if !holds {
-        return None;
-    }
-    let mut low = 0;
-    let mut high = (0..).find(|&place| amount_eur(place) >= most_eur)?;
+/// The first of `low..=high` that is enough. `high` is taken to be.
+fn bisect(mut low: usize, mut high: usize, is_enough: impl Fn(usize) -> bool) -> usize {
     while low < high {
         let middle = low.midpoint(high);
-        if trial(simulation, rule, amount_eur(middle)).0 {
+        if is_enough(middle) {
             high = middle;
         } else {
             low = middle + 1;
         }
     }
-    Some(amount_eur(high))
+    high
+}
+
+/// The first of `0..=last` that is enough, by steps that double away from a guess, and then by bisection.
+fn search_from(guess: usize, last: usize, is_enough: impl Fn(usize) -> bool) -> Option<usize> {
+    let is_guess_enough = is_enough(guess);
+    let mut near = guess;
+    let mut step = 1;
+    loop {
+        let far = if is_guess_enough { near.saturating_sub(step) } else { last.min(near + step) };
+        if far == near {
+            return is_guess_enough.then_some(near);
+        }
+        if is_enough(far) != is_guess_enough {
+            return Some(bisect(near.min(far) + 1, near.max(far), is_enough));
+        }
+        near = far;
+        step *= 2;
+    }
+}
+
+/// The search takes it that more money does no harm. None if no budget holds the state.
+pub fn least_budget_eur(simulation: &Simulation<'_>, rule: &Rule) -> Option<f64> {
+    let inspections_eur = simulation.inventory.structures.iter().map(|structure| structure.costs.inspection_eur);
+    let everything_eur: f64 = inspections_eur.chain(rule.works.iter().map(|work| work.price_eur)).sum();
+    let last = (0..).find(|&place| amount_eur(place) >= everything_eur)?;
+    let is_enough = |place, histories| holds(simulation, rule, amount_eur(place), histories);
+    // A few histories come close, and so spare most of the trials on all of them.
+    let guess = bisect(0, last, |place| is_enough(place, simulation.histories.div_ceil(HISTORIES_PER_PILOT)));
+    search_from(guess, last, |place| is_enough(place, simulation.histories)).map(amount_eur)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_search_finds_the_first_amount_from_any_guess() {
+        assert_eq!([0, 9, 99, 100, 101, 190, 461].map(amount_eur), [0.0, 9.0, 99.0, 100.0, 110.0, 1e3, 1.1e6]);
+        for guess in 0..=20 {
+            for first in 0..=21 {
+                assert_eq!(search_from(guess, 20, |place| place >= first), (first <= 20).then_some(first));
+            }
+        }
+    }
 }

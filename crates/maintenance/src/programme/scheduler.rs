@@ -115,6 +115,7 @@ impl<'a> Scheduler<'a> {
         self.spent_eur + price_eur <= self.budget_eur
     }
 
+    #[inline]
     fn inspect(&mut self, structure: usize, year: u16, states: &[u8]) -> Job {
         let state = states[structure].into();
         let order = self.rule.order(structure, state);

@@ -5,7 +5,7 @@ use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refus
 use talweg_core::table::{Heading, Row, Table};
 
 use super::structures::{self, Owned, STRUCTURES};
-use super::tables::{self, LeastBudget};
+use super::tables::{self, Forecasts, LeastBudget};
 use crate::markov::stages::decision_keys::{Decision, params_with_decision};
 use crate::markov::stages::rates::{self, RATES};
 use crate::programme::forecast::Simulation;
@@ -128,6 +128,7 @@ impl Stage for Programme {
             run.progress.advance(1);
         }
         forecasts.push(("unlimited budget", simulation.forecast(&Scheduler::new(&inventory, best, f64::INFINITY))));
+        check_order(run, &forecasts[..rules.len()]);
         let listed = works::list(&inventory, Scheduler::new(&inventory, best, budget_eur));
         self.names().tables(vec![
             tables::works(&listed, &run.table(STRUCTURES)?.select(&["structure"])?, terms.operations, first_year)?,
@@ -186,5 +187,16 @@ impl Programme {
             .hint("give the budget in euros and raise it, or fund that structure apart and leave it out");
         run.warn(warning.in_key(BUDGET));
         Ok(())
+    }
+}
+
+/// The programme's order is a rule of thumb, which can lose when the inspections take most of the budget.
+fn check_order(run: &Run<'_>, forecasts: &Forecasts<'_>) {
+    let is_cheaper = |forecast| tables::extra_eur(forecast, &forecasts[0].1).1.is_some_and(|(_, high)| high < 0.0);
+    if let Some((rule, _)) = forecasts.iter().find(|(_, forecast)| is_cheaper(forecast)) {
+        let warning = Error::input(format!("under this budget, `{rule}` costs less than the programme"))
+            .cause("the programme inspects as if every work could be paid for, which may leave too little for works")
+            .hint("drop the shortest of `intervals_years`, or raise the budget");
+        run.warn(warning.in_key(BUDGET));
     }
 }

@@ -6,7 +6,7 @@ use talweg_core::table::{Row, Table, rows};
 
 use crate::programme::forecast::{Cost, Forecast, YearEnd};
 use crate::programme::works::Listed;
-use crate::statistics::student::Student;
+use crate::statistics::student::{Estimate, Student};
 use crate::strategies::Operation;
 
 pub const PORTS: &[Port] = &[
@@ -184,14 +184,20 @@ pub fn yearly(forecasts: &Forecasts<'_>, first_year: i64) -> Table {
     Row::table(&rows)
 }
 
+/// The mean of one cost minus another, history by history.
+pub fn extra_eur(forecast: &Forecast, reference: &Forecast) -> Estimate {
+    let pairs = forecast.costs.iter().zip(&reference.costs);
+    let extras_eur: Vec<f64> = pairs.map(|(own, other)| own.total_eur() - other.total_eur()).collect();
+    Student::for_size(extras_eur.len()).estimate(&extras_eur)
+}
+
 pub fn comparison(forecasts: &Forecasts<'_>) -> Table {
-    let reference = &forecasts[0].1.costs;
-    let student = Student::for_size(reference.len());
+    let reference = &forecasts[0].1;
+    let student = Student::for_size(reference.costs.len());
     let compared = |&(rule, ref forecast): &(&str, Forecast)| {
         let estimate = |part: fn(&Cost) -> f64| student.estimate(&forecast.costs.iter().map(part).collect::<Vec<_>>());
-        let extras = forecast.costs.iter().zip(reference).map(|(own, other)| own.total_eur() - other.total_eur());
         let (cost_eur, interval) = estimate(Cost::total_eur);
-        let (extra_eur, paired) = student.estimate(&extras.collect::<Vec<_>>());
+        let (extra_eur, paired) = extra_eur(forecast, reference);
         Compared {
             rule: rule.to_owned(),
             cost_eur,
