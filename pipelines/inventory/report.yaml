@@ -81,7 +81,7 @@ report:
       blocks:
         - table:
             id: summary
-            caption: The programme in short.
+            caption: The programme in short. Savings count works, inspections and losses, in these years and all later ones.
             from: in_short
             rows: [item]
             labels: {item: {title: Amount}}
@@ -214,15 +214,16 @@ report:
             id: shares
             caption: >
               Observed shares of each grade (points) against fitted ones (lines). Points that drift away from their line
-              would show that the rates are not constant.
+              suggest that the rates are not constant. But a repair starts a new record, so the longest records hold
+              fewer worn dams than the fit expects.
             columns: 3
             panels:
-              - facet: material
+              - facet: state
                 x: {label: Time since the first visit or a repair, unit: years}
                 y: {label: Visits, unit: '%', scale: 100, min: 0}
                 layers:
-                  - {mark: line, from: rates.shares, x: age_years, y: fitted, series: state, ordered: true}
-                  - {mark: points, from: rates.shares, x: age_years, y: observed, series: state, ordered: true}
+                  - {mark: line, from: rates.shares, x: age_years, y: fitted, series: material}
+                  - {mark: points, from: rates.shares, x: age_years, y: observed, series: material}
     - title: The later years' works, and the inspections
       blocks:
         - table:
