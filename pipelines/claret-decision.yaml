@@ -19,6 +19,8 @@ use:
     path: claret.yaml
     share: [scenarios, horizon_years, thresholds_m3]
 
+replicates: {pool: claret/routing}
+
 include: [risk/assets.yaml, risk/decision.yaml]
 
 stages:

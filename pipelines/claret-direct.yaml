@@ -115,8 +115,10 @@ report:
     method: {title: Method}
     operation: {values: {minor: Minor, major: Major, corrective: Corrective}}
   answer:
-    - {from: cheapest, option: strategy, best: is the cheapest, protection: least_released, measure: "mean cost over ${horizon_years} years", unit: k€, scale: 0.001}
-    - {from: least_released, option: strategy, best: protects best, measure: mean volume released, unit: thousand m³, scale: 0.001}
+    - {from: cheapest, option: strategy, best: is the cheapest, protection: least_released, measure: "mean cost over ${horizon_years} years", unit: k€, scale: 0.001,
+       noise: "the noise of the histories, each of which has its own events"}
+    - {from: least_released, option: strategy, best: protects best, measure: mean volume released, unit: thousand m³, scale: 0.001,
+       noise: "the noise of the histories, each of which has its own events"}
   inputs: net/inputs
   sections:
     - title: Costs and volumes

@@ -14,6 +14,8 @@ use:
   decision: {path: claret-decision.yaml, share: [horizon_years, thresholds_m3]}
   direct: {path: claret-direct.yaml, share: [histories, horizon_years]}
 
+replicates: {pool: decision/claret/routing}
+
 include: parts/policy.yaml
 
 stages:

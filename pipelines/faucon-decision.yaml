@@ -24,6 +24,8 @@ use:
     path: faucon.yaml
     share: [scenarios, horizon_years, thresholds]
 
+replicates: {pool: faucon/stays}
+
 include: [risk/hazard.yaml, risk/assets.yaml, risk/decision.yaml]
 
 stages:

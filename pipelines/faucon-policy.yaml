@@ -11,6 +11,8 @@ params:
 use:
   decision: {path: faucon-decision.yaml, share: [dam, horizon_years, thresholds]}
 
+replicates: {pool: decision/faucon/stays}
+
 include: [faucon/site.yaml, parts/series.yaml, parts/policy.yaml]
 
 stages:

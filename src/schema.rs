@@ -3,6 +3,7 @@
 use schemars::generate::SchemaSettings;
 use serde_json::{Value, json};
 use talweg_core::stage::StageKind;
+use talweg_engine::pipeline::{Scheme, WrittenLaw};
 use talweg_report::Spec;
 
 use crate::catalogue::CATALOGUE;
@@ -66,6 +67,8 @@ pub fn schema() -> Value {
         rules.push(rule(kind, with));
     }
     let report = generator.subschema_for::<Spec>().to_value();
+    let scheme = widened(<Scheme as schemars::JsonSchema>::json_schema(&mut generator).to_value());
+    let law = generator.subschema_for::<WrittenLaw>().to_value();
     let definitions: serde_json::Map<_, _> =
         generator.take_definitions(true).into_iter().map(|(name, schema)| (name, widened(schema))).collect();
     let names = |about: &str| json!({"description": about, "type": ["string", "array"], "items": {"type": "string"}});
@@ -75,13 +78,15 @@ pub fn schema() -> Value {
         "properties": {
             "uses": {"description": "The stage's kind.", "anyOf": kinds},
             "like": {"description": "Another stage, whose keys and random numbers this one inherits.", "type": "string"},
+            "replicates_of": {"description": "Another stage. This one has its tables in each replicate, stacked.", "type": "string"},
+            "count": {"description": "With `replicates_of`: only so many of the replicates.", "anyOf": [{"type": "integer"}, parameter()]},
             "inputs": {"description": "Each input, as STAGE or STAGE.OUTPUT.", "type": "object"},
             "with": {"description": "The kind's parameters. $name stands for one of the pipeline's."},
             "for_each": {"description": "Repeats the stage for each value, and stacks the results.", "type": "object"},
             "by": names("Runs the stage on each group of rows, and stacks the results."),
             "streams": names("The `by` or `for_each` columns whose values each get their own random numbers."),
         },
-        "anyOf": [{"required": ["uses"]}, {"required": ["like"]}],
+        "anyOf": [{"required": ["uses"]}, {"required": ["like"]}, {"required": ["replicates_of"]}],
         "allOf": rules,
     });
     let used = json!({
@@ -106,6 +111,8 @@ pub fn schema() -> Value {
             "params_from": names("Tables with the columns `parameter` and `value`, such as a fit's result."),
             "include": names("Files whose parameters, stages and report join this one's."),
             "use": {"description": "Other pipelines, whose stages are read as NAME/STAGE.", "type": "object", "additionalProperties": used},
+            "replicates": {"description": "How often the study is repeated, for its intervals.", "anyOf": [{"type": "integer"}, parameter(), scheme]},
+            "uncertain": {"description": "A law for each value in doubt, named as for --set.", "type": "object", "additionalProperties": {"anyOf": [law, parameter(), {"type": "null"}]}},
             "stages": {"type": "object", "additionalProperties": stage},
             "report": report,
         },

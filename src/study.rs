@@ -35,7 +35,8 @@ impl Study {
         Self::of(&project::find(pipeline.as_ref())).map_err(Error)
     }
 
-    /// Changes a parameter, or an element of one such as `"thresholds_m3.0"`.
+    /// Changes a parameter, an element of one such as `"thresholds_m3.0"`, a stage's key such as `"routing.step_s"`, or
+    /// a cell that is read, such as `"openings[1].width_m"`.
     pub fn set(self, name: &str, value: impl Serialize) -> Result<Self, Error> {
         let unfit = |cause: String| {
             Error(
@@ -103,7 +104,7 @@ impl Study {
 
     /// `NAME=VALUE`, where the value is YAML.
     pub(crate) fn assign(mut self, assignment: &str) -> error::Result<Self> {
-        self.overrides.set(self.loaded.params(), assignment)?;
+        self.overrides.set(&self.loaded, assignment)?;
         Ok(self)
     }
 
@@ -112,10 +113,12 @@ impl Study {
         let mut pipeline = self.loaded.pipeline(&self.overrides)?;
         let stages = pipeline.stages()?;
         // A fault in the report is told by the commands that write it. What it reads is then not known.
-        let warnings = match ReportPlan::of(self.loaded.name(), &mut pipeline) {
+        let doubts = pipeline.check_doubts()?.into_iter().map(|doubt| Warning { stage: None, doubt });
+        let mut warnings = match ReportPlan::of(self.loaded.name(), &mut pipeline) {
             Ok(_) => Warning::of_unused_params(&pipeline),
             Err(_) => Vec::new(),
         };
+        warnings.extend(doubts);
         Ok(Graph { pipeline, stages, warnings })
     }
 

@@ -107,7 +107,7 @@ fn empirical_laws(pace: f64) -> Laws {
         let delay = Delay::Empirical(Empirical::new(&sojourns(from, pace)).unwrap());
         (format!("T{from}-{to}"), Law { delay, weight: RATES[from - 1][to - 1] })
     };
-    changes().into_iter().map(law).collect()
+    changes().map(law).collect()
 }
 
 fn maintenance_by_hand(laws: &[Vec<(f64, f64)>; 3]) -> Tally {

@@ -2,26 +2,17 @@
 params:
   studies: 200  # repeats of a study of the paper's size, for the intervals
 
+# Studies of the paper's size, drawn from this study's scenarios.
+replicates: {count: $studies, scenarios: 100, histories: 1000, pool: stays, column: study}
+
 stages:
   published:
     uses: read
     with: {path: ../../data/published.csv, types: {published: text, corrected: text}}
 
-  # Studies of 100 scenarios and 1,000 histories, drawn from this study's scenarios.
-  study_stays:
-    uses: resample
-    inputs: {pool: stays}
-    with: {studies: $studies, size: 100}
-  study_laws:
-    like: laws
-    inputs: {stays: study_stays}
-    by: study
-  study_maintenance:
-    like: maintenance
-    inputs: {laws: study_laws}
-    by: study
-    streams: study
-    with: {histories: 1000, batches: 1}
+  study_stays: {replicates_of: stays}
+  study_laws: {replicates_of: laws}
+  study_maintenance: {replicates_of: maintenance}
   study_shares:
     like: shares
     inputs: {sojourn: study_maintenance.sojourn}
@@ -31,16 +22,18 @@ stages:
     inputs: {operations: study_maintenance.operations}
     by: study
   # The first case of Tables 8 and 9 is the study itself, so it is not simulated again.
-  study_inspection_cases:
-    like: study_maintenance
+  later_inspection_cases:
+    like: maintenance
     for_each: {inspection_years: [$inspection_cases_years.1, $inspection_cases_years.2]}
+  study_inspection_cases: {replicates_of: later_inspection_cases}
   study_inspection_costs:
     like: costs
     inputs: {operations: study_inspection_cases.operations}
     by: [study, inspection_years]
-  study_repair_cases:
-    like: study_maintenance
+  later_repair_cases:
+    like: maintenance
     for_each: {repair_case: {1: $repair_cases.1, 2: $repair_cases.2}}
+  study_repair_cases: {replicates_of: later_repair_cases}
   study_repair_costs:
     like: costs
     inputs: {operations: study_repair_cases.operations}

@@ -3,7 +3,7 @@ report:
   title: Maintaining the Claret debris basin
   intro: |
     After Chahrour, Piton, Tacnet and Bérenguer (2024), Engineering Structures 300, 117202. Random debris flows fill the basin, and a Petri net inspects and cleans it for ${horizon_years} years.
-    Strategy 1 allows every cleaning, strategy 2 no minor one, strategy 3 no major one, and strategy 4 only corrective ones. The results rest on ${scenarios} scenarios and ${histories} histories; the intervals of the answer cover the noise of the histories.
+    Strategy 1 allows every cleaning, strategy 2 no minor one, strategy 3 no major one, and strategy 4 only corrective ones. The results rest on ${scenarios} scenarios and ${histories} histories.
   labels:
     strategy: {title: Strategy, format: "Strategy {}"}
     state: {title: State, format: "State {}"}
@@ -25,9 +25,9 @@ report:
     costs_eur.1: {title: Major price (€)}
     costs_eur.2: {title: Corrective price (€)}
   answer:
-    - from: cheapest
+    - from: answer.ranking
+      sources: answer.sources
       protection: best_protection
-      noise: the noise of the histories
       option: strategy
       best: is the cheapest
       measure: mean cost over ${horizon_years} years
@@ -253,6 +253,7 @@ report:
               - {column: cost_eur, scale: 0.001, decimals: 1, published: "claret/t10/config{configuration}/s{strategy}", route: tables}
 
 stages:
+  answer: {uses: answer, inputs: {table: costs}}
   study_costs: {like: costs, inputs: {operations: study_maintenance.operations}, by: study}
   study_cheapest: {like: cheapest, inputs: {samples: study_costs}, with: {sample: study}}
   cost_spread:

@@ -4,6 +4,9 @@ params:
   lognormal_below: 0
   lognormal_below_share: 0.15
 
+# Studies of the paper's size, drawn from this study's scenarios.
+replicates: {count: $studies, scenarios: 100, histories: 1000, pool: stays, column: study}
+
 stages:
   floods:
     uses: floods
@@ -69,21 +72,9 @@ stages:
     inputs: {sojourn: maintenance.sojourn}
     with: {query: "select *, years - case when state = 3 then repair_years else 0 end as counted_years from sojourn"}
 
-  # Studies of 100 scenarios and 1,000 histories, drawn from this study's scenarios.
-  study_stays:
-    uses: resample
-    inputs: {pool: stays}
-    with: {studies: $studies, size: 100}
-  study_laws:
-    like: laws
-    inputs: {stays: study_stays}
-    by: [study, configuration, dam]
-  study_maintenance:
-    like: maintenance
-    inputs: {laws: study_laws}
-    by: [study, configuration, dam]
-    streams: study
-    with: {histories: 1000, batches: 1}
+  study_stays: {replicates_of: stays}
+  study_laws: {replicates_of: laws}
+  study_maintenance: {replicates_of: maintenance}
   study_counted_sojourn:
     like: counted_sojourn
     inputs: {sojourn: study_maintenance.sojourn}

@@ -118,3 +118,15 @@ stages:
     like: cheapest
     inputs: {samples: system_failures}
     with: {value: failures}
+
+  # The three dams together, with intervals.
+  system:
+    uses: sql
+    inputs: {costs: costs, operations: maintenance.operations}
+    with:
+      query: >
+        select strategy, sum(cost_eur) as cost_eur, sum(mean) as failures
+        from costs join operations using (configuration, dam, strategy)
+        where configuration = 1 and operation = 'corrective' group by strategy
+  answer: {uses: answer, inputs: {table: system}}
+  protection: {like: answer, with: {value: failures}}

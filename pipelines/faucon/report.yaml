@@ -19,9 +19,9 @@ report:
     paper_table: {title: Table}
     role: {title: Role}
   answer:
-    - from: cheapest
-      protection: safest
-      noise: the noise of the histories
+    - from: answer.ranking
+      sources: answer.sources
+      protection: protection.ranking
       studies: study_cheapest
       studies_name: Studies of the paper's size
       option: strategy
@@ -30,8 +30,7 @@ report:
       unit: k€
       scale: 0.001
       decimals: 0
-    - from: safest
-      noise: the noise of the histories
+    - from: protection.ranking
       option: strategy
       best: protects best
       measure: mean number of dams to rebuild

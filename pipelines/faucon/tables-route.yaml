@@ -3,6 +3,8 @@
 params:
   tables_studies: 40
 
+replicates: {pool: [stays, tables_stays]}
+
 stages:
   printed_counts: {uses: read, with: {path: ../../data/faucon/table3.csv}}
   delays: {uses: read, with: {path: ../../data/faucon/delays.csv}}
@@ -30,16 +32,11 @@ stages:
     inputs: {laws: tables_laws}
     by: [configuration, dam]
     with: {scenarios: $scenarios, horizon_years: $horizon_years}
-  tables_study_stays:
-    like: study_stays
-    inputs: {pool: tables_stays}
-    with: {studies: $tables_studies}
-  tables_study_laws:
-    like: study_laws
-    inputs: {stays: tables_study_stays}
-  tables_study_maintenance:
-    like: study_maintenance
-    inputs: {laws: tables_study_laws}
+  tables_fitted_laws: {like: laws, inputs: {stays: tables_stays}}
+  tables_fitted_maintenance: {like: maintenance, inputs: {laws: tables_fitted_laws}}
+  tables_study_stays: {replicates_of: tables_stays, count: $tables_studies}
+  tables_study_laws: {replicates_of: tables_fitted_laws, count: $tables_studies}
+  tables_study_maintenance: {replicates_of: tables_fitted_maintenance, count: $tables_studies}
   tables_study_counted_sojourn:
     like: counted_sojourn
     inputs: {sojourn: tables_study_maintenance.sojourn}

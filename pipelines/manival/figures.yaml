@@ -73,3 +73,10 @@ stages:
     like: cheapest
     inputs: {samples: batch_failures}
     with: {value: failures}
+
+  answer: {uses: answer, inputs: {table: costs}}
+  rebuildings:
+    uses: sql
+    inputs: {operations: maintenance.operations}
+    with: {query: "select strategy, mean as failures from operations where operation = 'corrective'"}
+  protection: {uses: answer, inputs: {table: rebuildings}, with: {value: failures}}

@@ -2,26 +2,17 @@
 params:
   studies: 200  # repeats of a study of the paper's size, for the intervals
 
+# Studies of the paper's size, drawn from this study's scenarios.
+replicates: {count: $studies, scenarios: 50, histories: 200, pool: [stays, tables_stays], column: study}
+
 stages:
   published:
     uses: read
     with: {path: ../../data/published.csv, types: {published: text, corrected: text}}
 
-  # Studies of 50 scenarios and 200 histories, drawn from this study's scenarios.
-  study_stays:
-    uses: resample
-    inputs: {pool: stays}
-    with: {studies: $studies, size: 50}
-  study_laws:
-    like: laws
-    inputs: {stays: study_stays}
-    by: study
-  study_maintenance:
-    like: maintenance
-    inputs: {laws: study_laws}
-    by: study
-    streams: study
-    with: {histories: 200, batches: 1}
+  study_stays: {replicates_of: stays}
+  study_laws: {replicates_of: laws}
+  study_maintenance: {replicates_of: maintenance}
   study_counted_sojourn:
     like: counted_sojourn
     inputs: {sojourn: study_maintenance.sojourn}

@@ -18,9 +18,9 @@ report:
     paper_table: {title: Table, values: {"1": I, "2": II, "3": III}}
     role: {title: Role}
   answer:
-    - from: cheapest
-      protection: safest
-      noise: the noise of the histories
+    - from: answer.ranking
+      sources: answer.sources
+      protection: protection.ranking
       studies: study_cheapest
       studies_name: Studies of the paper's size
       option: strategy
@@ -29,7 +29,7 @@ report:
       unit: k€
       scale: 0.001
       decimals: 0
-    - {from: safest, option: strategy, best: protects best, measure: mean number of rebuildings, decimals: 2}
+    - {from: protection.ranking, option: strategy, best: protects best, measure: mean number of rebuildings, decimals: 2}
   sections:
     - title: Deterioration
       blocks:

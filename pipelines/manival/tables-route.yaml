@@ -37,15 +37,11 @@ stages:
     uses: draw_stays
     inputs: {laws: tables_laws}
     with: {scenarios: 5000, horizon_years: $horizon_years}
-  tables_study_stays:
-    like: study_stays
-    inputs: {pool: tables_stays}
-  tables_study_laws:
-    like: study_laws
-    inputs: {stays: tables_study_stays}
-  tables_study_maintenance:
-    like: study_maintenance
-    inputs: {laws: tables_study_laws}
+  tables_fitted_laws: {like: laws, inputs: {stays: tables_stays}}
+  tables_fitted_maintenance: {like: maintenance, inputs: {laws: tables_fitted_laws}}
+  tables_study_stays: {replicates_of: tables_stays}
+  tables_study_laws: {replicates_of: tables_fitted_laws}
+  tables_study_maintenance: {replicates_of: tables_fitted_maintenance}
   tables_study_counted_sojourn:
     like: counted_sojourn
     inputs: {sojourn: tables_study_maintenance.sojourn}

@@ -106,9 +106,12 @@ report:
     dam: {title: Dam, format: "Dam {}"}
     x_m: {title: Distance downstream}
   answer:
-    - {from: cheapest, option: strategy, best: is the cheapest, protection: soundest, measure: mean cost for all the dams, unit: k€, scale: 0.001, decimals: 0}
-    - {from: soundest, option: strategy, best: protects best, measure: mean time failed, unit: dam-years, decimals: 2}
-    - {from: priorities, option: dam, best: matters most, measure: added cost and risk if neglected, unit: k€, scale: 0.001, decimals: 0}
+    - {from: cheapest, option: strategy, best: is the cheapest, protection: soundest, measure: mean cost for all the dams, unit: k€, scale: 0.001, decimals: 0,
+       noise: "the noise of the histories, each of which has its own events"}
+    - {from: soundest, option: strategy, best: protects best, measure: mean time failed, unit: dam-years, decimals: 2,
+       noise: "the noise of the histories, each of which has its own events"}
+    - {from: priorities, option: dam, best: matters most, measure: added cost and risk if neglected, unit: k€, scale: 0.001, decimals: 0,
+       noise: "the noise of the histories, each of which has its own events"}
   sections:
     - title: Multiple failures
       blocks:

@@ -12,7 +12,9 @@ params:
   discount_rate: 0
   max_minor: null  # operations allowed between two corrective ones; null for no limit
   max_major: null
-  studies: 40  # repeats of the study, for the noise of the scenarios
+  studies: 40  # for the tables `study_*` and `spread`
+
+replicates: {pool: stays}
 
 stages:
   laws:
@@ -43,7 +45,11 @@ stages:
       state_cost_eur_per_year: $state_cost_eur_per_year
       discount_rate: $discount_rate
 
-  # Batches of histories tell whether the differences exceed the noise.
+  # The runner repeats the whole study for these intervals.
+  answer: {uses: answer, inputs: {table: costs}}
+  protection: {uses: answer, inputs: {table: costs}, with: {value: last_state_years}}
+
+  # The report reads none of the stages below. These rankings hold only the noise of the histories.
   batch_costs: {like: costs, inputs: {operations: maintenance.batch_operations}, by: batch}
   cheapest:
     uses: rank
@@ -58,7 +64,7 @@ stages:
     inputs: {samples: batch_failed}
     with: {option: strategy, value: years, sample: batch, best: lowest}
 
-  # All batches share one set of laws. Drawing the scenarios again shows the noise of those too.
+  # These add the noise of the scenarios, but neither the record nor the doubts.
   study_stays: {uses: resample, inputs: {pool: stays}, with: {studies: $studies, size: $scenarios}}
   study_laws: {like: laws, inputs: {stays: study_stays}, by: study}
   study_maintenance: {like: maintenance, inputs: {laws: study_laws}, by: study, streams: study, with: {histories: 2000, batches: 1}}
@@ -76,10 +82,9 @@ report:
     operation: {values: {minor: Minor, major: Major, corrective: Corrective}}
     cost_eur: {title: Mean cost}
   answer:
-    - {from: cheapest, option: strategy, best: is the cheapest, protection: soundest, measure: "mean cost over ${horizon_years} years", unit: k€, scale: 0.001,
-       noise: the noise of the histories, studies: study_cheapest, studies_name: Studies with the scenarios drawn again}
-    - {from: soundest, option: strategy, best: protects best, measure: mean time in the failed state, unit: years, decimals: 2,
-       noise: the noise of the histories, studies: study_soundest, studies_name: Studies with the scenarios drawn again}
+    - {from: answer.ranking, sources: answer.sources, protection: protection.ranking, option: strategy, best: is the cheapest,
+       measure: "mean cost over ${horizon_years} years", unit: k€, scale: 0.001}
+    - {from: protection.ranking, option: strategy, best: protects best, measure: mean time in the failed state, unit: years}
   sections:
     - title: Maintenance
       blocks:
@@ -91,29 +96,27 @@ report:
               - y: {label: Time, max: $horizon_years}
                 layers: [{mark: bars, from: maintenance.sojourn, x: strategy, y: years, series: state, stacked: true, ordered: true}]
               - y: {label: Mean cost, unit: k€, scale: 0.001}
-                layers: [{mark: bars, from: spread, x: strategy, y: cost_eur, low: cost_eur_low, high: cost_eur_high, colour: grey}]
+                layers: [{mark: bars, from: answer, x: strategy, y: cost_eur, low: cost_eur_low, high: cost_eur_high, colour: grey}]
         - table:
             id: costs
-            caption: >
-              Mean cost, with a 95 % interval for the noise of both scenarios and histories, from ${studies} studies that each
-              draw the ${scenarios} scenarios again. It leaves out all doubt about the inputs.
-            from: spread
+            caption: Mean cost, with the 95 % interval of the answer.
+            from: answer
             rows: strategy
             columns:
-              - {column: cost_eur, label: Cost (k€), scale: 0.001, decimals: 0}
-              - {column: cost_eur_low, label: Low (k€), scale: 0.001, decimals: 0}
-              - {column: cost_eur_high, label: High (k€), scale: 0.001, decimals: 0}
+              - {column: cost_eur, label: Cost (k€), scale: 0.001}
+              - {column: cost_eur_low, label: Low (k€), scale: 0.001}
+              - {column: cost_eur_high, label: High (k€), scale: 0.001}
         - table:
             id: sojourn
-            caption: Mean time in each state, in years.
+            caption: Mean time in each state in the base run, in years.
             from: maintenance.sojourn
             rows: strategy
             across: state
             columns: [{column: years, decimals: 1}]
         - table:
             id: operations
-            caption: Mean number of operations.
+            caption: Mean number of operations in the base run.
             from: maintenance.operations
             rows: strategy
             across: operation
-            columns: [{column: mean, decimals: 2}]
+            columns: [{column: mean, decimals: 1}]

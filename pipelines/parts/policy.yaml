@@ -31,14 +31,15 @@ stages:
     uses: costs
     inputs: {operations: net.operations, risk: added_risk}
     with: {costs_eur: $costs_eur, inspection_cost_eur: $inspection_eur, discount_rate: $discount_rate}
-  batch_costs: {like: costs, inputs: {operations: net.batch_operations}, by: batch}
-  best_in_net:
-    uses: rank
-    inputs: {samples: batch_costs}
-    with: {option: strategy, value: cost_eur, sample: batch, best: lowest}
-  direct_batch_costs: {like: batch_costs, inputs: {operations: direct_operations, amounts: direct_amounts}}
-  best_in_direct: {like: best_in_net, inputs: {samples: direct_batch_costs}}
+  best_in_net: {uses: answer, inputs: {table: costs}}
   soundest_in_net: {like: best_in_net, with: {value: last_state_years}}
+
+  # Each direct history has its own events, so batches of them hold all its noise.
+  direct_batch_costs: {like: costs, inputs: {operations: direct_operations, amounts: direct_amounts}, by: batch}
+  best_in_direct:
+    uses: rank
+    inputs: {samples: direct_batch_costs}
+    with: {option: strategy, value: cost_eur, sample: batch, best: lowest}
   soundest_in_direct: {like: best_in_direct, with: {value: last_state_years}}
 
 report:
@@ -47,19 +48,18 @@ report:
     state: {title: State}
   answer:
     - &whole_cost
-      from: best_in_net
-      protection: soundest_in_net
+      from: best_in_net.ranking
+      protection: soundest_in_net.ranking
       option: strategy
       best: has the least whole cost in the Petri net
       measure: discounted cost of works, inspections and added risk
       unit: k€
       scale: 0.001
-      decimals: 0
-      noise: the noise of the histories
+      noise: the noise of the events, for this policy and these risks
     - {<<: *whole_cost, from: best_in_direct, protection: soundest_in_direct, best: has the least whole cost on the physics itself}
     - &failed
-      {from: soundest_in_net, option: strategy, best: protects best in the Petri net, measure: mean time failed, unit: years,
-       decimals: 2, noise: the noise of the histories}
+      {from: soundest_in_net.ranking, option: strategy, best: protects best in the Petri net, measure: mean time failed, unit: years,
+       noise: the noise of the events}
     - {<<: *failed, from: soundest_in_direct, best: protects best on the physics itself}
   sections:
     - title: The policy

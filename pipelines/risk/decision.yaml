@@ -24,6 +24,12 @@ stages:
       costs_eur: $costs_eur
       inspections: {every_years: $inspection_years, cost_eur: $inspection_eur}
 
+  # The runner repeats the whole study for these intervals.
+  answer: {uses: answer, inputs: {table: decision}}
+  worth: {like: answer, with: {value: npv_eur, best: highest}}
+  loss: {like: answer, with: {value: risk_eur}}
+
+  # These rankings hold only the noise of the histories.
   best_value:
     uses: rank
     inputs: {samples: decision.batches}
@@ -60,61 +66,53 @@ report:
     npv_eur: {title: Net present value (€)}
     risk_eur: {title: Expected loss (€)}
   answer:
-    - from: best_value
-      noise: the noise of the histories
-      option: strategy
-      best: is worth the most, for this exposure
-      measure: net present value
-      unit: M€
-      scale: 0.000001
-      decimals: 2
-    - {from: cheapest, option: strategy, best: is the cheapest, protection: safest, measure: discounted cost, unit: k€, scale: 0.001, decimals: 1,
-       noise: the noise of the histories}
-    - {from: safest, option: strategy, best: protects best, measure: discounted loss, unit: M€, scale: 0.000001, decimals: 2,
-       noise: the noise of the histories}
+    - {from: worth.ranking, sources: worth.sources, option: strategy, best: "is worth the most, for this exposure",
+       measure: net present value, unit: M€, scale: 0.000001}
+    - {from: answer.ranking, protection: loss.ranking, option: strategy, best: is the cheapest, measure: discounted cost,
+       unit: k€, scale: 0.001}
+    - {from: loss.ranking, option: strategy, best: protects best, measure: discounted loss, unit: M€, scale: 0.000001}
   inputs: inputs
   sections:
     - title: Costs and benefits
       blocks:
         - text: >
-            Totals are present values over ${horizon_years} years, at a discount rate of ${discount_rate}. The intervals
-            hold 95 %, and cover the noise of the ${histories} histories only. They leave out that of the scenarios, and all
-            doubt about the inputs.
+            Totals are present values over ${horizon_years} years, at a discount rate of ${discount_rate}. These are the
+            base run's values: the answer above tells how far they may be off.
         - table:
             id: decision
             caption: The net present value is the loss avoided against no structure, less construction, maintenance and inspections.
             from: decision
             rows: strategy
             columns:
-              - {column: maintenance_eur, label: Maintenance (k€), scale: 0.001, decimals: 1}
-              - {column: inspection_eur, label: Inspections (k€), scale: 0.001, decimals: 1}
-              - {column: risk_eur, label: Expected loss (M€), scale: 0.000001, decimals: 2}
-              - {column: npv_eur, label: Net present value (M€), scale: 0.000001, decimals: 2}
+              - {column: maintenance_eur, label: Maintenance (k€), scale: 0.001, decimals: 0}
+              - {column: inspection_eur, label: Inspections (k€), scale: 0.001, decimals: 0}
+              - {column: risk_eur, label: Expected loss (M€), scale: 0.000001, decimals: 0}
+              - {column: npv_eur, label: Net present value (M€), scale: 0.000001, decimals: 0}
         - table:
             id: baselines
             caption: What the strategies are compared with.
             from: decision.baselines
             rows: baseline
             columns:
-              - {column: risk_eur, label: Expected loss (M€), scale: 0.000001, decimals: 2}
-              - {column: npv_eur, label: Net present value (M€), scale: 0.000001, decimals: 2}
+              - {column: risk_eur, label: Expected loss (M€), scale: 0.000001, decimals: 0}
+              - {column: npv_eur, label: Net present value (M€), scale: 0.000001, decimals: 0}
         - table:
             id: ratios
             caption: >
-              Euros of loss avoided for each euro spent, with the ends of the 95 % interval. Only the ratio against no
+              Euros of loss avoided for each euro spent, with a 95 % interval that holds only the noise of the histories. Only the ratio against no
               structure counts the construction.
             from: decision
             rows: strategy
             columns:
-              - {column: ratio_to_no_structure, label: Against no structure, decimals: 1}
-              - {column: ratio_to_no_structure_low, label: Low, decimals: 1}
-              - {column: ratio_to_no_structure_high, label: High, decimals: 1}
-              - {column: ratio_to_no_maintenance, label: Against no maintenance, decimals: 1}
-              - {column: ratio_to_no_maintenance_low, label: Low, decimals: 1}
-              - {column: ratio_to_no_maintenance_high, label: High, decimals: 1}
+              - {column: ratio_to_no_structure, label: Against no structure, decimals: 0}
+              - {column: ratio_to_no_structure_low, label: Low, decimals: 0}
+              - {column: ratio_to_no_structure_high, label: High, decimals: 0}
+              - {column: ratio_to_no_maintenance, label: Against no maintenance, decimals: 0}
+              - {column: ratio_to_no_maintenance_low, label: Low, decimals: 0}
+              - {column: ratio_to_no_maintenance_high, label: High, decimals: 0}
         - figure:
             id: cost-and-loss
-            caption: Expected loss against cost, with the loss's 95 % interval, and the net present value as it builds up.
+            caption: Expected loss against cost, with the noise of the histories in the loss, and the net present value as it builds up.
             panels:
               - x: {label: Maintenance and inspections, unit: k€, scale: 0.001}
                 y: {label: Expected loss, unit: M€, scale: 0.000001}

@@ -28,7 +28,7 @@ impl Args {
         let nets = pipeline.table(&format!("{}.nets", self.stage)).map_err(|error| {
             error.hint("name a `maintenance` stage; `talweg graph` lists the stages").at(study.loaded.source())
         })?;
-        let step = pipeline.variant(&self.stage, &[("export", true.into()), ("histories", 1.into())])?;
+        let step = pipeline.variant(&nets.step, &[("export", true.into()), ("histories", 1.into())])?;
         let (tables, _) = study.compute(&[TableRef { step, ..nets }], &Bars::new(study.loaded.name(), "stages"))?;
         let table = &tables[0];
         let texts = |column: &str| table.values::<String>(column, &self.stage);

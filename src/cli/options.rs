@@ -40,7 +40,8 @@ impl StudyArgs {
 
 #[derive(clap::Args, Clone, Default)]
 pub struct Settings {
-    /// Change a parameter. The value is YAML; `thresholds_m3.0=3000` sets one element
+    /// Change a parameter (`thresholds_m3.0=3000`), a stage's key (`routing.step_s=1`) or a cell that is read
+    /// (`openings[1].width_m=4`). The value is YAML
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,
     /// Give a `read` stage another file

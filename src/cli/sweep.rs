@@ -175,7 +175,7 @@ impl Args {
     }
 
     fn points(&self, study: &Study, seed: u64) -> Result<Points> {
-        let params = study.loaded.params();
+        let params = &study.loaded;
         let varied = self.vary.iter().map(|argument| Varied::parse(params, argument)).collect::<Result<Vec<_>>>()?;
         if let Some(path) = &self.from {
             return Points::read(&*study.loaded.files().open(&Source::Disk(path.clone()))?, params)?.crossed(&varied);
@@ -206,19 +206,13 @@ impl Args {
     fn without_effect(&self, study: &Study, points: &Points) -> Result<Vec<Warning>> {
         let mut pipeline = study.loaded.pipeline(&study.overrides)?;
         pipeline.table(&self.collect)?;
-        let read = pipeline.params_read();
         let warning = |name: &String| {
             let doubt = Error::input(format!("`{}` does not depend on `{name}`", self.collect))
                 .cause("no stage above it reads that parameter, so its values all give the same rows")
                 .hint("collect a later stage, or vary another parameter");
             Warning { stage: None, doubt: doubt.at("--collect") }
         };
-        Ok(points
-            .names
-            .iter()
-            .filter(|name| !read.contains(name.split('.').next().unwrap_or(name)))
-            .map(warning)
-            .collect())
+        Ok(points.names.iter().filter(|name| !pipeline.depends_on(name)).map(warning).collect())
     }
 
     /// With the pipeline, its files and its seed, this is enough to sweep again.

@@ -24,6 +24,7 @@ mod programme;
 mod project;
 mod published;
 mod records;
+mod replicates;
 mod runner;
 mod scales;
 mod sensitivity;

@@ -51,6 +51,7 @@ pub const FAMILIES: &[Family] = &[
     Family {
         title: "Comparisons",
         kinds: &[
+            StageKind::of::<statistics::stages::answer::Answer>(),
             StageKind::of::<statistics::stages::rank::Rank>(),
             StageKind::of::<statistics::stages::interval::Interval>(),
         ],

@@ -10,15 +10,17 @@ use crate::contents::{Files, Need, Source};
 use crate::export::number;
 use crate::page::{CellView, Part, TableView, numbers, words};
 use crate::select::{Filter, Labels, capitalised};
+use crate::sources;
 use crate::tables::saved;
 
 /// More options than this are left out of the table under the sentence.
 const MOST_LISTED: usize = 10;
+const MOST_DECIMALS: i32 = 6;
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Ranking {
-    /// A `rank` stage. Columns before the option's split it into separate rankings.
+    /// The `ranking` of an `answer` stage, or a `rank` stage. Columns before the option's split it into separate rankings.
     pub from: String,
     #[serde(default, rename = "where")]
     pub filter: Filter,
@@ -33,12 +35,15 @@ pub struct Ranking {
     pub unit: String,
     /// Multiplies the values.
     pub scale: Option<Positive>,
+    /// The most decimals. An interval may support fewer.
     pub decimals: Option<u8>,
-    /// What the intervals cover, such as "the noise of the histories". Default: "the sampling noise".
+    /// For a `rank` stage: what its intervals hold, such as "the noise of the histories". Default: "the sampling noise".
     pub noise: Option<String>,
     /// The `from` of the answer that ranks the options by the protection that they give. The sentence then says what the
     /// best option here gives up.
     pub protection: Option<String>,
+    /// The `sources` of the same `answer` stage. The report then says what would narrow the interval.
+    pub sources: Option<String>,
     /// The same ranking over repeated studies.
     pub studies: Option<String>,
     /// What to call those. Default: "Repeated studies".
@@ -55,6 +60,8 @@ rows! {
         difference_low: Option<f64>,
         difference_high: Option<f64>,
         distinct: Option<bool>,
+        best_share: Option<f64>,
+        holds: Option<String>,
     }
 }
 
@@ -64,13 +71,42 @@ struct Entry {
     row: Ranked,
 }
 
+/// Below zero, they round to tens, hundreds and so on.
+#[derive(Clone, Copy)]
+struct Decimals {
+    values: i32,
+    differences: i32,
+}
+
+impl Decimals {
+    fn of(ranking: &Ranking, entries: &[Entry]) -> Self {
+        let best = &entries[0].row;
+        let next = entries.get(1).map_or(best, |next| &next.row);
+        Self {
+            values: ranking.decimals_for(best.mean, best.low.zip(best.high)),
+            differences: ranking.decimals_for(best.mean, next.difference_low.zip(next.difference_high)),
+        }
+    }
+}
+
 impl Ranking {
     pub fn needs(&self) -> Vec<Need> {
         let keys = || self.filter.columns().chain([self.option.clone()]);
-        let ranked = keys().chain(Ranked::COLUMNS.iter().map(|spec| spec.name.to_owned())).collect();
+        let ranked = keys()
+            .chain(
+                Ranked::COLUMNS
+                    .iter()
+                    .filter(|spec| !["best_share", "holds"].contains(&spec.name))
+                    .map(|spec| spec.name.to_owned()),
+            )
+            .collect();
         let studies =
             self.studies.iter().map(|table| (table.clone(), keys().chain(["best_share".to_owned()]).collect()));
-        [(self.from.clone(), ranked)].into_iter().chain(studies).collect()
+        [(self.from.clone(), ranked)]
+            .into_iter()
+            .chain(studies)
+            .chain(self.sources.iter().map(|table| (table.clone(), keys().collect())))
+            .collect()
     }
 
     /// Its tables join `files`, as `answer-1` and so on through the report.
@@ -98,7 +134,7 @@ impl Ranking {
             };
             let mut entries: Vec<Entry> = rows.iter().map(entry).collect();
             entries.sort_by_key(|entry| entry.row.rank);
-            let decimals = self.decimals_for(entries[0].row.mean);
+            let decimals = Decimals::of(self, &entries);
             let (mut lead, mut detail) = self.sentences(&entries, decimals);
             if let Some(protection) = protection {
                 lead += &protection.given_up(&entries[0], &by, &group, source, labels)?;
@@ -115,6 +151,12 @@ impl Ranking {
             let number = 1 + files.iter().filter(|(path, _)| path.ends_with(".csv")).count();
             let view = self.table(&entries, labels, decimals);
             parts.push(saved(view, &format!("answer-{number}"), &table.take(&rows), files)?);
+            if let Some(name) = &self.sources {
+                let table = self.filter.apply(&source(name)?)?;
+                let key = [&group[..], std::slice::from_ref(&entries[0].key)].concat();
+                let rows = table.groups(&[&by[..], &[self.option.as_str()]].concat())?.swap_remove(&key);
+                parts.extend(sources::sentence(&table.take(&rows.unwrap_or_default()), name)?.map(Part::Text));
+            }
         }
         if parts.is_empty() {
             parts.push(Part::Text(format!("There is nothing to rank by {}.", self.measure)));
@@ -139,7 +181,9 @@ impl Ranking {
         let Some((&own, &best)) = own.zip(rows.iter().min_by_key(|&&row| ranked[row].rank)) else {
             return Ok(String::new());
         };
-        let amount = |row: usize| self.amount(ranked[row].mean, self.decimals_for(ranked[best].mean));
+        let amount = |row: usize| {
+            self.amount(ranked[row].mean, self.decimals_for(ranked[best].mean, ranked[row].low.zip(ranked[row].high)))
+        };
         let Self { measure, .. } = self;
         let other = labels.long(&self.option, options.cell(best));
         Ok(match ranked[own].distinct {
@@ -155,11 +199,15 @@ impl Ranking {
         })
     }
 
-    fn decimals_for(&self, best: f64) -> usize {
-        self.decimals.map_or(number::decimals_for(self.scaled(best), 4), usize::from)
+    fn decimals_for(&self, value: f64, interval: Option<(f64, f64)>) -> i32 {
+        let supported =
+            interval.and_then(|(low, high)| number::supported_decimals(self.scaled(low), self.scaled(high)));
+        let stated = self.decimals.map(i32::from);
+        let usual = || number::decimals_for(self.scaled(value), 4) as i32;
+        supported.into_iter().chain(stated).min().unwrap_or_else(usual).min(MOST_DECIMALS)
     }
 
-    fn amount(&self, value: f64, decimals: usize) -> String {
+    fn amount(&self, value: f64, decimals: i32) -> String {
         format!("{}\u{a0}{}", self.shown(value, decimals), self.unit).trim_end().to_owned()
     }
 
@@ -173,75 +221,83 @@ impl Ranking {
         value * self.scale.map_or(1.0, Positive::get)
     }
 
-    fn shown(&self, value: f64, decimals: usize) -> String {
-        number::grouped(self.scaled(value), decimals).replacen('-', "−", usize::from(value < 0.0))
+    fn shown(&self, value: f64, decimals: i32) -> String {
+        number::rounded(self.scaled(value), decimals).replacen('-', "−", usize::from(value < 0.0))
     }
 
-    fn interval(&self, low: Option<f64>, high: Option<f64>, sign: f64, decimals: usize) -> Option<String> {
+    fn interval(&self, low: Option<f64>, high: Option<f64>, sign: f64, decimals: i32) -> Option<String> {
         let (a, b) = (low? * sign, high? * sign);
         Some(format!("{} to {}", self.shown(a.min(b), decimals), self.shown(a.max(b), decimals)))
     }
 
-    fn sentences(&self, entries: &[Entry], decimals: usize) -> (String, String) {
-        let amount = |value| self.amount(value, decimals);
+    fn sentences(&self, entries: &[Entry], decimals: Decimals) -> (String, String) {
+        let bracketed =
+            |interval: Option<String>| interval.map(|own| format!(" (95\u{a0}% interval: {own})")).unwrap_or_default();
         let best = &entries[0];
         let whose = if entries.get(1).is_some_and(|next| next.row.mean == best.row.mean) { "Their" } else { "Its" };
-        let mut detail = format!("{whose} {} is {}.", self.measure, amount(best.row.mean));
-        let Some(next) = entries.get(1) else { return (format!("{} is the only option.", best.name), detail) };
+        let interval = bracketed(self.interval(best.row.low, best.row.high, 1.0, decimals.values));
+        let mut detail =
+            format!("{whose} {} is {}{interval}.", self.measure, self.amount(best.row.mean, decimals.values));
+        let holds = match (&best.row.holds, best.row.low) {
+            (_, None) => " Nothing is known of the noise.".to_owned(),
+            (Some(sources), _) => format!(" The intervals hold what is uncertain in {sources}, and no other doubt."),
+            (None, _) => format!(" The intervals hold only {}.", self.noise.as_deref().unwrap_or("the sampling noise")),
+        };
+        let Some(next) = entries.get(1) else { return (format!("{} is the only option.", best.name), detail + &holds) };
         let tied: Vec<&str> =
-            entries[1..].iter().filter(|entry| entry.row.distinct != Some(true)).map(|entry| &*entry.name).collect();
+            entries[1..].iter().filter(|entry| entry.row.distinct == Some(false)).map(|entry| &*entry.name).collect();
         let equal = entries.iter().filter(|entry| entry.row.mean == best.row.mean).count();
-        let noise = self.noise.as_deref().unwrap_or("the sampling noise");
+        let unclear = |others: String| format!("{} {}, but cannot be told apart from {others}.", best.name, self.best);
         let lead = match tied[..] {
             _ if equal > 2 => format!("{} and {} others tie for first place.", best.name, equal - 1),
             _ if equal == 2 => format!("{} and {} tie for first place.", best.name, next.name),
+            [] if next.row.distinct.is_none() => format!("{} {}, but not clearly.", best.name, self.best),
             [] => format!("{} {}.", best.name, self.best),
-            _ => format!("{} {}, but not clearly.", best.name, self.best),
+            [one] => unclear(one.to_owned()),
+            [ref first @ .., last] if first.len() < 4 => unclear(format!("{} and {last}", first.join(", "))),
+            _ => unclear(format!("{} other options", tied.len())),
         };
+        if let Some(chance) =
+            best.row.best_share.filter(|_| best.row.holds.is_some() && best.row.low.is_some() && equal == 1)
+        {
+            detail += &format!(" Its chance of coming first is {}.", chance_of(chance));
+        }
         if next.row.mean != best.row.mean {
             let direction = if next.row.mean > best.row.mean { "more" } else { "less" };
-            let (gap, name) = (next.row.difference, capitalised(&next.name));
-            detail += &format!(" {name} comes next, with {} {direction}", amount(gap.abs()));
-            if let Some(interval) =
-                self.interval(next.row.difference_low, next.row.difference_high, gap.signum(), decimals)
-            {
-                detail += &format!(" (95\u{a0}% interval: {interval})");
-            }
-            detail += ".";
+            let Ranked { difference, difference_low, difference_high, .. } = next.row;
+            let interval =
+                bracketed(self.interval(difference_low, difference_high, difference.signum(), decimals.differences));
+            let gap = self.amount(difference.abs(), decimals.differences);
+            detail += &format!(" {} comes next, with {gap} {direction}{interval}.", capitalised(&next.name));
         }
-        detail += &match tied[..] {
-            [] => format!(" The lead exceeds {noise}."),
-            [one] => format!(" The difference from {one} is within {noise}."),
-            [ref first @ .., last] if first.len() < 4 => {
-                format!(" The differences from {} and {last} are within {noise}.", first.join(", "))
-            }
-            _ => format!(" The differences from {} other options are within {noise}.", tied.len()),
-        };
-        (lead, detail)
+        (lead, detail + &holds)
     }
 
-    fn table(&self, entries: &[Entry], labels: &Labels, decimals: usize) -> TableView {
+    fn table(&self, entries: &[Entry], labels: &Labels, decimals: Decimals) -> TableView {
         let unit = if self.unit.is_empty() { String::new() } else { format!(" ({})", self.unit) };
-        let headers = vec![
+        let mut headers = vec![
             words(labels.title(&self.option)),
             numbers(capitalised(&self.measure) + &unit),
             numbers("95\u{a0}% interval"),
             numbers(format!("Difference from the best{unit}")),
             numbers("95\u{a0}% interval, paired"),
         ];
+        // The share of batches that an option wins says little of its chance.
+        let has_chances = entries[0].row.holds.is_some() && entries[0].row.low.is_some();
+        headers.extend(has_chances.then(|| numbers("Chance of coming first")));
         let line = |(place, Entry { key, row, .. }): (usize, &Entry)| {
-            let interval = |low, high| self.interval(low, high, 1.0, decimals).unwrap_or_default();
-            let mut texts = [
+            let mut texts = vec![
                 labels.short(&self.option, key.cell()),
-                self.shown(row.mean, decimals),
-                interval(row.low, row.high),
-                self.shown(row.difference, decimals),
-                interval(row.difference_low, row.difference_high),
+                self.shown(row.mean, decimals.values),
+                self.interval(row.low, row.high, 1.0, decimals.values).unwrap_or_default(),
+                self.shown(row.difference, decimals.differences),
+                self.interval(row.difference_low, row.difference_high, 1.0, decimals.differences).unwrap_or_default(),
             ];
             if place == 0 {
                 texts[3..].fill(String::new());
             }
-            texts.map(|text| CellView::classed(text, if place == 0 { "strong" } else { "" })).to_vec()
+            texts.extend(has_chances.then(|| row.best_share.map(chance_of).unwrap_or_default()));
+            texts.into_iter().map(|text| CellView::classed(text, if place == 0 { "strong" } else { "" })).collect()
         };
         let mut view = TableView::new(headers, entries.iter().take(MOST_LISTED).enumerate().map(line).collect());
         if entries.len() > MOST_LISTED {
@@ -249,6 +305,11 @@ impl Ranking {
         }
         view
     }
+}
+
+/// A few hundred replicates cannot show that anything is certain.
+fn chance_of(share: f64) -> String {
+    percent(share.clamp(0.001, 0.999))
 }
 
 /// Never rounds a share to all or nothing.

@@ -14,6 +14,7 @@ mod ledger;
 mod page;
 mod provenance;
 mod select;
+mod sources;
 mod spec;
 mod study;
 mod svg;

@@ -51,7 +51,7 @@ pub struct Field {
     pub label: Option<String>,
     /// Multiplies the values.
     pub scale: Option<Finite>,
-    /// Default: about four significant digits.
+    /// Default: about four significant digits, or those that the interval in `NAME_low` and `NAME_high` supports.
     pub decimals: Option<u8>,
     /// Writes `+` before positive values.
     #[serde(default)]
@@ -214,6 +214,19 @@ impl Strip<'_> {
         pick.map_or(Cell::Empty, |row| self.values.cell(row))
     }
 
+    /// For a column that has an interval, or is an end of one: what the narrowest interval supports.
+    fn supported_decimals(&self, table: &Table, picks: &[Option<usize>]) -> Option<i32> {
+        let name = &self.field.column;
+        let stem = name.strip_suffix("_low").or(name.strip_suffix("_high")).unwrap_or(name);
+        let low = table.find(&format!("{stem}_low"))?;
+        let high = table.find(&format!("{stem}_high"))?;
+        let scale = self.field.scale.map_or(1.0, Finite::get);
+        let of_row = |&row: &usize| {
+            number::supported_decimals(scale * low.cell(row).number()?, scale * high.cell(row).number()?)
+        };
+        picks.iter().flatten().filter_map(of_row).max().filter(|&decimals| decimals <= 6)
+    }
+
     fn cells(
         &self,
         shown: usize,
@@ -224,15 +237,18 @@ impl Strip<'_> {
     ) -> Result<Vec<CellView>> {
         let (field, picks) = (&self.field, &self.picks[..shown]);
         let numbers = picks.iter().filter_map(|&pick| self.cell(pick).number());
-        let decimals = field.decimals.map_or_else(|| number::shared_decimals(numbers), usize::from);
+        let supported = || self.supported_decimals(table, picks);
+        let decimals =
+            field.decimals.map(i32::from).or_else(supported).unwrap_or_else(|| number::shared_decimals(numbers) as i32);
+        let has_interval = supported().is_some();
         let is_rounded = !is_key && (self.values.kind() == Kind::Real || field.decimals.is_some());
         let view = |&pick: &Option<usize>| {
             let cell = self.cell(pick);
             let mut view = CellView::from(match cell.number() {
                 Some(value) if is_rounded && labels.name(&field.column, cell).is_none() => {
-                    let text = number::grouped(value, decimals);
+                    let text = number::rounded(value, decimals);
                     match text.bytes().any(|digit| matches!(digit, b'1'..=b'9')) {
-                        false if field.decimals.is_none() && value != 0.0 => number::scientific(value),
+                        false if field.decimals.is_none() && value != 0.0 && !has_interval => number::scientific(value),
                         true if field.signed && value > 0.0 => format!("+{text}"),
                         _ => text.replacen('-', "−", usize::from(value < 0.0)),
                     }

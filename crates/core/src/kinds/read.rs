@@ -20,7 +20,12 @@ pub struct Read {
 
 impl Read {
     fn sheet(&self) -> Result<&Sheet> {
-        self.sheet.get_or_init(|| read::sheet(&self.file, &self.options)).as_ref().map_err(Clone::clone)
+        let read = || {
+            let mut sheet = read::sheet(&self.file, &self.options)?;
+            sheet.table = read::edited(sheet.table, &self.options)?;
+            Ok(sheet)
+        };
+        self.sheet.get_or_init(read).as_ref().map_err(Clone::clone)
     }
 }
 
@@ -31,7 +36,8 @@ impl Stage for Read {
     type Params = Options;
 
     fn prepare(mut options: Options, setup: &Setup<'_>) -> Result<Self> {
-        options.is_replacement = setup.location("path").flag.as_ref().is_some_and(|flag| flag.starts_with("--input"));
+        options.is_replacement =
+            setup.location("path").flag.is_some() && std::path::Path::new(&options.path).is_absolute();
         let file = setup.file("path", &options.path)?;
         Ok(Self { content: file.hash.clone(), options, file, sheet: OnceLock::new() })
     }

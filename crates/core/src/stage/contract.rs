@@ -10,6 +10,21 @@ use super::setup::Setup;
 use crate::error::Result;
 use crate::table::{Heading, Table};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sample {
+    Scenarios,
+    Histories,
+}
+
+impl Sample {
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Scenarios => "scenarios",
+            Self::Histories => "histories",
+        }
+    }
+}
+
 /// A stage kind. A value is a checked stage, ready to run.
 ///
 /// The cache key is the serialised value, so it must hold all that the result depends on,
@@ -22,6 +37,12 @@ pub trait Stage: Serialize + Send + Sync + Sized + 'static {
     const OUTPUTS: &'static [Port];
     /// Whether the stage draws random numbers, so that the seed enters its key.
     const DRAWS: bool = false;
+    /// The key of `with` that counts its scenarios or its histories. A replicate has fewer.
+    const SAMPLE: Option<Sample> = None;
+    /// Whether it fits a record, which it draws again in a replicate: see `Run::redrawn`.
+    const FITS_RECORD: bool = false;
+    /// Whether the runner gives it, as the input `replicates`, the replicates of its first input.
+    const TAKES_REPLICATES: bool = false;
     /// False if the stage may give another result for one key, as a program can, when it is forced to run again.
     const PURE: bool = true;
     /// Whether inputs of any other name may be wired.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use schemars::{Schema, SchemaGenerator};
 
-use super::contract::Stage;
+use super::contract::{Sample, Stage};
 use super::port::{Companion, InputHeadings, Port};
 use super::run::Run;
 use super::setup::Setup;
@@ -52,6 +52,9 @@ pub struct StageKind {
     pub inputs: &'static [Port],
     pub outputs: &'static [Port],
     pub draws: bool,
+    pub sample: Option<Sample>,
+    pub fits_record: bool,
+    pub takes_replicates: bool,
     pub pure: bool,
     pub open_inputs: bool,
     pub checks_itself: bool,
@@ -68,6 +71,9 @@ impl StageKind {
             inputs: S::INPUTS,
             outputs: S::OUTPUTS,
             draws: S::DRAWS,
+            sample: S::SAMPLE,
+            fits_record: S::FITS_RECORD,
+            takes_replicates: S::TAKES_REPLICATES,
             pure: S::PURE,
             open_inputs: S::OPEN_INPUTS,
             checks_itself: S::CHECKS_ITSELF,

@@ -4,6 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use indexmap::IndexMap;
 
+use super::replicate::Replicate;
 use crate::error::{Error, Result};
 use crate::quantity::Invalid;
 use crate::random::Seed;
@@ -23,12 +24,14 @@ pub struct Run<'a> {
     pub tables: IndexMap<&'a str, Table>,
     pub seed: Seed,
     pub progress: &'a dyn Progress,
+    /// In a replicate, warnings are dropped, and a stage may skip work that only its own intervals need.
+    pub replicate: Option<Replicate>,
     warnings: Mutex<Vec<Error>>,
 }
 
 impl<'a> Run<'a> {
     pub fn new(tables: IndexMap<&'a str, Table>, seed: Seed, progress: &'a dyn Progress) -> Self {
-        Self { tables, seed, progress, warnings: Mutex::default() }
+        Self { tables, seed, progress, replicate: None, warnings: Mutex::default() }
     }
 
     /// Tells of a probable slip. The warning is stored with the result, so it must name no path: it points
@@ -39,6 +42,22 @@ impl<'a> Run<'a> {
 
     pub fn into_warnings(self) -> Vec<Error> {
         self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The items of a record, such as its events. Where the record is drawn again, each comes a Poisson number of times
+    /// with mean 1, so that their number varies too.
+    pub fn redrawn<T: Clone>(&self, items: Vec<T>) -> Vec<T> {
+        let Some(seed) = self.replicate.and_then(|replicate| replicate.record) else { return items };
+        let copies = |(index, item): (usize, T)| {
+            let mut stream = seed.item(index as u64).stream();
+            let mut time = 0.0;
+            let arrives = || {
+                time += stream.exponential();
+                (time < 1.0).then(|| item.clone())
+            };
+            std::iter::from_fn(arrives).collect::<Vec<_>>()
+        };
+        items.into_iter().enumerate().flat_map(copies).collect()
     }
 
     pub fn table(&self, input: &str) -> Result<&Table> {

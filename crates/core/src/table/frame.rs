@@ -92,6 +92,14 @@ impl Table {
         Self { columns: kept.cloned().collect() }
     }
 
+    /// With other values in one column.
+    pub fn replacing(&self, name: &str, column: Column) -> Result<Self> {
+        let index = position(self.names(), name).ok_or_else(|| Error::unknown("column", name, self.names()))?;
+        let mut columns = self.columns.clone();
+        columns[index].1 = column;
+        Self::new(columns)
+    }
+
     /// These columns, in this order.
     pub fn select<S: AsRef<str>>(&self, names: &[S]) -> Result<Self> {
         let column = |name: &S| Ok((name.as_ref().to_owned(), self.column(name.as_ref())?.clone()));

@@ -163,6 +163,37 @@ impl Node {
         Ok(Self::map(kept.chain(entries).cloned().collect(), at))
     }
 
+    /// A copy with `value` at the end of a path of keys and indices. Missing maps are made on the way.
+    pub fn edited(&self, path: &[String], value: &Self) -> Result<Self> {
+        let Some((key, rest)) = path.split_first() else { return Ok(value.clone()) };
+        if let Content::List(items) = &self.content {
+            let Some(index) = key.parse().ok().filter(|&index: &usize| index < items.len()) else {
+                let error =
+                    Error::input(format!("there is no element `{key}`")).cause(format!("the list has {}", items.len()));
+                return Err(error.hint("count the elements from 0").at(&value.at));
+            };
+            let mut items = items.to_vec();
+            items[index] = items[index].edited(rest, value)?;
+            return Ok(Self::list(items, &self.at));
+        }
+        let mut entries = self
+            .entries()
+            .map_err(|_| {
+                let error =
+                    Error::input(format!("there is no element `{key}`")).cause(format!("found {}", self.describe()));
+                error.hint("give the whole value").at(&value.at)
+            })?
+            .to_vec();
+        match entries.iter_mut().find(|entry| *entry.key == **key) {
+            Some(entry) => entry.value = entry.value.edited(rest, value)?,
+            None => {
+                let value = Self::plain("", &value.at).edited(rest, value)?;
+                entries.push(Entry { key: key.as_str().into(), at: value.at.clone(), value });
+            }
+        }
+        Ok(Self::map(entries, &self.at))
+    }
+
     /// The location of the deepest value that exists along `path`.
     pub fn locate<S: AsRef<str>>(&self, path: impl IntoIterator<Item = S>) -> &Location {
         let mut node = self;

@@ -7,17 +7,21 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 use talweg_core::error::{Error, Result};
 use talweg_core::files::{self, File, Source};
+use talweg_core::stage::REPLICATES;
 use talweg_core::table::read;
 use talweg_core::yaml::{Entry, Location, Node, Scope};
 
 use super::context::Context;
+use super::edit;
+use super::overrides::Settable;
 use super::recipe::Written;
 
 const DEFAULT_SEED: u64 = 1;
 const MAX_NESTED_FILES: usize = 16;
 const MAX_FILES: usize = 1000;
-const TOP_KEYS: &[&str] = &["name", "seed", "params", "params_from", "stages", "include", "use", "report"];
-const STAGE_KEYS: &[&str] = &["uses", "inputs", "with", "for_each", "by", "streams", "like"];
+const TOP_KEYS: &[&str] =
+    &["name", "seed", "params", "params_from", "stages", "include", "use", "replicates", "uncertain", "report"];
+const STAGE_KEYS: &[&str] = &["uses", "inputs", "with", "for_each", "by", "streams", "like", "replicates_of", "count"];
 
 pub struct Definition {
     pub source: Source,
@@ -26,6 +30,8 @@ pub struct Definition {
     pub params: Scope,
     pub stages: IndexMap<Arc<str>, Written>,
     pub used: IndexMap<Arc<str>, Used>,
+    pub replicates: Option<Node>,
+    pub uncertain: IndexMap<Arc<str>, Entry>,
     pub report: Option<Node>,
     parameter_files: Vec<Source>,
 }
@@ -59,6 +65,8 @@ impl Definition {
             params: Scope::default(),
             stages,
             used,
+            replicates: None,
+            uncertain: IndexMap::new(),
             report: None,
             parameter_files: Vec::new(),
         };
@@ -104,15 +112,15 @@ impl Definition {
                 self.used.get_index_of(name).ok_or_else(|| Error::unknown("used pipeline", name, self.used.keys()))?;
             return self.used[index].definition.replace_file(rest, path, flag);
         }
-        let reads = |written: &Written| written.node.get("uses").is_some_and(|uses| uses.as_text() == Ok("read"));
-        let Some(written) = self.stages.get_mut(stage).filter(|written| reads(written)) else {
-            let readers = self.stages.iter().filter(|(_, written)| reads(written)).map(|(name, _)| name);
+        let Some(written) = self.stages.get_mut(stage).filter(|written| written.reads_file()) else {
+            let readers = self.stages.iter().filter(|(_, written)| written.reads_file()).map(|(name, _)| name);
             return Err(Error::unknown("`read` stage", stage, readers));
         };
         let at = Location { flag: Some(flag.into()), ..written.node.at.clone() };
         // In a path, `${` is no parameter.
         let path = files::resolved(path).to_string_lossy().replace("${", "$${");
-        written.set("path", Node::text(&path, &at))
+        written.node = written.node.edited(&["with".into(), "path".into()], &Node::text(&path, &at))?;
+        Ok(())
     }
 
     /// Adds a file and those that it includes. Its own seed, parameters and report win over theirs.
@@ -146,6 +154,11 @@ impl Definition {
             self.parameter_files.push(Source::clone(&file.source));
         }
         self.seed = root.get("seed").cloned().or(self.seed.take());
+        self.replicates = match (root.get("replicates"), self.replicates.take()) {
+            (Some(own), Some(included)) => Some(included.overlaid(as_map(own).entries()?, &own.at)?),
+            (own, included) => own.map(as_map).or(included),
+        };
+        self.uncertain.extend(root.entries_of("uncertain")?.iter().map(|entry| (entry.key.clone(), entry.clone())));
         self.report = match (root.get("report"), self.report.take()) {
             (Some(own), Some(included)) => Some(joined(own, &included)?),
             (own, included) => own.cloned().or(included),
@@ -204,8 +217,46 @@ impl Definition {
             merged = merged.overlaid(&[Entry { value, ..entry.clone() }], &own.at)?;
         }
         self.stages[index].node = merged;
-        self.stages[index].stream = self.stages[model].stream.clone();
+        let inherited = self.stages[model].lineage.clone();
+        self.stages[index].lineage.extend(inherited);
         Ok(())
+    }
+}
+
+impl Settable for Definition {
+    /// A parameter of that name wins over a stage.
+    fn location(&self, name: &str, flag: &str) -> Result<Location> {
+        let head = edit::head(name);
+        let flagged = |at: &Location| Ok(Location { flag: Some(flag.into()), ..at.clone() });
+        if let Some(whole) = self.params.get(head) {
+            self.params.lookup(name).map_err(|error| error.at(flag))?;
+            return flagged(&whole.at);
+        }
+        if let Some((used, _)) = head.split_once('/') {
+            let found =
+                self.used.get(used).ok_or_else(|| Error::unknown("used pipeline", used, self.used.keys()).at(flag))?;
+            return found.definition.location(&name[used.len() + 1..], flag);
+        }
+        if name == REPLICATES {
+            return flagged(&Location::start_of(Arc::new(self.source.clone())));
+        }
+        let is_key = name[head.len()..].starts_with('.');
+        match self.stages.get(head) {
+            Some(written) if written.reads_file() || (is_key && written.node.get("uses").is_some()) => {
+                flagged(&written.node.at)
+            }
+            Some(_) => Err(Error::input(format!("`{name}` cannot be changed"))
+                .cause(format!("`{head}` is a stage, and does not read a file"))
+                .hint(format!("name a key of its `with`, as in `{head}.KEY`"))
+                .at(flag)),
+            None if head == name => {
+                Err(Error::unknown("parameter", head, self.params.iter().map(|(name, _)| name)).at(flag))
+            }
+            None => {
+                let known = self.params.iter().map(|(name, _)| name).chain(self.stages.keys().map(|name| &**name));
+                Err(Error::unknown("parameter or stage", head, known).at(flag))
+            }
+        }
     }
 }
 
@@ -242,6 +293,12 @@ impl Trail {
         self.open.push(source);
         Ok(())
     }
+}
+
+/// `replicates: 50` is short for `replicates: {count: 50}`.
+fn as_map(replicates: &Node) -> Node {
+    let count = || vec![Entry { key: "count".into(), at: replicates.at.clone(), value: replicates.clone() }];
+    if replicates.scalar().is_some() { Node::map(count(), &replicates.at) } else { replicates.clone() }
 }
 
 /// A file's report with those of the files before it. Its lists come first, and its other keys win.

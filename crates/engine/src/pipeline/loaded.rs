@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use talweg_core::error::Result;
 use talweg_core::files::{Files, Source};
-use talweg_core::yaml::Scope;
+use talweg_core::yaml::{Location, Scope};
 
 use super::build::Pipeline;
 use super::context::Context;
 use super::definition::{Definition, Trail};
-use super::overrides::Overrides;
+use super::overrides::{Overrides, Settable};
 use crate::catalogue::Catalogue;
 
 /// Another file for a `read` stage.
@@ -74,5 +74,11 @@ impl LoadedPipeline {
 
     pub fn pipeline(&self, overrides: &Overrides) -> Result<Pipeline<'_>> {
         Pipeline::new(&self.definition, &self.context, overrides)
+    }
+}
+
+impl Settable for LoadedPipeline {
+    fn location(&self, name: &str, flag: &str) -> Result<Location> {
+        self.definition.location(name, flag)
     }
 }

@@ -6,15 +6,22 @@
 mod build;
 mod context;
 mod definition;
+mod doubt;
+mod edit;
 mod loaded;
 mod overrides;
 mod recipe;
 mod repeat;
+mod replicates;
+mod replication;
 mod step;
 
 pub use build::Pipeline;
 pub use context::Context;
+pub use doubt::WrittenLaw;
 pub use loaded::{Input, LoadedPipeline};
-pub use overrides::Overrides;
+pub use overrides::{Overrides, Settable, overlap};
 pub use recipe::Recipe;
+pub use replicates::Scheme;
+pub use replication::{Replication, Role};
 pub use step::{Step, TableRef, Wire};

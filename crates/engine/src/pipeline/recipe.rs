@@ -13,6 +13,7 @@ use talweg_core::table::Table;
 use talweg_core::yaml::{Entry, Location, Node, Scope};
 
 use super::context::Context;
+use super::edit::Edit;
 use super::repeat::repeats;
 use crate::catalogue::Code;
 use crate::store::Hash;
@@ -20,30 +21,31 @@ use crate::store::Hash;
 /// A stage as written, with what it inherits.
 pub struct Written {
     pub node: Node,
-    /// The name from which its random numbers derive.
-    pub stream: Arc<str>,
+    /// Itself, then each stage that it is `like`, with the keys of `with` that each writes.
+    pub lineage: Vec<(Arc<str>, Option<Node>)>,
     /// The first recipes built. Each is shared wherever the parameters that it reads are the same.
     recipes: RwLock<Vec<Arc<Recipe>>>,
 }
 
 impl Written {
-    pub fn new(node: Node, stream: Arc<str>) -> Self {
-        Self { node, stream, recipes: RwLock::default() }
+    pub fn new(node: Node, name: Arc<str>) -> Self {
+        Self { lineage: vec![(name, node.get("with").cloned())], node, recipes: RwLock::default() }
     }
 
-    /// A copy that may be changed.
-    pub fn fresh(&self) -> Self {
-        Self::new(self.node.clone(), self.stream.clone())
+    /// The name from which its random numbers derive.
+    fn stream(&self) -> &Arc<str> {
+        &self.lineage[self.lineage.len() - 1].0
     }
 
-    /// Gives a key of `with` another value.
-    pub fn set(&mut self, key: &str, value: Node) -> Result<()> {
-        let at = value.at.clone();
-        let entry = |key: &str, value| [Entry { key: key.into(), at: at.clone(), value }];
-        let with = self.node.get("with").cloned().unwrap_or_else(|| Node::plain("", &at));
-        let with = with.overlaid(&entry(key, value), &with.at)?;
-        self.node = self.node.overlaid(&entry("with", with), &self.node.at)?;
-        Ok(())
+    pub fn reads_file(&self) -> bool {
+        self.node.get("uses").is_some_and(|uses| uses.as_text() == Ok("read"))
+    }
+
+    /// An edit reaches the stages that are `like` its own, as it would in the file.
+    pub fn takes(&self, edit: &Edit) -> bool {
+        let is_written = |with: &Option<Node>| with.as_ref().is_some_and(|with| with.get(&edit.path[0]).is_some());
+        let decides = self.lineage.iter().find(|(name, with)| **name == edit.stage || is_written(with));
+        decides.is_some_and(|(name, _)| **name == edit.stage)
     }
 }
 
@@ -70,19 +72,38 @@ pub struct Recipe {
     /// The pipeline's parameters that the stage reads.
     pub params: BTreeMap<String, Value>,
     pub files: Vec<Arc<File>>,
-    pipeline_seed: u64,
+    origin: Origin,
+}
+
+/// What a recipe was built from, beside the stage as written.
+#[derive(Clone)]
+struct Origin {
+    stream: Arc<str>,
+    params: Scope,
+    edits: Vec<Edit>,
+    seed: u64,
 }
 
 impl Recipe {
-    pub(super) fn of(written: &Written, params: &Scope, seed: u64, context: &Context) -> Result<Arc<Self>> {
+    pub(super) fn of(
+        written: &Written,
+        params: &Scope,
+        edits: Vec<Edit>,
+        seed: u64,
+        context: &Context,
+    ) -> Result<Arc<Self>> {
         /// Enough for the values of one axis of a sweep's grid.
         const KEPT: usize = 16;
+        let origin = |edits| Origin { stream: written.stream().clone(), params: params.clone(), edits, seed };
+        if !edits.is_empty() {
+            return Ok(Arc::new(Self::build(&written.node, origin(edits), context)?));
+        }
         let kept = written.recipes.read().unwrap_or_else(PoisonError::into_inner);
         if let Some(found) = kept.iter().find(|recipe| recipe.holds_for(params, seed)) {
             return Ok(found.clone());
         }
         drop(kept);
-        let recipe = Arc::new(Self::build(written, params, seed, context)?);
+        let recipe = Arc::new(Self::build(&written.node, origin(edits), context)?);
         let mut kept = written.recipes.write().unwrap_or_else(PoisonError::into_inner);
         if kept.len() < KEPT && kept.iter().all(|other| other.params != recipe.params || other.hash != recipe.hash) {
             kept.push(recipe.clone());
@@ -92,11 +113,21 @@ impl Recipe {
 
     fn holds_for(&self, params: &Scope, seed: u64) -> bool {
         let same = |(name, value): (&String, &Value)| params.get(name).is_some_and(|node| node.to_json() == *value);
-        (!self.kind.draws || self.pipeline_seed == seed) && self.params.iter().all(same)
+        (!self.kind.draws || self.origin.seed == seed) && self.params.iter().all(same)
     }
 
-    fn build(written: &Written, params: &Scope, pipeline_seed: u64, context: &Context) -> Result<Self> {
-        let node = &written.node;
+    /// The same stage, with other values for some keys of its `with`.
+    pub fn changed(&self, changes: &[(&str, Value)], context: &Context) -> Result<Arc<Self>> {
+        let mut origin = self.origin.clone();
+        for (key, value) in changes {
+            let value = Node::from_json(value, self.with.locate([key]));
+            origin.edits.push(Edit { stage: origin.stream.to_string(), path: vec![(*key).to_owned()], value });
+        }
+        Self::build(&self.written, origin, context).map(Arc::new)
+    }
+
+    fn build(node: &Node, origin: Origin, context: &Context) -> Result<Self> {
+        let Origin { stream, params, edits, seed: pipeline_seed } = &origin;
         let scope = params.watched();
         let uses = scope.fill(node.get("uses").ok_or_else(|| {
             Error::input("`uses` is missing")
@@ -111,7 +142,7 @@ impl Recipe {
         let mut first_with = None;
         let mut repeats = Vec::new();
         for scope in &repeated.scopes {
-            let with = fill(&with, kind, scope)?;
+            let with = Edit::apply(edits, fill(&with, kind, scope)?)?;
             repeats.push((kind.prepare)(&Setup {
                 with: &with,
                 scope,
@@ -151,7 +182,7 @@ impl Recipe {
             "by": by,
             "streams": streams,
             "seed": kind.draws.then_some(pipeline_seed),
-            "stream": kind.draws.then_some(&*written.stream),
+            "stream": kind.draws.then_some(&**stream),
             "code": code.hash,
         });
         Ok(Self {
@@ -165,12 +196,12 @@ impl Recipe {
             labels: repeated.labels,
             by,
             streams,
-            seed: Seed::new(Hash::of_value(&(pipeline_seed, &*written.stream)).first_bits()),
+            seed: Seed::new(Hash::of_value(&(pipeline_seed, &**stream)).first_bits()),
             hash: Hash::of_value(&canonical),
             canonical,
             params: read.iter().filter_map(|name| Some((name.to_string(), params.get(name)?.to_json()))).collect(),
             files: opened.into_inner(),
-            pipeline_seed,
+            origin,
         })
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use talweg_core::yaml::Location;
 
 use super::recipe::Recipe;
+use super::replication::Replication;
 use crate::store::Hash;
 
 pub struct Step {
@@ -18,6 +19,10 @@ pub struct Step {
     pub identity: Hash,
     /// False if this step, or one above it, may give another result when it is forced to run again.
     pub is_pure: bool,
+    /// For a step that stands for a stage in many replicates.
+    pub replication: Option<Replication>,
+    /// Of all but the inputs.
+    pub hash: Hash,
 }
 
 #[derive(Clone)]
@@ -45,19 +50,29 @@ impl TableRef {
 }
 
 impl Step {
-    pub(super) fn new(name: String, recipe: Arc<Recipe>, mut inputs: Vec<Wire>) -> Self {
+    pub(super) fn new(name: String, recipe: Arc<Recipe>, inputs: Vec<Wire>) -> Self {
+        Self::replicated(name, recipe, inputs, None)
+    }
+
+    pub(super) fn replicated(
+        name: String,
+        recipe: Arc<Recipe>,
+        mut inputs: Vec<Wire>,
+        replication: Option<Replication>,
+    ) -> Self {
+        let hash = replication.as_ref().map_or(recipe.hash, |replication| Hash::of_value(&(recipe.hash, replication)));
         inputs.sort_by(|a, b| a.name.cmp(&b.name));
         let wiring: Vec<_> =
             inputs.iter().map(|wire| (&wire.name, wire.table.step.identity, wire.table.output)).collect();
-        let identity = Hash::of_value(&(recipe.hash, wiring));
+        let identity = Hash::of_value(&(hash, wiring));
         let is_pure = recipe.kind.pure && inputs.iter().all(|wire| wire.table.step.is_pure);
-        Self { name, recipe, inputs, identity, is_pure }
+        Self { name, recipe, inputs, identity, is_pure, replication, hash }
     }
 
     /// The cache key, given the hash of each input's table.
     pub fn key(&self, tables: impl IntoIterator<Item = Hash>) -> Hash {
         let inputs: Vec<_> = self.inputs.iter().map(|wire| &wire.name).zip(tables).collect();
-        Hash::of_value(&(self.recipe.hash, inputs))
+        Hash::of_value(&(self.hash, inputs))
     }
 
     pub fn tables(self: &Arc<Self>) -> impl Iterator<Item = TableRef> {

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use talweg_core::error::{Error, Result};
-use talweg_core::stage::InputHeadings;
-use talweg_core::table::{Heading, Kind, position};
+use talweg_core::stage::{InputHeadings, Port, Varied};
+use talweg_core::table::{Heading, Kind, Row, position};
 
 use super::place::place;
-use crate::pipeline::{Step, TableRef};
+use crate::pipeline::{Replication, Role, Step, TableRef, Wire};
 use crate::store::{Hash, StageRecord, Store};
 
 #[derive(Default)]
@@ -52,7 +52,29 @@ impl Plan {
         Some(&self.0.get(&table.step.identity)?.headings.as_ref()?[table.output])
     }
 
+    /// Those of the base run's step, behind the columns that replicates add.
+    fn of_replicates(&self, step: &Step, replication: &Replication) -> Option<Vec<Vec<Heading>>> {
+        let number = Heading::new(&replication.column, Kind::Integer);
+        let own =
+            |wire: &Wire| Some(self.headings(&wire.table)?.iter().filter(|own| **own != number).cloned().collect());
+        let inputs: Vec<Vec<Heading>> = step.inputs.iter().map(own).collect::<Option<_>>()?;
+        let named =
+            |port: &Port| step.inputs.iter().position(|wire| wire.name == port.name).map(|index| inputs[index].clone());
+        let ports = step.recipe.kind.outputs.iter();
+        let (leading, outputs): (_, Vec<Vec<Heading>>) = match replication.role {
+            Role::Repeat { .. } => (vec![number], outputs(step, inputs).ok()??),
+            Role::Pool { .. } | Role::Gather => {
+                (vec![number], ports.map(|port| named(port).unwrap_or_default()).collect())
+            }
+            Role::Compare { .. } => (Varied::table(&[]).headings(), ports.map(|_| inputs[0].clone()).collect()),
+        };
+        Some(outputs.into_iter().map(|own| [leading.clone(), own].concat()).collect())
+    }
+
     fn infer(&self, step: &Step) -> Result<Option<Vec<Vec<Heading>>>> {
+        if let Some(replication) = &step.replication {
+            return Ok(self.of_replicates(step, replication));
+        }
         let known: Option<Vec<_>> =
             step.inputs.iter().map(|wire| self.headings(&wire.table).map(<[_]>::to_vec)).collect();
         known.map_or(Ok(None), |inputs| outputs(step, inputs))

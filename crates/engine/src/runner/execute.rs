@@ -1,151 +1,21 @@
-//! Computes one step: each repeat on each group, stacked.
+//! Computes one step, and places its error.
 
-use indexmap::IndexMap;
-use rayon::prelude::*;
 use talweg_core::error::{Error, Result};
 use talweg_core::panic::catching;
-use talweg_core::random::Seed;
-use talweg_core::stage::{Port, Progress, Run};
-use talweg_core::table::{Key, Table, doubts};
+use talweg_core::stage::Progress;
+use talweg_core::table::Table;
 
-use super::check;
-use super::groups::Grouping;
+pub use super::compute::Computed;
+use super::compute::compute;
 use super::place::place;
-use crate::pipeline::{Step, TableRef, Wire};
-use crate::store::Hash;
-
-pub struct Computed {
-    /// They follow the kind's outputs.
-    pub tables: Vec<Table>,
-    /// They have no place yet, so that they hold no path.
-    pub warnings: Vec<Error>,
-}
+use super::replicate::replicate;
+use crate::pipeline::Step;
 
 /// `inputs` follows `step.inputs`.
 pub fn execute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result<Computed> {
-    let result = catching(|| compute(step, inputs, progress)).unwrap_or_else(|cause| Err(Error::internal(cause)));
-    result.map_err(|error| place(error, step))
-}
-
-fn compute(step: &Step, inputs: &[Table], progress: &dyn Progress) -> Result<Computed> {
-    let recipe = &step.recipe;
-    let is_checked = recipe.kind.checks_itself && recipe.by.is_empty();
-    let headings = if is_checked { None } else { check::outputs(step, inputs.iter().map(Table::headings).collect())? };
-    let mut precedence: Vec<usize> = (0..inputs.len()).collect();
-    let port = |input: usize| recipe.kind.inputs.iter().position(|port| port.name == step.inputs[input].name);
-    precedence.sort_by_key(|&input| port(input).unwrap_or(usize::MAX));
-    let grouping = Grouping::new(inputs, &recipe.by, precedence)?;
-
-    let repeats = recipe.repeats.len();
-    let (groups_of, repeats_of): (Vec<usize>, Vec<usize>) =
-        (0..grouping.len() * repeats).map(|part| (part / repeats, part % repeats)).unzip();
-    let parts = groups_of.len();
-    let labels = grouping.labels.take(&groups_of).beside(&recipe.labels.take(&repeats_of))?;
-    // Many parts are counted themselves; the items of a few are a finer measure.
-    let counts_parts = parts > 50;
-    progress.expect(if counts_parts { parts } else { 0 });
-
-    let named = |error, part: usize| in_part(error, step, &grouping, groups_of[part], &labels.take(&[part]));
-    let run_part = |part: usize| {
-        let group = groups_of[part];
-        let tables =
-            step.inputs.iter().enumerate().map(|(input, wire)| (wire.name.as_str(), grouping.table(input, group)));
-        let seed = seed(step, &labels, part)?;
-        let run = Run::new(tables.collect(), seed, if counts_parts { &() } else { progress });
-        let outputs = recipe.repeats[repeats_of[part]]
-            .run(&run)
-            .and_then(|tables| tables.into_iter().map(Table::finite).collect());
-        progress.advance(usize::from(counts_parts));
-        outputs.map(|tables| Computed { tables, warnings: run.into_warnings() }).map_err(|error| named(error, part))
+    let work = || match &step.replication {
+        Some(replication) => replicate(step, replication, inputs, progress),
+        None => compute(step, inputs, None, progress),
     };
-    // Gathering before `?` makes the error that of the first part, whichever thread fails first.
-    let results: Vec<Result<Computed>> = (0..parts).into_par_iter().map(run_part).collect();
-    let mut results = results.into_iter().collect::<Result<Vec<_>>>()?;
-    let mut warnings = input_doubts(step, inputs);
-    warnings.extend(pooled_groups(step, inputs));
-    warnings.extend(first_of_each_kind(&results, named));
-    if labels.columns().len() == 0 {
-        return Ok(Computed { warnings, ..results.swap_remove(0) });
-    }
-    let stack = |output: usize| match &headings {
-        Some(headings) if parts == 0 => Ok(Table::empty(&headings[output])),
-        _ => {
-            Table::stack_labelled(&labels, &results.iter().map(|part| part.tables[output].clone()).collect::<Vec<_>>())
-        }
-    };
-    Ok(Computed { tables: (0..recipe.kind.outputs.len()).map(stack).collect::<Result<_>>()?, warnings })
-}
-
-fn input_doubts(step: &Step, inputs: &[Table]) -> Vec<Error> {
-    let of_port = |port: &Port| {
-        let index = step.inputs.iter().position(|wire| wire.name == port.name)?;
-        // A table whose columns are declared was computed, and holds no slip of a person's.
-        let TableRef { step: maker, output } = &step.inputs[index].table;
-        maker.recipe.kind.outputs[*output]
-            .columns
-            .is_empty()
-            .then(|| doubts(&inputs[index].without(&step.recipe.by), port.name, port.columns))
-    };
-    step.recipe.kind.inputs.iter().filter_map(of_port).flatten().collect()
-}
-
-/// An input that holds the results of several groups or repeats, which this stage would take for one sample.
-fn pooled_groups(step: &Step, inputs: &[Table]) -> Option<Error> {
-    let of_wire = |(wire, table): (&Wire, &Table)| {
-        let port = step.recipe.kind.inputs.iter().find(|port| port.name == wire.name && !port.columns.is_empty())?;
-        let maker = &wire.table.step.recipe;
-        let is_pooled = |name: &&str| {
-            !step.recipe.by.iter().any(|own| own == name)
-                // A stage that is told of a `group` column keeps the groups apart by itself.
-                && step.recipe.with.get("group").is_none_or(|group| group.to_json() != *name)
-                && port.columns.iter().all(|column| column.name != *name)
-                && table.groups(&[name]).is_ok_and(|groups| groups.len() > 1)
-        };
-        let name = maker.by.iter().map(String::as_str).chain(maker.labels.names()).find(is_pooled)?;
-        let doubt = Error::input(format!("the results for several values of `{name}` are pooled"))
-            .cause("the stage above ran for each of them, and this one takes all their rows together")
-            .hint(format!(
-                "add `by: {name}` here and in the stages below; to pool them, pass them through an `sql` stage"
-            ));
-        Some(doubt.in_input(&wire.name, None))
-    };
-    step.inputs.iter().zip(inputs).find_map(of_wire)
-}
-
-/// A slip that a thousand groups share is told once, for the first of them.
-fn first_of_each_kind(parts: &[Computed], named: impl Fn(Error, usize) -> Error) -> Vec<Error> {
-    const MOST: usize = 10;
-    let mut kinds: IndexMap<&str, (usize, &Error, usize)> = IndexMap::new();
-    for (part, computed) in parts.iter().enumerate() {
-        for warning in &computed.warnings {
-            kinds.entry(&warning.details().problem).and_modify(|(.., more)| *more += 1).or_insert((part, warning, 0));
-        }
-    }
-    let told = |(part, warning, more): (usize, &Error, usize)| {
-        let mut warning = named(warning.clone(), part);
-        if more > 0 {
-            warning.details_mut().problem += &format!(" (and {more} more like it)");
-        }
-        warning
-    };
-    kinds.into_values().take(MOST).map(told).collect()
-}
-
-fn seed(step: &Step, labels: &Table, part: usize) -> Result<Seed> {
-    step.recipe.streams.iter().try_fold(step.recipe.seed, |seed, name| {
-        let value = Key::from(labels.column(name)?.cell(part)).cell().to_string();
-        Ok(seed.item(Hash::of(value.as_bytes()).first_bits()))
-    })
-}
-
-/// Names the part in which an error arose, and counts its row in the whole input.
-fn in_part(mut error: Error, step: &Step, grouping: &Grouping, group: usize, label: &Table) -> Error {
-    if let Some(blamed) = &mut error.details_mut().input_row
-        && let Some(input) = step.inputs.iter().position(|wire| wire.name == blamed.input)
-        && let Some(rows) = grouping.rows(input, group)
-    {
-        blamed.row = blamed.row.and_then(|row| rows.get(row).copied());
-    }
-    let values: Vec<String> = label.columns().map(|(name, column)| format!("{name} = {}", column.cell(0))).collect();
-    if values.is_empty() { error } else { error.within(format!("for {}", values.join(", "))) }
+    catching(work).unwrap_or_else(|cause| Err(Error::internal(cause))).map_err(|error| place(error, step))
 }

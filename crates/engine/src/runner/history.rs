@@ -31,6 +31,8 @@ pub struct Seen {
     /// A short hash for each part of the code.
     #[serde(default)]
     code: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    replicates: Option<Hash>,
 }
 
 impl Seen {
@@ -48,6 +50,7 @@ impl Seen {
                 .collect(),
             inputs: step.inputs.iter().map(|wire| wire.name.clone()).zip(inputs).collect(),
             code: recipe.code.parts.iter().map(|&(part, hash)| (part.to_owned(), hash.to_owned())).collect(),
+            replicates: step.replication.as_ref().map(Hash::of_value),
         }
     }
 
@@ -55,6 +58,9 @@ impl Seen {
     pub fn reason(&self, step: &Step, before: Option<&Self>) -> String {
         let Some(before) = before else { return "it has not run before".to_owned() };
         let mut reasons = self.recipe_changes(before);
+        if reasons.is_empty() && self.replicates != before.replicates {
+            reasons.push("`replicates` or `uncertain` changed".to_owned());
+        }
         for wire in &step.inputs {
             let (name, table) = (&wire.name, wire.table.name());
             let input = if *name == table { format!("input `{name}`") } else { format!("input `{name}` (`{table}`)") };

@@ -1,6 +1,7 @@
 //! Runs what is out of date, and keeps the results in the store.
 
 mod check;
+mod compute;
 mod execute;
 mod groups;
 mod history;
@@ -8,6 +9,7 @@ pub mod needs;
 mod observer;
 mod paths;
 mod place;
+mod replicate;
 mod schedule;
 mod session;
 mod trial;

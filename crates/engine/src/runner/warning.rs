@@ -57,7 +57,7 @@ impl Warning {
     pub fn of(step: &Step, record: Option<&StageRecord>) -> Vec<Self> {
         let stored = record.iter().flat_map(|record| &record.warnings);
         let mut doubts: Vec<Error> = Vec::new();
-        for doubt in step.recipe.warnings.iter().chain(stored) {
+        for doubt in step.recipe.warnings.iter().filter(|_| step.replication.is_none()).chain(stored) {
             if !doubts.contains(doubt) {
                 doubts.push(doubt.clone());
             }

@@ -6,11 +6,11 @@ use talweg_core::error::{Error, Result};
 use talweg_core::files::File;
 use talweg_core::random::Seed;
 use talweg_core::table::{Cell, Column, Table, read};
-use talweg_core::yaml::{Location, Node, Scope};
+use talweg_core::yaml::{Location, Node};
 
 use super::sensitivity::design::{self, Move};
 use super::vary::{MOST_POINTS, Values, Varied};
-use crate::pipeline::Overrides;
+use crate::pipeline::{Settable, overlap};
 
 const MOST_PARAMETERS: usize = 100;
 
@@ -58,7 +58,7 @@ impl Points {
     }
 
     /// A point for each row of a file whose columns are parameters.
-    pub fn read(file: &File, params: &Scope) -> Result<Self> {
+    pub fn read(file: &File, pipeline: &dyn Settable) -> Result<Self> {
         let sheet = read::sheet(file, &read::Options::default())?;
         let at = |row| format!("{}:{}", file.source, sheet.line(row));
         let mut points = Self { values: vec![Vec::new(); sheet.table.len()], ..Self::single() };
@@ -70,8 +70,8 @@ impl Points {
                 .at(at(None)));
         }
         for (name, column) in sheet.table.columns() {
-            params.lookup(name).map_err(|error| error.at(at(None)))?;
-            points.name(name, Overrides::location(params, name, &format!("--from {}", file.source))?)?;
+            pipeline.location(name, &at(None))?;
+            points.name(name, pipeline.location(name, &format!("--from {}", file.source))?)?;
             for (row, cell) in column.cells().enumerate() {
                 points.values[row].push(match cell {
                     Cell::Empty => {
@@ -89,10 +89,7 @@ impl Points {
     }
 
     fn name(&mut self, name: &str, at: Location) -> Result<()> {
-        let holds = |outer: &str, inner: &str| {
-            inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-        };
-        if let Some(other) = self.names.iter().find(|other| holds(other, name) || holds(name, other)) {
+        if let Some(other) = self.names.iter().find(|other| overlap(other, name)) {
             return Err(Error::input(format!("`{name}` is varied twice"))
                 .cause(format!("`{other}` is varied too"))
                 .hint("keep one of them")

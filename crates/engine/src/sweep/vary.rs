@@ -2,10 +2,10 @@
 
 use serde_json::Value;
 use talweg_core::error::{Error, Result};
-use talweg_core::yaml::{self, Location, Scope};
+use talweg_core::yaml::{self, Location};
 
 use super::sensitivity::design::Levels;
-use crate::pipeline::Overrides;
+use crate::pipeline::Settable;
 
 pub const MOST_POINTS: usize = 1_000_000;
 
@@ -56,13 +56,12 @@ impl Values {
 }
 
 impl Varied {
-    pub fn parse(params: &Scope, argument: &str) -> Result<Self> {
+    pub fn parse(pipeline: &dyn Settable, argument: &str) -> Result<Self> {
         let flag = format!("--vary {argument}");
         let refuse =
             |cause: &str, hint: &str| Error::input("there are no values to vary").cause(cause).hint(hint).at(&flag);
         let (name, text) = argument.split_once('=').map_or((argument, ""), |(name, text)| (name.trim(), text.trim()));
-        let at = Overrides::location(params, name, &flag)?;
-        params.lookup(name).map_err(|error| error.at(&flag))?;
+        let at = pipeline.location(name, &flag)?;
         let values = match text
             .split_once("..")
             .filter(|(from, _)| from.is_empty() && !text.contains('/') || number(from).is_some())

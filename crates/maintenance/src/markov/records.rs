@@ -47,6 +47,11 @@ impl Records {
         Ok(Self(structures))
     }
 
+    /// The records of the structures that `pick` gives back.
+    pub fn picked(&self, pick: impl FnOnce(Vec<&Vec<Visit>>) -> Vec<&Vec<Visit>>) -> Self {
+        Self(pick(self.0.iter().collect()).into_iter().cloned().collect())
+    }
+
     pub fn visits(&self) -> impl Iterator<Item = &Visit> {
         self.0.iter().flatten()
     }

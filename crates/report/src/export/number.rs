@@ -49,6 +49,20 @@ pub fn decimals_for(value: f64, digits: i32) -> usize {
     text.split_once('.').map_or(0, |(_, fraction)| fraction.trim_end_matches('0').len())
 }
 
+/// The decimals that an interval supports: those of one digit of its half-width, or of two if the first is 1 or 2.
+/// Below zero, they round to tens, hundreds and so on. An interval of no width supports any.
+pub fn supported_decimals(low: f64, high: f64) -> Option<i32> {
+    let reach = 0.5 * (high - low).abs();
+    (reach > 0.0 && reach.is_finite()).then(|| -libm::log10(reach / 3.0).floor() as i32)
+}
+
+/// As `grouped`, where the decimals may be below zero.
+pub fn rounded(value: f64, decimals: i32) -> String {
+    let step = libm::pow(10.0, f64::from(-decimals));
+    usize::try_from(decimals)
+        .map_or_else(|_| grouped((value / step).round() * step, 0), |decimals| grouped(value, decimals))
+}
+
 /// One number on its own, to four significant digits.
 pub fn readable(value: f64) -> String {
     match decimals_for(value, 4) {

@@ -16,7 +16,7 @@ pub use catchment::{Catchment, Storm};
 pub use floods::{FloodRegime, Peaks};
 pub use hydrograph::{Hydrograph, PeakLaw};
 pub use pareto::Pareto;
-pub(crate) use pareto_fit::{Estimator, ParetoFit};
+pub(crate) use pareto_fit::{Estimator, ParetoFit, Uncertainty};
 pub(crate) use record::{Silence, unlikely_silence};
 pub use season::Season;
 pub use trend::Trend;

@@ -3,6 +3,7 @@
 //! Text (`split`) and workbooks (`workbook`) become a `grid` of cells. `layout` finds the header and the
 //! rows in it, `column` gives each column its type, and `convert` its unit.
 
+mod cells;
 mod column;
 mod convert;
 mod date;
@@ -23,6 +24,7 @@ mod sheet;
 mod split;
 mod workbook;
 
+pub use cells::edited;
 pub(super) use column::{is_missing, is_value, iso_dates};
 pub use date::of_serial as date_of_serial;
 pub(super) use formats::is_binary;

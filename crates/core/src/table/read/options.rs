@@ -54,6 +54,9 @@ pub struct Options {
     pub missing: Vec<String>,
     /// Such as `macintosh` or `iso-8859-2`. UTF-8, UTF-16 and Windows-1252 need no option.
     pub encoding: Option<String>,
+    /// New values for single cells, by row (from 1) and then by column, after any renaming and conversion.
+    #[serde(default)]
+    pub cells: IndexMap<String, IndexMap<String, serde_json::Value>>,
     /// The file stands in for the one that the pipeline names, so a column may have its new name already.
     #[serde(skip_deserializing)]
     #[schemars(skip)]

@@ -10,7 +10,7 @@ use talweg_core::error::{Error, Result};
 use talweg_core::files::{Source, write_whole};
 
 use crate::catalogue::Catalogue;
-use crate::pipeline::{Input, LoadedPipeline, Overrides, TableRef};
+use crate::pipeline::{Input, LoadedPipeline, Overrides, Settable, TableRef};
 use crate::runner::load;
 use crate::store::{Hash, Store};
 use crate::sweep::points;
@@ -91,7 +91,7 @@ impl Task {
         }
         let (store, loaded) = (Store::open(&task.store)?, load(catalogue, &task.pipeline, &task.inputs)?);
         loaded.files().set_store(&task.store);
-        let overrides = Overrides::parse(loaded.params(), &task.set, task.seed)?;
+        let overrides = Overrides::parse(&loaded, &task.set, task.seed)?;
         let mut results = Vec::new();
         for batch in task.items.chunks(BATCH) {
             let targets = batch.par_iter().map(|item| task.targets(&loaded, &overrides, item));
@@ -103,7 +103,7 @@ impl Task {
     fn targets(&self, loaded: &LoadedPipeline, overrides: &Overrides, item: &Item) -> Result<Vec<TableRef>> {
         let mut overrides = overrides.clone();
         for (name, value) in self.names.iter().zip(&item.values) {
-            overrides.values.push(points::change(name, &Overrides::location(loaded.params(), name, "")?, value));
+            overrides.values.push(points::change(name, &loaded.location(name, "")?, value));
         }
         let mut pipeline = loaded.pipeline(&overrides)?;
         let tables = item.tables.iter().map(|name| pipeline.table(name)).collect::<Result<Vec<_>>>()?;

@@ -104,6 +104,7 @@ impl Stage for FitMarkov {
             "Each structure's last visit: `structure`, `time` in years, `state` from 1, then the other columns of its row.",
         ),
     ];
+    const FITS_RECORD: bool = true;
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
@@ -151,7 +152,7 @@ impl Stage for FitMarkov {
         checks.gaps(&records)?;
         checks.pairs(&records, &moves)?;
 
-        let fit = Fit::of(&records.pairs(), &moves);
+        let fit = Fit::of(&records.picked(|structures| run.redrawn(structures)).pairs(), &moves);
         self.warn_of_doubts(run, &moves, &fit);
         let summary = Summary {
             minus_2_log_likelihood: (-2.0 * fit.log_likelihood).max(0.0),

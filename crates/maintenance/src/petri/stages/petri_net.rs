@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Positive};
-use talweg_core::stage::{Port, Run, Setup, Stage};
+use talweg_core::stage::{Port, Run, Sample, Setup, Stage};
 use talweg_core::table::{Row, Table, rows};
 
 use super::laws;
@@ -66,6 +66,7 @@ impl Stage for PetriNet {
         Port::of::<TransitionMeans>("transitions", "Means over the histories, in order of name."),
     ];
     const DRAWS: bool = true;
+    const SAMPLE: Option<Sample> = Some(Sample::Histories);
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {

@@ -1,7 +1,7 @@
 use serde::Serialize;
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Invalid, NonNegative};
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::stage::{InputHeadings, Port, Run, Sample, Setup, Stage, declared, refused};
 use talweg_core::table::{Heading, Row, Table};
 
 use super::structures::{self, Owned, STRUCTURES};
@@ -62,6 +62,7 @@ impl Stage for Programme {
     const INPUTS: &'static [Port] = &[structures::PORT, rates::PORT, state_costs::PORT];
     const OUTPUTS: &'static [Port] = tables::PORTS;
     const DRAWS: bool = true;
+    const SAMPLE: Option<Sample> = Some(Sample::Histories);
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {

@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Invalid, NonNegative, Positive};
-use talweg_core::stage::{Port, Run, Setup, Stage};
+use talweg_core::stage::{Port, Run, Sample, Setup, Stage};
 use talweg_core::table::{Row, Table, rows};
 
 use super::limits::check_states;
@@ -64,6 +64,7 @@ impl Stage for OutflowPeaks {
         Port::of::<Outflow>("outflow", "One row for each state and period."),
         Port::of::<Inflow>("inflow", "One row a period."),
     ];
+    const SAMPLE: Option<Sample> = Some(Sample::Scenarios);
     type Params = Self;
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {

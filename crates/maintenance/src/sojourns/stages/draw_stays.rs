@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
 use talweg_core::quantity::{Count, Invalid, Positive};
 use talweg_core::random::Stream;
-use talweg_core::stage::{Port, Run, Setup, Stage, refused};
+use talweg_core::stage::{Port, Run, Sample, Setup, Stage, refused};
 use talweg_core::table::{Row, Table};
 
 use super::stays::Sojourn;
@@ -40,6 +40,7 @@ impl Stage for DrawStays {
     const INPUTS: &'static [Port] = &[laws::PORT];
     const OUTPUTS: &'static [Port] = &[Port::of::<Sojourn>("stays", "As the stage `stays` gives them.")];
     const DRAWS: bool = true;
+    const SAMPLE: Option<Sample> = Some(Sample::Scenarios);
     type Params = Self;
 
     fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {

@@ -26,15 +26,15 @@ pub struct Rank {
     best: Best,
 }
 
-#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-enum Best {
+pub(super) enum Best {
     Lowest,
     Highest,
 }
 
 rows! {
-    struct Standing {
+    pub(super) struct Standing {
         /// The mean over the samples.
         mean: f64,
         /// The lower end of Student's 95 % interval for the mean.
@@ -123,7 +123,7 @@ impl Rank {
 }
 
 /// `options[i][j]` is the value of option `i` in sample `j`.
-fn standings(options: &[Vec<f64>], best: Best) -> Vec<Standing> {
+pub(super) fn standings(options: &[Vec<f64>], best: Best) -> Vec<Standing> {
     let loss = |value: f64| if matches!(best, Best::Lowest) { value } else { -value };
     let size = options.first().map_or(0, Vec::len);
     let student = Student::for_size(size);

@@ -2,7 +2,7 @@ use serde::Serialize;
 use serde_json::json;
 use talweg_core::error::{Error, Result, quoted};
 use talweg_core::quantity::Invalid;
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, Usual, declared};
+use talweg_core::stage::{InputHeadings, Port, Run, Sample, Setup, Stage, Usual, declared};
 use talweg_core::table::{Heading, Row, Table, rows};
 
 use super::maintenance_tables::{self, MaintenanceTables};
@@ -92,6 +92,7 @@ impl Stage for Maintenance {
         "With `export`: the net of each strategy.",
     )]);
     const DRAWS: bool = true;
+    const SAMPLE: Option<Sample> = Some(Sample::Histories);
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {

@@ -130,6 +130,10 @@ impl Schedule {
     /// With the strategy of the input `policy`, if that is wired.
     pub fn completed(&self, run: &Run<'_>) -> Result<Self> {
         let mut schedule = self.clone();
+        // Batches only serve a run's own intervals.
+        if run.replicate.is_some() {
+            schedule.batches = 1;
+        }
         if let Some(strategy) = policy_table::read(run, &self.policy)? {
             check_inspections(&strategy, self.horizon.years).map_err(refused(POLICY))?;
             schedule.policy.strategies.push(strategy);

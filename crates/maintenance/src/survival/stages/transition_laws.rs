@@ -80,6 +80,7 @@ impl Stage for TransitionLaws {
         Port::of::<Summary>("transitions", "One row a transition."),
         Port::of::<Rate>("rates", "Each transition's count over the years spent in its state, for `optimal_policy`."),
     ];
+    const FITS_RECORD: bool = true;
     type Params = Self;
 
     fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
@@ -91,7 +92,7 @@ impl Stage for TransitionLaws {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let by_state = self.by_state(&run.rows(SOJOURNS)?).map_err(refused(SOJOURNS))?;
+        let by_state = self.by_state(&run.redrawn(run.rows(SOJOURNS)?)).map_err(refused(SOJOURNS))?;
         check_last_state(run, &by_state);
 
         let method = Method { estimator: self.estimator, censored: self.censored };

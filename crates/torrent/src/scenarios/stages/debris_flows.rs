@@ -3,7 +3,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Invalid, NonNegative, Positive, Probability};
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::stage::{InputHeadings, Port, Run, Sample, Setup, Stage, declared, refused};
 use talweg_core::table::{Heading, Row, Table, rows};
 
 use super::limits::check_rows;
@@ -68,6 +68,7 @@ impl Stage for DebrisFlows {
         Port::of::<Event>("storms", "Every storm of the first scenario."),
     ];
     const DRAWS: bool = true;
+    const SAMPLE: Option<Sample> = Some(Sample::Scenarios);
     type Params = Self;
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {

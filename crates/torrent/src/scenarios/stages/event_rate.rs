@@ -48,6 +48,7 @@ impl Stage for EventRate {
         Port::of::<Rate>("rate", "One row."),
         Port::of::<Month>("season", "Shares of the events whose month is known. They sum to 1."),
     ];
+    const FITS_RECORD: bool = true;
     type Params = Self;
 
     fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
@@ -72,6 +73,7 @@ impl Stage for EventRate {
 
         let first = self.first_year.or(dates.iter().map(|date| date.year()).min()).unwrap_or_default();
         let last = self.last_year.or(dates.iter().map(|date| date.year()).max()).unwrap_or_default();
+        dates = run.redrawn(dates);
         dates.retain(|date| (first..=last).contains(&date.year()));
         if dates.is_empty() {
             let hint = "check the catalogue, `first_year` and `last_year`";

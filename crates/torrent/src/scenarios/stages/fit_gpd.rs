@@ -5,7 +5,7 @@ use talweg_core::quantity::{Finite, Invalid};
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
 use talweg_core::table::{Cell, Heading, Row, Table, rows};
 
-use crate::scenarios::{Estimator, ParetoFit};
+use crate::scenarios::{Estimator, ParetoFit, Uncertainty};
 
 const EVENTS: &str = "events";
 /// A value this many times the next one is more often a slip than an event.
@@ -73,6 +73,7 @@ impl Stage for FitGpd {
         Port::of::<Fit>("fit", "One row."),
         Port::of::<Observed>("observed", "The values, largest first, for a plot against the return period."),
     ];
+    const FITS_RECORD: bool = true;
     type Params = Self;
 
     fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
@@ -88,7 +89,7 @@ impl Stage for FitGpd {
         let cells: Vec<Option<f64>> = run.table(EVENTS)?.values(&self.column, EVENTS)?;
         self.check_signs(run, &cells)?;
         self.check_trend(run, &cells);
-        let mut values: Vec<f64> = cells.iter().flatten().copied().collect();
+        let mut values: Vec<f64> = run.redrawn(cells.clone()).into_iter().flatten().collect();
         values.sort_by(|a, b| b.total_cmp(a));
         let threshold = self.threshold.get();
         let known = values.len() as f64;
@@ -98,7 +99,10 @@ impl Stage for FitGpd {
         if !run.check_missing_marks(EVENTS, &self.column) {
             self.check_sizes(run, &cells, &values[..exceedances]);
         }
-        let [shape, scale] = fit.uncertainties(exceedances);
+        // The replicates themselves show how far the fit may be off.
+        let exact = |value| Uncertainty { std_err: 0.0, low: value, high: value };
+        let [shape, scale] =
+            if run.replicate.is_some() { [fit.shape, fit.scale].map(exact) } else { fit.uncertainties(exceedances) };
         let estimator = match fit.estimator {
             Estimator::MaximumLikelihood => "maximum_likelihood",
             Estimator::ZhangStephens => "zhang_stephens",

@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Count, Invalid, NonNegative, Positive};
-use talweg_core::stage::{Port, Run, Setup, Stage, Usual};
+use talweg_core::stage::{Port, Run, Sample, Setup, Stage, Usual};
 use talweg_core::table::{Row, Table, rows};
 
 use crate::scenarios::{FloodRegime, Peaks, Trend};
@@ -76,6 +76,7 @@ impl Stage for Floods {
         Port::of::<Scenario>("scenarios", "One row a scenario, even if it has no flood."),
     ];
     const DRAWS: bool = true;
+    const SAMPLE: Option<Sample> = Some(Sample::Scenarios);
     type Params = Self;
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
