@@ -28,7 +28,7 @@ fn basin() -> Basin {
         Opening::new(shape, width_m, base_m, Some(top_m), angle_deg).unwrap()
     };
     let classes = CLASSES.map(|(low_m, high_m, count)| BoulderClass::new(low_m, high_m, count, REFERENCE_M3).unwrap());
-    let settings = Settings { step_s: STEP_S, duration_factor: 2.5, discharge_coefficient: 0.65 };
+    let settings = Settings { step_s: STEP_S, jam_window_s: None, duration_factor: 2.5, discharge_coefficient: 0.65 };
     Basin::new(Storage::new(&curve()).unwrap(), (0..3).map(opening).collect(), classes.to_vec(), settings)
 }
 

@@ -5,18 +5,44 @@ use talweg_core::quantity::Invalid;
 use super::boulders::BoulderClass;
 use super::opening::{Jam, Opening};
 use super::storage::Storage;
+use crate::number::Number;
 use crate::scenarios::Hydrograph;
 
 /// Limits on one event, so that a wrong unit is refused and does not run for hours.
 const MAX_STEPS: f64 = 1e7;
 const MAX_BOULDERS: f64 = 1e8;
+/// A window that ends with a step belongs to it, though rounding may put its end this share of a window later.
+const WINDOW_SLACK: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub step_s: f64,
+    /// Boulders that arrive within one window can jam together. With `None`, each step is a window.
+    pub jam_window_s: Option<f64>,
     /// An event is followed for this many times its hydrograph's length. At least 1.
     pub duration_factor: f64,
     pub discharge_coefficient: f64,
+}
+
+/// The windows that end during one step.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Windows<N = f64> {
+    pub count: N,
+    pub length_s: N,
+}
+
+impl Settings {
+    /// For the step that ends at `time_s`. Windows follow each other from the start of the event, whatever the step.
+    #[inline(always)]
+    pub(super) fn windows<N: Number>(&self, time_s: N, step_s: N) -> Windows<N> {
+        let Some(window_s) = self.jam_window_s else {
+            return Windows { count: time_s.constant(1.0), length_s: step_s };
+        };
+        let per_s = 1.0 / window_s;
+        let ended = (time_s * per_s + WINDOW_SLACK).whole_part();
+        let ended_before = ((time_s - step_s) * per_s + WINDOW_SLACK).whole_part();
+        Windows { count: ended - ended_before, length_s: time_s.constant(window_s) }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -71,6 +97,11 @@ impl Basin {
         if steps > MAX_STEPS {
             let cause = format!("the event needs {steps:.1e} steps, and the limit is {MAX_STEPS:e}");
             return Err(Invalid::new(cause, "raise `step_s`, or check the event's volume and peak"));
+        }
+        let windows = self.settings.jam_window_s.map_or(steps, |window_s| self.duration_s(inflow) / window_s);
+        if windows > MAX_STEPS {
+            let cause = format!("the event lasts {windows:.1e} windows, and the limit is {MAX_STEPS:e}");
+            return Err(Invalid::new(cause, "raise `jam_window_s`, or check the event's volume and peak"));
         }
         let boulders = inflow.volume_m3 * self.classes.iter().map(|class| class.boulders_per_m3).sum::<f64>();
         if boulders > MAX_BOULDERS {

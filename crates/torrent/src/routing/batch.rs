@@ -6,7 +6,7 @@
 use pulp::{Simd, WithSimd};
 use talweg_core::random::Stream;
 
-use super::basin::{Basin, BasinState};
+use super::basin::{Basin, BasinState, Windows};
 use super::boulders::count_down;
 use super::event::{Routed, finish};
 use super::lanes::Lanes;
@@ -85,6 +85,7 @@ struct Events<S: Simd> {
     next: Moment<Wide<S>>,
     segment: Segment<Wide<S>>,
     outlets: Vec<Outlet<Wide<S>>>,
+    windows: Windows<Wide<S>>,
     /// For each opening and class, the packets still to pass before a boulder.
     gaps: Vec<Wide<S>>,
 }
@@ -100,6 +101,7 @@ impl<S: Simd> Events<S> {
             next: Lanes::filled(simd, &Moment::default()),
             segment: Lanes::filled(simd, &Segment::default()),
             outlets: vec![Lanes::filled(simd, &Outlet::default()); basin.openings.len()],
+            windows: Windows { count: zero, length_s: zero },
             gaps: vec![zero; basin.openings.len() * basin.classes.len()],
         }
     }
@@ -178,24 +180,33 @@ impl<S: Simd> Batch<'_, S> {
             self.step_implicitly(lane);
         }
 
-        let classes = &self.basin.classes[..];
-        let mut struck = zero;
         let mut ending = zero;
+        let mut most_windows = zero;
         for events in &mut self.vectors[..used] {
             events.pool.end_step(events.next);
-            let mut lowest_gap = zero;
-            for (opening, outlet) in events.outlets.iter().enumerate() {
-                let gaps = &mut events.gaps[opening * classes.len()..];
-                lowest_gap = lowest_gap.min(count_down(gaps, classes, outlet.discharge_m3s * events.pool.step_s));
-            }
-            struck = struck + events.bits_where(zero.above(lowest_gap));
+            events.windows = self.basin.settings.windows(events.pool.time_s, events.pool.step_s);
+            most_windows = most_windows.max(events.windows.count);
             let is_ending = events.pool.is_over(events.inflow.end_s) | events.pool.is_last_step(step_s);
             ending = ending + events.bits_where(is_ending);
         }
         let mut may_end = ending.largest() > 0.0;
-        for lane in lanes_in(struck) {
-            // A jam can stop the outflow, and with it the event.
-            may_end |= self.jam(lane);
+        let classes = &self.basin.classes[..];
+        for window in 0..most_windows.largest() as u32 {
+            let mut struck = zero;
+            for events in &mut self.vectors[..used] {
+                let has_window = events.windows.count.above(zero.constant(f64::from(window)));
+                let window_s = Wide::select(has_window, events.windows.length_s, zero);
+                let mut lowest_gap = zero;
+                for (opening, outlet) in events.outlets.iter().enumerate() {
+                    let gaps = &mut events.gaps[opening * classes.len()..];
+                    lowest_gap = lowest_gap.min(count_down(gaps, classes, outlet.discharge_m3s * window_s));
+                }
+                struck = struck + events.bits_where(zero.above(lowest_gap));
+            }
+            for lane in lanes_in(struck) {
+                // A jam can stop the outflow, and with it the event.
+                may_end |= self.jam(lane);
+            }
         }
 
         if !may_end {

@@ -55,7 +55,7 @@ impl BoulderClass {
     }
 
     /// The packets that pass before the next boulder. Counting these gaps down gives the same law as a
-    /// binomial draw at every step, for one draw a boulder. The count is exact for the first 2^53 packets.
+    /// binomial draw for every window, for one draw a boulder. The count is exact for the first 2^53 packets.
     #[inline]
     pub(super) fn gap(&self, stream: &mut Stream) -> f64 {
         (stream.exponential() * self.gap_packets).whole_part()

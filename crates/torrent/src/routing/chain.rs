@@ -43,11 +43,18 @@ struct Transfer {
     boulders: Boulders,
 }
 
-/// Both hold a value for each step and class.
 enum Boulders {
-    /// That a packet of flow, the size of a boulder, is one.
+    /// For each step and class: that a packet of flow, the size of a boulder, is one.
     Chances(Vec<Vec<f64>>),
-    Counts(Vec<Vec<u32>>),
+    /// For each window.
+    Counts(Vec<Passed>),
+}
+
+/// The boulders that got past a structure in one window.
+struct Passed {
+    step: usize,
+    /// For each class.
+    counts: Vec<u32>,
 }
 
 /// A transfer, as the inflow of the structure that receives it.
@@ -59,11 +66,11 @@ struct UpstreamFlow<'a> {
     clocks: Vec<Vec<f64>>,
     /// For each opening.
     arrived: Vec<Arrivals>,
-    step: usize,
-    passed: Vec<Vec<u32>>,
+    /// For each window so far.
+    passed: Vec<Passed>,
 }
 
-/// The boulders that came to an opening in one step.
+/// The boulders that came to an opening in one window.
 #[derive(Clone, Default)]
 struct Arrivals {
     boulders: Vec<Boulder>,
@@ -99,15 +106,17 @@ impl Inflow for UpstreamFlow<'_> {
         self.flow.volumes_m3[self.flow.step_at(time_s)]
     }
 
-    fn pass(&mut self, time_s: f64, step_s: f64, discharges_m3s: impl Iterator<Item = f64> + Clone) -> bool {
-        self.step = self.flow.step_at(time_s);
+    fn pass(&mut self, time_s: f64, window_s: f64, discharges_m3s: impl Iterator<Item = f64> + Clone) -> bool {
+        let step = self.flow.step_at(time_s);
+        let window = self.passed.len();
+        self.passed.push(Passed { step, counts: vec![0; self.basin.classes.len()] });
         match &self.flow.boulders {
             Boulders::Chances(chances) => {
                 for (opening, discharge_m3s) in discharges_m3s.enumerate() {
-                    for (class, &chance) in chances[self.step].iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
+                    for (class, &chance) in chances[step].iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
                         // Each packet uses up -ln(1 - chance) of the clock, which makes the count binomial.
                         let use_up = -libm::log1p(-chance.min(1.0 - 1e-12));
-                        let mut packets = self.basin.classes[class].packets(discharge_m3s * step_s);
+                        let mut packets = self.basin.classes[class].packets(discharge_m3s * window_s);
                         while self.clocks[opening][class] < packets * use_up {
                             packets -= (self.clocks[opening][class] / use_up).floor() + 1.0;
                             self.clocks[opening][class] = self.stream.exponential();
@@ -117,9 +126,10 @@ impl Inflow for UpstreamFlow<'_> {
                     }
                 }
             }
-            Boulders::Counts(counts) => {
+            Boulders::Counts(passed) => {
                 let total_m3s: f64 = discharges_m3s.clone().sum();
-                for class in counts[self.step]
+                for class in passed[window]
+                    .counts
                     .iter()
                     .enumerate()
                     .flat_map(|(class, &count)| std::iter::repeat_n(class, count as usize))
@@ -151,9 +161,10 @@ impl Inflow for UpstreamFlow<'_> {
         let mut boulders = std::mem::take(&mut self.arrived[opening]).boulders;
         boulders.sort_by(|a, b| b.diameter_m.total_cmp(&a.diameter_m));
         let tallest_m = self.basin.openings[opening].tallest_boulder_m(before);
+        let Some(passed) = self.passed.last_mut() else { return };
         for &Boulder { diameter_m, class } in boulders.iter().skip(if after.height_m > before.height_m { 2 } else { 0 })
         {
-            self.passed[self.step][class] += u32::from(diameter_m <= tallest_m);
+            passed.counts[class] += u32::from(diameter_m <= tallest_m);
         }
     }
 }
@@ -212,8 +223,7 @@ pub fn route_in_series(structures: &[Structure], inflow: &Hydrograph, seed: Seed
         let mut stream = seed.item(index as u64).stream();
         let clocks = basin.openings.iter().map(|_| classes.iter().map(|_| stream.exponential()).collect()).collect();
         let arrived = vec![Arrivals::default(); basin.openings.len()];
-        let passed = vec![vec![0; classes.len()]; steps];
-        let mut upstream = UpstreamFlow { flow: &flow, basin, stream, clocks, arrived, step: 0, passed };
+        let mut upstream = UpstreamFlow { flow: &flow, basin, stream, clocks, arrived, passed: Vec::new() };
         let mut after = state.clone();
         let mut trace = Vec::new();
         let routed = basin.follow(&mut after, duration_s, &mut upstream, &mut trace);
@@ -232,7 +242,15 @@ pub fn route_in_series(structures: &[Structure], inflow: &Hydrograph, seed: Seed
             volumes_m3[step] = volumes_m3[step].max(volumes_m3[step - 1]);
         }
         let boulders = match *mixing_m3 {
-            Some(mixing_m3) => Boulders::Chances(mixed(classes, &volumes_m3, &passed, mixing_m3)),
+            Some(mixing_m3) => {
+                let mut counts = vec![vec![0; classes.len()]; steps];
+                for window in &passed {
+                    for (total, count) in counts[window.step].iter_mut().zip(&window.counts) {
+                        *total += count;
+                    }
+                }
+                Boulders::Chances(mixed(classes, &volumes_m3, &counts, mixing_m3))
+            }
             None => Boulders::Counts(passed),
         };
         flow = Transfer { step_s, volumes_m3, boulders };
@@ -254,7 +272,7 @@ mod tests {
         let storage = Storage::new(&[(0.0, 0.0), (1.0, 500.0)]).unwrap();
         let slit = Opening::new(Shape::Slit, width_m, 0.0, None, None).unwrap();
         let classes = vec![BoulderClass::new(2.0, 2.0, boulders, 1000.0).unwrap()];
-        let settings = Settings { step_s: 1.0, duration_factor: 3.0, discharge_coefficient: 0.65 };
+        let settings = Settings { step_s: 1.0, jam_window_s: None, duration_factor: 3.0, discharge_coefficient: 0.65 };
         let basin = Basin::new(storage, vec![slit], classes, settings);
         Structure { state: basin.holding(0.0), basin, mixing_m3 }
     }

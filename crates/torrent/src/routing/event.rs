@@ -63,7 +63,11 @@ impl Basin {
             pool.end_step(next);
             trace.moment(pool.time_s, next);
 
-            if inflow.pass(pool.time_s, pool.step_s, outlets.iter().map(|outlet| outlet.discharge_m3s)) {
+            let windows = self.settings.windows(pool.time_s, pool.step_s);
+            for _ in 0..windows.count as usize {
+                if !inflow.pass(pool.time_s, windows.length_s, outlets.iter().map(|outlet| outlet.discharge_m3s)) {
+                    continue;
+                }
                 let mut grew = false;
                 for (opening, (jam, outlet)) in state.jams.iter_mut().zip(&mut outlets).enumerate() {
                     let before = *jam;
@@ -111,7 +115,7 @@ impl Basin {
         Moment { stored_m3: self.storage.volume_m3(low_m), level_m: low_m, outflow_m3s: outflow_m3s(outlets, low_m) }
     }
 
-    /// Tests the boulders of one step against an opening. True if its jam grew, which changes its outlet.
+    /// Tests the boulders of one window against an opening. True if its jam grew, which changes its outlet.
     #[inline]
     pub(super) fn jam(
         &self,

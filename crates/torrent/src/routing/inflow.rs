@@ -10,9 +10,9 @@ pub(super) trait Inflow {
     /// When the inflow stops.
     fn end_s(&self) -> f64;
     fn delivered_m3(&self, time_s: f64) -> f64;
-    /// Passes the step that ends at `time_s`, given each opening's discharge. True if a boulder came.
-    fn pass(&mut self, time_s: f64, step_s: f64, discharges_m3s: impl Iterator<Item = f64> + Clone) -> bool;
-    /// The diameter of the next boulder that came to an opening in that step.
+    /// Passes a window of the step that ends at `time_s`, given each opening's discharge. True if a boulder came.
+    fn pass(&mut self, time_s: f64, window_s: f64, discharges_m3s: impl Iterator<Item = f64> + Clone) -> bool;
+    /// The diameter of the next boulder that came to an opening in that window.
     fn boulder(&mut self, opening: usize) -> Option<f64>;
     /// Told what an opening's boulders did.
     fn settled(&mut self, _opening: usize, _before: Jam, _after: Jam) {}
@@ -45,11 +45,11 @@ impl Inflow for DebrisFlow<'_> {
     }
 
     #[inline]
-    fn pass(&mut self, _: f64, step_s: f64, discharges_m3s: impl Iterator<Item = f64> + Clone) -> bool {
+    fn pass(&mut self, _: f64, window_s: f64, discharges_m3s: impl Iterator<Item = f64> + Clone) -> bool {
         let mut any = false;
         for (index, discharge_m3s) in discharges_m3s.enumerate() {
             let gaps = &mut self.gaps[index * self.classes.len()..];
-            any |= count_down(gaps, self.classes, discharge_m3s * step_s) < 0.0;
+            any |= count_down(gaps, self.classes, discharge_m3s * window_s) < 0.0;
         }
         any
     }

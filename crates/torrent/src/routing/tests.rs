@@ -7,7 +7,7 @@ use crate::scenarios::{Hydrograph, PeakLaw};
 const FACTOR: f64 = 1.919_427_0;
 
 fn settings(step_s: f64) -> Settings {
-    Settings { step_s, duration_factor: 3.0, discharge_coefficient: 0.65 }
+    Settings { step_s, jam_window_s: None, duration_factor: 3.0, discharge_coefficient: 0.65 }
 }
 
 fn slot(width_m: f64, base_m: f64, top_m: f64) -> Opening {
@@ -111,8 +111,9 @@ fn mass_is_conserved_from_event_to_event() {
 #[test]
 fn a_batch_gives_the_bits_of_single_events_at_any_width() {
     let mut jammed = 0;
-    for (case, points) in awkward_curves().into_iter().chain([curve(), curve()]).enumerate() {
-        let basin = basin(&points, case < 4, [2.0, 3.7][case % 2]);
+    for (case, points) in awkward_curves().into_iter().chain([curve(), curve(), curve()]).enumerate() {
+        let mut basin = basin(&points, case != 4, [2.0, 3.7][case % 2]);
+        basin.settings.jam_window_s = [None, None, Some(0.7), None, None, Some(5.3)][case];
         let mut draws = Seed::new(case as u64).stream();
         // More jobs than lanes, fewer than a vector, and none. The later rounds find the jams of the earlier.
         let mut states = vec![basin.holding(0.0); 70];
@@ -182,6 +183,68 @@ fn skipping_gives_the_binomial_law() {
     }
     // Four standard errors.
     assert!((sum - 2.1).abs() < 0.016 && (squares - sum * sum - 1.47).abs() < 0.026, "{sum} {squares}");
+}
+
+#[test]
+fn a_window_of_one_step_is_the_default() {
+    let by_default = basin(&curve(), true, 2.0);
+    let mut stated = by_default.clone();
+    stated.settings.jam_window_s = Some(2.0);
+    // It is followed for a whole number of steps, so none is cut short.
+    let inflow = Hydrograph::new(20_000.0, 50.0, 5.0).unwrap();
+    for seed in 0..20 {
+        let [by_default, stated] = [&by_default, &stated].map(|basin| {
+            let mut state = basin.holding(0.0);
+            (basin.route(&mut state, &inflow, &mut Seed::new(seed).stream(), &mut ()), state)
+        });
+        assert_eq!(by_default, stated);
+    }
+}
+
+#[test]
+fn the_chance_of_a_jam_follows_the_window_and_not_the_step() {
+    // A lake too large to fall passes 3 x 8 x FACTOR = 46.07 m3/s through a slit of 3 m, for 24 s. Any two boulders
+    // of 2 m jam it. A window of n packets is safe with the binomial chance of none or one.
+    const EVENTS: u64 = 20_000;
+    let chance = 0.02_f64;
+    let packet_m3 = std::f64::consts::PI / 6.0 * 8.0;
+    let class = BoulderClass::new(2.0, 2.0, chance, packet_m3).unwrap();
+    let trickle = Hydrograph::new(4.0, 1.0, 1.0).unwrap();
+    for (window_s, packets, windows) in [(2.0, 22, 12), (0.7, 8, 34), (3.3, 36, 7)] {
+        let safe = (1.0 - chance).powi(packets) + f64::from(packets) * chance * (1.0 - chance).powi(packets - 1);
+        let expected = safe.powi(windows);
+        for step_s in [4.0, 1.7, 0.5] {
+            let settings = Settings { jam_window_s: Some(window_s), ..settings(step_s) };
+            let lake = Storage::new(&[(0.0, 0.0), (1.0, 1e9)]).unwrap();
+            let basin = Basin::new(lake, vec![slit(3.0, 0.0)], vec![class], settings);
+            let job =
+                |seed| Job { state: basin.filled_to(4.0, 0.0), inflow: trickle, stream: Seed::new(seed).stream() };
+            let mut jobs: Vec<Job> = (0..EVENTS).map(job).collect();
+            basin.route_batch(&mut jobs);
+            let found = jobs.iter().filter(|job| job.state.jams[0] == Jam::default()).count() as f64 / EVENTS as f64;
+            // Four standard errors.
+            assert!((found - expected).abs() < 0.014, "{window_s} s in steps of {step_s} s: {found}, not {expected}");
+        }
+    }
+}
+
+#[test]
+fn with_a_window_the_deposit_converges_as_the_step_shrinks() {
+    let mean_deposit_m3 = |step_s, jam_window_s| {
+        let mut basin = basin(&curve(), true, step_s);
+        basin.settings.jam_window_s = jam_window_s;
+        let inflow = PeakLaw::default().hydrograph(9000.0, None, None).unwrap();
+        let job = |seed| Job { state: basin.holding(0.0), inflow, stream: Seed::new(seed).stream() };
+        let mut jobs: Vec<Job> = (0..2000).map(job).collect();
+        basin.route_batch(&mut jobs);
+        jobs.iter().map(|job| job.state.stored_m3).sum::<f64>() / 2000.0
+    };
+    let change = |window_s| (mean_deposit_m3(4.0, window_s) / mean_deposit_m3(0.5, window_s) - 1.0).abs();
+    // The standard error of each mean is 1 to 2 %, and the two share their random numbers.
+    for window_s in [2.0, 1.3] {
+        assert!(change(Some(window_s)) < 0.02, "{}", change(Some(window_s)));
+    }
+    assert!(change(None) > 0.05, "{}", change(None));
 }
 
 #[test]

@@ -38,6 +38,10 @@ const USUAL_STRUCTURES: &[Usual] = &[
 pub struct BarrierSeries {
     /// The row of `events` to route.
     event: String,
+    /// Boulders that reach an opening within one window of this length can jam together. By default it is the
+    /// time step, 1 s.
+    #[serde(default)]
+    jam_window_s: Option<Positive>,
     /// Whether to fill `series`.
     #[serde(default)]
     traced: bool,
@@ -133,7 +137,8 @@ impl Stage for BarrierSeries {
     const BLAMED_KEY: Option<&'static str> = Some("event");
     type Params = Self;
 
-    fn prepare(params: Self, _: &Setup<'_>) -> Result<Self> {
+    fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
+        setup.check_usual(&[site::USUAL_WINDOW]);
         Ok(params)
     }
 
@@ -158,7 +163,9 @@ impl Stage for BarrierSeries {
         run.check_usual(STRUCTURES, USUAL_STRUCTURES);
         check_slope(run, event.deposition_slope.get(), row, &sites)?;
         check_names(run, &self.event, &events, &sites)?;
-        let structures = structures(run, &sites, event.deposition_slope.get())?;
+        let jam_window_s = self.jam_window_s.map(Positive::get);
+        let settings = Settings { step_s: 1.0, jam_window_s, duration_factor: 3.0, discharge_coefficient: 0.65 };
+        let structures = structures(run, &sites, event.deposition_slope.get(), settings)?;
         for Structure { basin, .. } in &structures {
             basin.admit(&inflow).map_err(in_event)?;
             if basin.duration_s(&inflow) > MOST_STEPS {
@@ -243,8 +250,12 @@ fn check_names(run: &Run<'_>, event: &str, events: &[Event], sites: &[StructureR
     Ok(())
 }
 
-fn structures(run: &Run<'_>, sites: &[StructureRow], deposition_slope: f64) -> Result<Vec<Structure>> {
-    const SETTINGS: Settings = Settings { step_s: 1.0, duration_factor: 3.0, discharge_coefficient: 0.65 };
+fn structures(
+    run: &Run<'_>,
+    sites: &[StructureRow],
+    deposition_slope: f64,
+    settings: Settings,
+) -> Result<Vec<Structure>> {
     let owners: Vec<String> = run.table(site::OPENINGS.name)?.values("structure", site::OPENINGS.name)?;
     let openings = site::openings(run)?;
     let levels = run.optional_rows::<Level>(STORAGE)?;
@@ -277,7 +288,7 @@ fn structures(run: &Run<'_>, sites: &[StructureRow], deposition_slope: f64) -> R
                     .map_err(|invalid| refused(site::OPENINGS.name)(invalid.at_row(row)))?;
             }
         }
-        let basin = Basin::new(storage, own, classes.clone(), SETTINGS);
+        let basin = Basin::new(storage, own, classes.clone(), settings);
         let [deposit_m, jam_m] =
             [site.deposit_m, site.jam_m].map(|height_m| floor_m + height_m.map_or(0.0, NonNegative::get));
         Ok(Structure { state: basin.filled_to(deposit_m, jam_m), basin, mixing_m3: site.mixing_m3.map(Positive::get) })

@@ -18,6 +18,7 @@ const SIDE_BY_SIDE: usize = 250;
 
 const USUAL: &[Usual] = &[
     Usual::new("step_s", 0.05..=20.0, "give it in seconds; boulders that arrive within one step jam together"),
+    site::USUAL_WINDOW,
     Usual::new("discharge_coefficient", 0.2..=1.0, "give a fraction, such as 0.65"),
     Usual::new("hydrograph.exponent", 0.3..=1.2, "give the law for a volume in m3 and a peak in m3/s"),
     Usual::new("hydrograph.coefficient", 0.001..=5.0, "give the law for a volume in m3 and a peak in m3/s"),
@@ -32,8 +33,11 @@ const DWARFING: f64 = 30.0;
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Routing {
-    /// The time step. Boulders that arrive within one step can jam together.
+    /// The time step of the integration.
     step_s: Positive,
+    /// Boulders that reach an opening within one window of this length can jam together. By default it is `step_s`,
+    /// and the results then depend on the step.
+    jam_window_s: Option<Positive>,
     /// An event is followed for this many times its hydrograph's length. At least 1.
     duration_factor: Positive,
     /// Of every opening.
@@ -52,6 +56,7 @@ impl Default for Routing {
     fn default() -> Self {
         Self {
             step_s: Positive::of(2.0),
+            jam_window_s: None,
             duration_factor: Positive::of(3.0),
             discharge_coefficient: Positive::of(0.65),
             hydrograph: PeakLaw::default(),
@@ -176,6 +181,7 @@ impl Routing {
     pub fn basin(&self, run: &Run<'_>) -> Result<Basin> {
         let settings = Settings {
             step_s: self.step_s.get(),
+            jam_window_s: self.jam_window_s.map(Positive::get),
             duration_factor: self.duration_factor.get(),
             discharge_coefficient: self.discharge_coefficient.get(),
         };

@@ -2,7 +2,7 @@
 
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative, Positive};
-use talweg_core::stage::{Port, Run, refused};
+use talweg_core::stage::{Port, Run, Usual, refused};
 use talweg_core::table::rows;
 
 use super::slips::{self, Extent};
@@ -12,6 +12,8 @@ pub const STORAGE: Port = Port::of::<Level>("storage", "The stage-volume curve, 
 pub const OPENINGS: Port = Port::of::<OpeningRow>("openings", "One row for each opening of the dam.");
 pub const BOULDERS: Port =
     Port::of::<Class>("boulders", "One row a class of sizes. Without it, nothing jams.").optional();
+
+pub const USUAL_WINDOW: Usual = Usual::new("jam_window_s", 0.05..=20.0, "give it in seconds, such as 2");
 
 const SHAPES: [(&str, Shape); 3] = [("slot", Shape::Slot), ("slit", Shape::Slit), ("weir", Shape::Weir)];
 
