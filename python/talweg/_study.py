@@ -40,6 +40,18 @@ class SweepOptions(TypedDict, total=False):
     time: str | int
 
 
+class OptimiseOptions(TypedDict, total=False):
+    """The flags of `talweg optimise` that bear these names."""
+
+    minimise: str
+    minimize: str
+    maximise: str
+    maximize: str
+    subject_to: str | Iterable[str]
+    evaluations: int
+    out: StrPath
+
+
 class Study:
     """A pipeline: the name of a shipped study, a YAML file, or a folder that holds `pipeline.yaml`.
 
@@ -172,6 +184,70 @@ class Study:
                 call.flag(name.replace("_", "-"), ",".join(value) if isinstance(value, list | tuple) else value)
             call.run(self.pipeline, progress=self.progress, is_local=options.get("executor") != "slurm")
             return _tables.read(call.table, format)
+
+    @overload
+    def optimise(
+        self,
+        vary: Mapping[str, Iterable[object]],
+        *,
+        collect: str,
+        params: Params = ...,
+        inputs: Inputs = ...,
+        format: Literal["pandas"] = ...,
+        **options: Unpack[OptimiseOptions],
+    ) -> pandas.DataFrame: ...
+    @overload
+    def optimise(
+        self,
+        vary: Mapping[str, Iterable[object]],
+        *,
+        collect: str,
+        params: Params = ...,
+        inputs: Inputs = ...,
+        format: Literal["polars"],
+        **options: Unpack[OptimiseOptions],
+    ) -> polars.DataFrame: ...
+    @overload
+    def optimise(
+        self,
+        vary: Mapping[str, Iterable[object]],
+        *,
+        collect: str,
+        params: Params = ...,
+        inputs: Inputs = ...,
+        format: Literal["arrow"],
+        **options: Unpack[OptimiseOptions],
+    ) -> pyarrow.Table: ...
+    def optimise(
+        self,
+        vary: Mapping[str, Iterable[object]],
+        *,
+        collect: str,
+        params: Params = None,
+        inputs: Inputs = None,
+        format: Format = "pandas",
+        **options: Unpack[OptimiseOptions],
+    ) -> Frame:
+        """The best row of the table `collect`, with the varied parameters as its first columns.
+
+        `vary` is as for `sweep`: "2..6" is a range to search. Name a column in `minimise` or `maximise`, and give any
+        limits in `subject_to`, such as "released_m3<=50000". The check on fresh seeds is in the report.
+        """
+        _tables.check_format(format)
+        with Call.of("optimise") as call:
+            self._configure(call, params, inputs)
+            call.flag("collect", collect)
+            for name, values in vary.items():
+                call.flag("vary", _values.variation(name, values))
+            limits = options.pop("subject_to", ())
+            for limit in [limits] if isinstance(limits, str) else limits:
+                call.flag("subject-to", limit)
+            for name, value in options.items():
+                call.flag(name, value)
+            call.run(self.pipeline, progress=self.progress)
+            return _tables.read(call.table, format)
+
+    optimize = optimise
 
     def run(
         self,

@@ -118,3 +118,13 @@ def test_the_module_is_the_command_even_without_a_path():
     version = subprocess.run([*command, "--version"], env={"PATH": ""}, capture_output=True, text=True)
     assert version.stdout == f"talweg {talweg.__version__}\n"
     assert subprocess.run([*command, "show", "nothing", "x"], capture_output=True).returncode == 2
+
+
+def test_optimise_gives_the_best_row_within_its_limits(study_of):
+    query = "select pow($x - 3.0, 2) + $n as cost, $x * $n as load"
+    study = study_of(f"params: {{x: 0, n: 1}}\nstages:\n  t: {{uses: sql, with: {{query: '{query}'}}}}")
+    best = study.optimise({"x": "0..5", "n": [1, 2]}, collect="t", minimise="cost", subject_to=["load<=2", "load>=1"])
+    # The limit stops x at 2. The search rounds it to a ten-thousandth of its range.
+    assert best[["x", "n"]].iloc[0].tolist() == pytest.approx([2, 1], abs=1e-3)
+    with pytest.raises(talweg.InputError, match="no point meets the constraints"):
+        study.optimize({"n": [1, 2]}, collect="t", maximize="cost", subject_to="load>=1")

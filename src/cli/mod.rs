@@ -10,6 +10,7 @@ mod import;
 mod init;
 mod messages;
 mod net;
+mod optimise;
 mod options;
 mod output;
 mod program;

@@ -6,7 +6,8 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use talweg_core::error::Result;
 
 use super::{
-    completions, diff, gc, graph, import, init, messages, net, reproduce, run, schema, show, sql, stages, sweep, verify,
+    completions, diff, gc, graph, import, init, messages, net, optimise, reproduce, run, schema, show, sql, stages,
+    sweep, verify,
 };
 use crate::threads;
 
@@ -47,6 +48,7 @@ enum Command {
     Show(show::Args),
     Sql(sql::Args),
     Sweep(Box<sweep::Args>),
+    Optimise(Box<optimise::Args>),
     #[command(hide = true)]
     SweepTask(sweep::TaskArgs),
     Graph(graph::Args),
@@ -69,6 +71,7 @@ impl Command {
             Self::Show(args) => args.call(),
             Self::Sql(args) => args.call(),
             Self::Sweep(args) => args.call(),
+            Self::Optimise(args) => args.call(),
             Self::SweepTask(args) => args.call(),
             Self::Graph(args) => args.call(),
             Self::Net(args) => args.call(),

@@ -82,7 +82,8 @@ pub struct Args {
     /// The columns that name a point's rows [default: the fewest leading ones that do]
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     by: Option<Vec<String>>,
-    /// The `rank` stage that gives paired intervals [default: the first that ranks the collected results]
+    /// The stage that judges each lead: an `answer` against all the noise, or a `rank` against that of its samples
+    /// [default: the collected `answer`, or the first `rank` of the collected results]
     #[arg(long, value_name = "STAGE")]
     rank: Option<String>,
     /// Where to write the report [default: reports/NAME-sweep at the project's root]
@@ -141,12 +142,25 @@ impl Args {
             .filter(|(value, _)| asked.iter().all(|(name, _)| name == value))
             .or(asked)
             .unzip();
-        let question =
-            Question { value, keys: self.by.clone(), highest: highest == Some(true), aims, seed: pipeline.seed };
+        let sample = choice.as_ref().and_then(|choice| choice.sample.clone());
+        let question = Question {
+            value,
+            keys: self.by.clone(),
+            highest: highest == Some(true),
+            aims,
+            sample,
+            seed: pipeline.seed,
+        };
 
-        let tables = [collected.name()].into_iter().chain(choice.map(|choice| choice.stage)).collect();
-        let sweep =
-            Sweep { loaded: &study.loaded, store: &store, overrides: &study.overrides, points: &points, tables };
+        let tables = [collected.name()].into_iter().chain(choice.map(|choice| choice.table)).collect();
+        let sweep = Sweep {
+            loaded: &study.loaded,
+            store: &store,
+            overrides: &study.overrides,
+            points: &points,
+            tables,
+            round: None,
+        };
         let executor = if self.executor == Place::Slurm {
             Executor::Slurm(self.cluster.clone().into())
         } else {
@@ -158,7 +172,7 @@ impl Args {
         };
         let failure = tell(&points, &swept)?;
         warnings.extend(left_out(&points, &swept));
-        warnings.extend(self.without_effect(&study, &points)?);
+        warnings.extend(without_effect(&study, &self.collect, &points)?);
         warnings.extend(swept.warnings.iter().cloned());
         warn(&warnings)?;
         let answer = Answer::of(&sweep, &swept, &question)?;
@@ -202,19 +216,6 @@ impl Args {
         self.pareto.as_ref().map(two).transpose()
     }
 
-    /// A warning for each varied parameter that the collected table does not depend on.
-    fn without_effect(&self, study: &Study, points: &Points) -> Result<Vec<Warning>> {
-        let mut pipeline = study.loaded.pipeline(&study.overrides)?;
-        pipeline.table(&self.collect)?;
-        let warning = |name: &String| {
-            let doubt = Error::input(format!("`{}` does not depend on `{name}`", self.collect))
-                .cause("no stage above it reads that parameter, so its values all give the same rows")
-                .hint("collect a later stage, or vary another parameter");
-            Warning { stage: None, doubt: doubt.at("--collect") }
-        };
-        Ok(points.names.iter().filter(|name| !pipeline.depends_on(name)).map(warning).collect())
-    }
-
     /// With the pipeline, its files and its seed, this is enough to sweep again.
     fn design_record(&self, points: &Points) -> Vec<(String, String)> {
         let texts = |flag: &str, values: Vec<String>| (flag.to_owned(), values.join(" "));
@@ -238,8 +239,21 @@ impl Args {
     }
 }
 
+/// A warning for each varied parameter that the collected table does not depend on.
+pub(super) fn without_effect(study: &Study, collect: &str, points: &Points) -> Result<Vec<Warning>> {
+    let mut pipeline = study.loaded.pipeline(&study.overrides)?;
+    pipeline.table(collect)?;
+    let warning = |name: &String| {
+        let doubt = Error::input(format!("`{collect}` does not depend on `{name}`"))
+            .cause("no stage above it reads that parameter, so its values all give the same rows")
+            .hint("collect a later stage, or vary another parameter");
+        Warning { stage: None, doubt: doubt.at("--collect") }
+    };
+    Ok(points.names.iter().filter(|name| !pipeline.depends_on(name)).map(warning).collect())
+}
+
 /// A table that lacks some of its points looks whole.
-fn left_out(points: &Points, swept: &Swept) -> Option<Warning> {
+pub(super) fn left_out(points: &Points, swept: &Swept) -> Option<Warning> {
     let (point, error) = swept.errors().next()?;
     let count = swept.errors().count();
     let doubt = Error::input(format!("{count} of the {} points are left out", points.len()))
@@ -249,7 +263,7 @@ fn left_out(points: &Points, swept: &Swept) -> Option<Warning> {
 }
 
 /// Logs the counts and the points without a result. It fails if no point has one, and gives any stage's failure.
-fn tell(points: &Points, swept: &Swept) -> Result<Option<Error>> {
+pub(super) fn tell(points: &Points, swept: &Swept) -> Result<Option<Error>> {
     let errors: IndexMap<usize, &Error> = swept.errors().collect();
     for (&point, error) in errors.iter().take(MOST_LOGGED) {
         let (details, kind) =

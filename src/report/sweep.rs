@@ -6,7 +6,7 @@ use talweg_core::random::Seed;
 use talweg_core::table::Table;
 use talweg_engine::store::Hash;
 use talweg_engine::sweep::analysis::{self, Aim, Collected};
-use talweg_engine::sweep::{Design, Sweep, Swept};
+use talweg_engine::sweep::{Design, LARGE, Sweep, Swept};
 use talweg_report::export::number;
 use talweg_report::{Findings, Provenance, Spec, SweepReport};
 
@@ -23,6 +23,8 @@ pub struct Question {
     pub keys: Option<Vec<String>>,
     pub highest: bool,
     pub aims: Option<[Aim; 2]>,
+    /// The column that names the samples of the ranking.
+    pub sample: Option<String>,
     pub seed: u64,
 }
 
@@ -78,7 +80,10 @@ impl<'a> Answer<'a> {
         keys.sort_by_key(|key| best.as_ref().is_none_or(|(option, _)| option != key));
         // A Morris design has too few points at each level for their mean to say anything.
         let effects = effects.filter(|_| sweep.points.design != Design::Morris);
+        let contests = best.as_ref().map(|(_, contests)| contests).filter(|contests| contests.len() >= LARGE);
         Ok(Some(Findings {
+            regions: contests.map(|contests| analysis::regions(contests, &sweep.points.names)).transpose()?,
+            sample: self.question.sample.clone(),
             effects: effects.collect::<Result<_>>()?,
             indices: series.indices(sweep.points, Seed::new(self.question.seed))?,
             best,
@@ -118,7 +123,9 @@ impl<'a> Answer<'a> {
             let levels = points.names.iter().map(|name| Ok(parameters.groups(&[name])?.len() as f64));
             let report = SweepReport {
                 title: format!("Sweep of {}", sweep.loaded.name()),
-                intro: format!("{intro}All points share their random numbers.\n{varied}"),
+                intro: format!(
+                    "{intro}All points share their random numbers, which lessens the noise between them but does not remove it.\n{varied}"
+                ),
                 spec: spec.clone(),
                 parameters: points.names.clone(),
                 is_grid: levels.product::<Result<f64>>()? == points.len() as f64,

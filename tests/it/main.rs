@@ -18,6 +18,7 @@ mod lost_files;
 mod markov;
 mod mcb3;
 mod nets;
+mod optimise;
 mod own_study;
 mod pnml;
 mod programme;

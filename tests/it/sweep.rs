@@ -138,3 +138,78 @@ fn an_impossible_sweep_is_refused_at_once() {
     }
     assert!(!project.path(".talweg/objects").exists(), "a stage ran");
 }
+
+#[test]
+fn a_ranking_of_batches_says_what_it_leaves_out_and_an_answer_what_it_holds() {
+    let project = Project::empty();
+    let report = |flags: &str| {
+        let small = "--set scenarios=60 --set histories=200 --set replicates=40";
+        project.ok(&format!("sweep basin {small} --vary costs_eur.2=55000,550000 {flags} --out out"));
+        project.read("out/report.html")
+    };
+    let batches = report("--collect costs");
+    assert!(batches.contains("hold only the noise of the histories") && batches.contains("--rank answer"));
+    assert!(!batches.contains("Clearly best"));
+    for flags in ["--collect answer", "--collect costs --rank answer"] {
+        let whole = report(flags);
+        assert!(whole.contains("the uncertainty from the record") && whole.contains("Clearly best"), "{flags}");
+    }
+}
+
+#[test]
+fn a_front_marks_the_rows_that_cannot_be_told_from_it() {
+    let project = Project::new("params: {a: 1}\nstages:\n  t: {uses: read, with: {path: t.csv}}");
+    // The second row is within the first one's interval, and the third beyond it.
+    project.write("t.csv", "kind,cost,cost_low,cost_high,gain,risk\n1,10,8,12,5,1\n2,13,11,15,4,2\n3,15,13,17,4,2\n");
+    let table = project.table("sweep p.yaml --vary a=1 --collect t --pareto cost,max:gain --out out");
+    let marks: Vec<_> = table.as_array().unwrap().iter().map(|row| [&row["pareto"], &row["near_front"]]).collect();
+    assert_eq!(json!(marks), json!([[true, true], [false, true], [false, false]]));
+    assert!(project.read("out/report.html").contains("The noise of “gain” is not shown"));
+    project.ok("sweep p.yaml --vary a=1 --collect t --pareto risk,max:gain --out out");
+    assert!(project.read("out/report.html").contains("Noise is not shown"));
+}
+
+#[test]
+fn a_large_sweep_finds_where_each_option_wins_and_stores_three_files_a_point() {
+    let project = options();
+    // Option 1 now costs 0 within a box, and 9 outside it.
+    project.edit("p.yaml", "then $a else $b.1", "then (case when $a between 2 and 7 and $b.0 > 4 then 0 else 9 end) else $b.1");
+    let flags = "--vary a=0..10 --vary b.0=0..10 --vary b.1=4..5 --design lhs --points 300 --out out";
+    assert_eq!(counts(&project, flags), "Points: 300 computed, 0 cached, 0 left out.");
+    assert!(files_below(&project.path(".talweg")).len() < 3 * 300 + 20);
+
+    let regions = project.read("out/tables/regions.csv");
+    let limits: Vec<Vec<&str>> = regions.lines().filter(|line| line.starts_with("1,")).map(|line| line.split(',').collect()).collect();
+    assert_eq!(limits.len(), 2, "{regions}");
+    for (limit, (name, from, to)) in limits.iter().zip([("a", 2.0, 7.0), ("b.0", 4.0, 10.0)]) {
+        let number = |index: usize| limit[index].parse::<f64>().unwrap();
+        // A limit is the last winning point, and these lie about 0.06 apart.
+        assert!(limit[4] == name && (number(5) - from).abs() < 0.3 && (number(6) - to).abs() < 0.3, "{regions}");
+        assert_eq!((number(2), number(3)), (1.0, 1.0));
+    }
+
+    // Its points outlast `gc`, and one whose record is damaged is computed again, to the same bytes.
+    let table = project.read("out/sweep.csv");
+    project.ok("gc");
+    project.ok("verify");
+    assert_eq!(counts(&project, flags), "Points: 0 computed, 300 cached, 0 left out.");
+    let mut records = files_below(&project.path(".talweg/stages")).into_iter();
+    let (record, _) = records.find(|(_, bytes)| text(bytes).contains("ranking")).unwrap();
+    project.write(&format!(".talweg/stages/{}", record.display()), "{").fails("verify", 1);
+    assert_eq!(counts(&project, flags), "Points: 1 computed, 299 cached, 0 left out.");
+    assert_eq!(project.read("out/sweep.csv"), table);
+}
+
+#[test]
+fn a_large_sweep_has_the_rows_and_the_warnings_of_a_small_one() {
+    let project = Project::empty();
+    let sweep = |points: usize, store: &str| {
+        let flags = format!("--set scenarios=20 --set histories=20 --collect costs --format csv --store {store}");
+        let output = project.output(&format!("sweep claret --vary thresholds_m3.2=20000..219000:{points} {flags}"));
+        assert!(text(&output.stderr).contains("state 4 is never reached"), "{}", text(&output.stderr));
+        text(&output.stdout)
+    };
+    let large = sweep(200, "large");
+    assert!(sweep(2, "small").lines().all(|line| large.lines().any(|own| own == line)));
+    assert_eq!(sweep(200, "large"), large);
+}

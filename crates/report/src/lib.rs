@@ -27,7 +27,7 @@ pub use ledger::FAMILIES;
 pub use provenance::{OutputInfo, Provenance, StageInfo};
 pub use spec::Spec;
 pub use study::render;
-pub use sweep::{Findings, SweepReport};
+pub use sweep::{Findings, OptimumReport, SweepReport};
 
 #[cfg(test)]
 mod tests;

@@ -16,6 +16,7 @@ mod trial;
 mod warning;
 
 pub(crate) use check::Plan;
+pub(crate) use execute::{Computed, execute};
 pub use needs::Extent;
 pub use observer::{Observer, Outcome, Status};
 pub use paths::seen_from;

@@ -8,6 +8,8 @@ use talweg_core::table::Table;
 use super::record::Hash;
 
 const MAX_BYTES: usize = 128 << 20;
+/// What a column costs beside its values. In the many small tables of a sweep, that is most of the memory.
+const COLUMN_BYTES: usize = 400;
 const MAX_SOUND: usize = 200_000;
 
 #[derive(Default)]
@@ -45,7 +47,7 @@ impl Tables {
     }
 
     pub fn keep(&self, hash: Hash, table: &Table) {
-        let bytes = table.memory_bytes();
+        let bytes = table.memory_bytes() + table.columns().len() * COLUMN_BYTES;
         let mut memory = self.memory();
         if memory.tables.insert(hash, table.clone()).is_some() {
             return;

@@ -51,7 +51,7 @@ impl TryFrom<String> for Hash {
 /// The kinds of record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RecordKind {
-    /// By a stage's key: the tables that it wrote.
+    /// By a stage's key: the tables that it wrote. Also, by the identity of a large sweep's point: its tables.
     Stages,
     /// By a step's identity, which is known before anything runs: its key.
     Steps,

@@ -186,7 +186,8 @@ impl Store {
 
     /// The whole files of a step's result. A damaged table does not take its sound siblings with it.
     fn files_of(&self, identity: Hash) -> Vec<PathBuf> {
-        let Some(key) = self.record(RecordKind::Steps, identity) else { return Vec::new() };
+        // A point of a large sweep has its record under its own identity.
+        let key = self.record(RecordKind::Steps, identity).unwrap_or(identity);
         let Some(record) = self.record::<StageRecord>(RecordKind::Stages, key) else { return Vec::new() };
         let sound = record.outputs.iter().filter(|output| self.has_table(output.hash));
         let mut files: Vec<PathBuf> = sound.map(|output| self.table_path(output.hash)).collect();

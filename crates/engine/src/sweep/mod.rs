@@ -4,6 +4,8 @@
 //! has. An executor then computes the rest. Points share a step wherever its identity is the same.
 
 pub mod analysis;
+mod compute;
+pub mod optimise;
 mod points;
 mod request;
 mod run;
@@ -13,6 +15,6 @@ mod survey;
 mod vary;
 
 pub use points::{Design, Points};
-pub use request::{Sweep, Swept};
+pub use request::{LARGE, Sweep, Swept};
 pub use run::Executor;
 pub use vary::Varied;

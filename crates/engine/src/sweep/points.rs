@@ -57,6 +57,13 @@ impl Points {
         }
     }
 
+    /// These points, each with a value for every varied parameter.
+    pub fn listed(varied: &[Varied], values: Vec<Vec<Value>>) -> Result<Self> {
+        let mut points = Self { values, ..Self::single() };
+        varied.iter().try_for_each(|varied| points.name(&varied.name, varied.at.clone()))?;
+        Ok(points)
+    }
+
     /// A point for each row of a file whose columns are parameters.
     pub fn read(file: &File, pipeline: &dyn Settable) -> Result<Self> {
         let sheet = read::sheet(file, &read::Options::default())?;

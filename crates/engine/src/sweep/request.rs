@@ -1,17 +1,17 @@
 //! What a sweep is asked for, and what it finds.
 
-use std::sync::Arc;
-
 use talweg_core::error::{Error, Result};
 use talweg_core::table::{Heading, Table};
 
 use super::points::Points;
-use crate::pipeline::{LoadedPipeline, Overrides, Step, TableRef};
-use crate::runner::{Plan, Scheduler, Warning};
+use crate::pipeline::{LoadedPipeline, Overrides, TableRef};
+use crate::runner::{Plan, Warning};
 use crate::store::{Hash, Store};
 
 /// Points whose steps are in memory at once.
 pub(super) const BATCH: usize = 128;
+/// The fewest points of a large sweep. It stores only what its points share and what it collects.
+pub const LARGE: usize = 200;
 
 pub struct Sweep<'a> {
     pub loaded: &'a LoadedPipeline,
@@ -21,6 +21,8 @@ pub struct Sweep<'a> {
     pub points: &'a Points,
     /// The tables to get at each point, as `STAGE[.OUTPUT]`.
     pub tables: Vec<String>,
+    /// Its place among the sweeps of one search, which `gc` spares together.
+    pub round: Option<usize>,
 }
 
 /// The hash of each of a point's tables, or why it has none.
@@ -58,12 +60,4 @@ impl Sweep<'_> {
         let mut pipeline = self.loaded.pipeline(&overrides)?;
         self.tables.iter().map(|name| pipeline.table(name)).collect()
     }
-}
-
-/// Runs several lists of tables as one graph.
-pub(super) fn compute(store: &Store, targets: Vec<Result<Vec<TableRef>>>) -> Vec<Found> {
-    let steps: Vec<Arc<Step>> = targets.iter().flatten().flatten().map(|table| table.step.clone()).collect();
-    let scheduler = Scheduler::run(store, &steps, &[], &());
-    let hashes = |tables: Vec<TableRef>| tables.iter().map(|table| Ok(scheduler.artefact(table)?.hash)).collect();
-    targets.into_iter().map(|tables| tables.and_then(hashes)).collect()
 }

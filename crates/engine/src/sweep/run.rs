@@ -4,7 +4,8 @@ use rayon::prelude::*;
 use talweg_core::error::{Error, Result};
 use talweg_core::stage::Progress;
 
-use super::request::{BATCH, Sweep, Swept, compute};
+use super::compute::compute;
+use super::request::{BATCH, Sweep, Swept};
 use super::slurm;
 use super::survey::Survey;
 
@@ -35,8 +36,8 @@ impl Sweep<'_> {
         let missing = survey.missing();
         progress.expect(missing.len());
         for batch in missing.chunks(BATCH) {
-            let targets = batch.par_iter().map(|&point| self.targets(point)).collect();
-            for (&point, found) in batch.iter().zip(compute(self.store, targets)) {
+            let wanted = batch.par_iter().map(|&point| survey.wanted(self, point)).collect();
+            for (&point, found) in batch.iter().zip(compute(self.store, wanted)) {
                 survey.found[point] = Some(found);
             }
             progress.advance(batch.len());

@@ -1,14 +1,16 @@
 //! What a sweep needs, what the store has of it, and which steps several points share.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
+use talweg_core::error::Result;
 
-use super::request::{BATCH, Found, Sweep};
+use super::compute::{PointRecord, Wanted, steps_above};
+use super::request::{BATCH, Found, LARGE, Sweep};
 use crate::pipeline::{Step, TableRef};
 use crate::runner::{Extent, Plan, Warning, needs};
-use crate::store::{Hash, RecordKind};
+use crate::store::{Hash, RecordKind, StageRecord};
 
 pub struct Survey {
     /// `None` for a point that is yet to be computed.
@@ -16,6 +18,8 @@ pub struct Survey {
     /// The steps of all points, by identity, each after its inputs.
     steps: IndexMap<Hash, Surveyed>,
     names: IndexSet<String>,
+    /// The key of the record that each valid point has if some of its steps are not stored.
+    records: Vec<Hash>,
 }
 
 struct Surveyed {
@@ -40,10 +44,8 @@ struct Outline {
 
 impl Outline {
     fn above(tables: &[TableRef]) -> Vec<Self> {
-        let steps = Step::in_order(tables.iter().map(|table| &table.step), |step| step.identity);
         let inputs = |step: &Step| step.inputs.iter().map(|wire| wire.table.step.identity).collect();
-        steps
-            .iter()
+        steps_above(tables)
             .map(|step| Self {
                 identity: step.identity,
                 name: step.name.clone(),
@@ -62,19 +64,26 @@ pub struct Shared {
 
 impl Survey {
     pub fn of(sweep: &Sweep<'_>) -> Self {
-        let mut survey = Self { found: Vec::new(), steps: IndexMap::new(), names: IndexSet::new() };
+        let mut survey =
+            Self { found: Vec::new(), steps: IndexMap::new(), names: IndexSet::new(), records: Vec::new() };
         let stored = |table: &TableRef| match table.step.is_pure {
             true => sweep.store.output_of(table.step.identity, table.output),
             // `--force` may have changed a result above it, so the keys are followed from the top.
             false => Plan::of(sweep.store, std::slice::from_ref(&table.step), &[]).ok()?.hash(table),
         };
         let look = |point: usize| match sweep.targets(point) {
-            Ok(tables) => (tables.iter().map(stored).collect::<Option<_>>().map(Ok), Outline::above(&tables)),
-            Err(error) => (Some(Err(error)), Vec::new()),
+            Ok(tables) => {
+                let key = PointRecord::key(&tables);
+                let recorded = PointRecord::find(sweep.store, key).and_then(|record| record.tables(sweep.store));
+                let hashes = recorded.or_else(|| tables.iter().map(stored).collect());
+                (hashes.map(Ok), Some(key), Outline::above(&tables))
+            }
+            Err(error) => (Some(Err(error)), None, Vec::new()),
         };
         for start in (0..sweep.points.len()).step_by(BATCH) {
             let batch: Vec<_> = (start..sweep.points.len().min(start + BATCH)).into_par_iter().map(look).collect();
-            for (found, steps) in batch {
+            for (found, key, steps) in batch {
+                survey.records.extend(key);
                 for step in steps {
                     survey.add(step, found.is_none());
                 }
@@ -107,13 +116,36 @@ impl Survey {
         surveyed.users += usize::from(is_missing);
     }
 
+    /// A point's tables, and which of the steps above them are not worth their files.
+    pub fn wanted(&self, sweep: &Sweep<'_>, point: usize) -> Result<Wanted> {
+        let tables = sweep.targets(point)?;
+        // A script's result is found by the keys of all the steps above it, so they must be stored.
+        let is_sparing = sweep.points.len() >= LARGE && tables.iter().all(|table| table.step.is_pure);
+        let is_unstored = |identity: &Hash| {
+            is_sparing
+                && self.steps.get(identity).is_some_and(|step| step.users == 1)
+                && sweep.store.record::<Hash>(RecordKind::Steps, *identity).is_none()
+        };
+        let unstored = steps_above(&tables).map(|step| step.identity).filter(is_unstored).collect();
+        Ok(Wanted { tables, unstored })
+    }
+
     pub fn declare_needs(&self, sweep: &Sweep<'_>) {
-        let mut steps: BTreeMap<String, Vec<Hash>> = BTreeMap::new();
+        let mut steps = vec![Vec::new(); self.names.len()];
         for (&identity, step) in &self.steps {
-            steps.entry(self.names[step.name].clone()).or_default().push(identity);
+            steps[step.name].push(identity);
         }
-        let purpose = ("sweep", &sweep.points.names, &sweep.tables);
-        needs::declare(sweep.store, sweep.loaded.source(), &purpose, Extent::Whole, steps);
+        let named = self.names.iter().cloned().zip(steps).chain([("(points)".to_owned(), self.records.clone())]);
+        let (command, extent, steps) = match sweep.round {
+            None => ("sweep", Extent::Whole, named.collect()),
+            Some(round) => {
+                let identities = named.flat_map(|(_, identities)| identities).collect();
+                let extent = if round == 0 { Extent::Whole } else { Extent::Part };
+                ("optimise", extent, BTreeMap::from([(format!("round {round}"), identities)]))
+            }
+        };
+        let purpose = (command, &sweep.points.names, &sweep.tables);
+        needs::declare(sweep.store, sweep.loaded.source(), &purpose, extent, steps);
     }
 
     /// Each kind of warning of each stage, at the first point that gives it.
@@ -121,19 +153,23 @@ impl Survey {
         /// Each costs the building of a point's steps.
         const MOST_OPENED: usize = 50;
         let stored: HashSet<Hash> = sweep.store.keys(RecordKind::Warned).into_iter().collect();
+        let records = self.records.par_iter().filter_map(|&key| PointRecord::find(sweep.store, key));
+        let unstored: HashMap<Hash, Vec<_>> = records.flat_map_iter(|record| record.warned).collect();
+        let is_warned = |identity: &Hash| stored.contains(identity) || unstored.contains_key(identity);
         let mut opened = vec![0; self.names.len()];
         let mut kinds: IndexMap<(usize, String), Warning> = IndexMap::new();
-        for (&identity, surveyed) in
-            self.steps.iter().filter(|(identity, step)| step.is_doubted || stored.contains(identity))
+        for (&identity, surveyed) in self.steps.iter().filter(|(identity, step)| step.is_doubted || is_warned(identity))
         {
             opened[surveyed.name] += 1;
             if opened[surveyed.name] > MOST_OPENED {
                 continue;
             }
             let tables = sweep.targets(surveyed.first_of_all).unwrap_or_default();
-            let steps = Step::in_order(tables.iter().map(|table| &table.step), |step| step.identity);
-            let Some(step) = steps.into_iter().find(|step| step.identity == identity) else { continue };
-            let record = sweep.store.record(RecordKind::Steps, identity).and_then(|key| sweep.store.result(key));
+            let Some(step) = steps_above(&tables).find(|step| step.identity == identity) else { continue };
+            let record = match unstored.get(&identity) {
+                Some(warnings) => Some(StageRecord { outputs: Vec::new(), warnings: warnings.clone() }),
+                None => sweep.store.record(RecordKind::Steps, identity).and_then(|key| sweep.store.result(key)),
+            };
             let is_shared = self.steps.values().filter(|other| other.name == surveyed.name).nth(1).is_none();
             for mut warning in Warning::of(step, record.as_ref()) {
                 let kind = warning.doubt.details().problem.replace(|c: char| c.is_ascii_digit(), "");

@@ -43,6 +43,15 @@ impl Range {
         let rounded = if is_noise { 0.0 } else { format!("{value:.11e}").parse().unwrap_or(value) };
         rounded.clamp(self.from.min(self.to), self.from.max(self.to))
     }
+
+    /// As `at`, but to about a ten-thousandth of the range, so that it prints in few digits.
+    pub(super) fn round_at(self, share: f64) -> f64 {
+        let value = self.at(share);
+        let span = if self.log { value * libm::log(self.to / self.from) } else { self.to - self.from };
+        let step = libm::pow(10.0, libm::floor(libm::log10(span)) - 4.0);
+        let rounded: f64 = format!("{:.11e}", (value / step).round() * step + 0.0).parse().unwrap_or(value);
+        if share <= 0.0 || share >= 1.0 || !rounded.is_finite() { value } else { rounded.clamp(self.from, self.to) }
+    }
 }
 
 impl Values {

@@ -1,20 +1,69 @@
-//! What to choose: the best option at each point, and the front of two measures.
+//! The best option at each point, and which noise its lead exceeds.
 
 use serde_json::json;
 use talweg_core::error::Result;
 use talweg_core::table::{Cell, Column, Key, Table};
 
-use super::draft::{Draft, Findings, MOST_MARKS, MOST_TILES, curve, thinned};
+use super::draft::{Draft, Findings, MOST_TILES, curve, thinned};
 use crate::export::number;
 use crate::figure::Colour;
 use crate::select::capitalised;
 
-const MOST_SERIES: usize = 8;
 const UNCLEAR: &str = "Too close to call";
 const WINNER: &str = "(winner)";
 
 fn percent(part: usize, whole: usize) -> f64 {
     100.0 * part as f64 / whole as f64
+}
+
+/// What the intervals of a ranking hold.
+struct Noise {
+    /// As in "the lead exceeds …".
+    name: String,
+    /// Whether they come from replicates of the whole study.
+    is_whole: bool,
+}
+
+impl Noise {
+    fn of(findings: &Findings) -> Option<Self> {
+        let ranking = findings.ranking.as_ref()?;
+        if let Some(holds) = ranking.find("holds").filter(|_| findings.sample.is_none()) {
+            let fullest = holds.cells().map(|cell| cell.to_string()).max_by_key(String::len)?;
+            return Some(Self { name: format!("the uncertainty from {fullest}"), is_whole: true });
+        }
+        let name = match findings.sample.as_deref()? {
+            "batch" => "the noise of the histories".to_owned(),
+            sample => format!("the noise among the ranked samples (“{sample}”)"),
+        };
+        Some(Self { name, is_whole: false })
+    }
+
+    /// `unjudged` counts the points that have no interval.
+    fn verdict(noise: Option<&Self>, unclear: usize, unjudged: usize) -> String {
+        const HOW: &str = "To judge a lead against the record, the scenarios, the histories and the declared doubts \
+                           together, sweep with an “answer” stage: --rank answer.";
+        let Some(Self { name, is_whole }) = noise else {
+            return format!("No ranking with paired intervals was collected, so any lead may be noise. {HOW}");
+        };
+        let count = |count: usize| number::grouped(count as f64, 0);
+        let mut text = match (unclear, unjudged) {
+            (0, 0) => format!("At every point the lead of the best exceeds {name} (paired 95\u{a0}% intervals). "),
+            (0, _) => String::new(),
+            _ => format!(
+                "At {} of the points the lead of the best is within {name} (paired 95\u{a0}% intervals). ",
+                count(unclear)
+            ),
+        };
+        if unjudged > 0 {
+            text += &format!("At {} of the points there are too few samples for an interval. ", count(unjudged));
+        }
+        if !is_whole {
+            text += &format!(
+                "The intervals hold only {name}, which is often the smallest part, so a lead beyond it may still be chance. {HOW}"
+            );
+        }
+        text.trim_end().to_owned()
+    }
 }
 
 impl Draft<'_> {
@@ -37,17 +86,13 @@ impl Draft<'_> {
             count(best.len()),
         );
         text += &self.protection(option, winners.cell(most[0]))?;
-        text += &match (&findings.ranking, unclear) {
-            (None, _) => "No ranking with paired intervals was collected, so a small lead may be noise.".to_owned(),
-            (_, 0) => "At every point the lead of the best exceeds the sampling noise.".to_owned(),
-            _ => format!(
-                "At {} of the points the lead of the best is within the sampling noise (paired 95\u{a0}% intervals).",
-                count(unclear)
-            ),
-        };
-        if findings.ranking.is_some() {
-            text += " That noise is the spread of the ranked samples, such as batches of histories. Scenarios that they share add more.";
-        }
+        let noise = Noise::of(findings);
+        text += &Noise::verdict(noise.as_ref(), unclear, clear.iter().filter(|clear| clear.is_none()).count());
+        let is_whole = noise.as_ref().is_some_and(|noise| noise.is_whole);
+        let held = noise
+            .as_ref()
+            .map(|noise| format!(" The interval holds {}{}.", if is_whole { "" } else { "only " }, noise.name));
+        let held = held.unwrap_or_default();
         let shares = |is_counted: &dyn Fn(usize) -> bool| {
             let share = |rows: &Vec<usize>| percent(rows.iter().filter(|&&row| is_counted(row)).count(), best.len());
             Column::of(&wins.iter().map(share).collect::<Vec<_>>())
@@ -56,9 +101,8 @@ impl Draft<'_> {
             (option, Column::from_cells(&wins.iter().map(|rows| winners.cell(rows[0])).collect::<Vec<Cell<'_>>>())),
             ("Best (% of points)", shares(&|_| true)),
         ];
-        columns.extend(
-            findings.ranking.is_some().then(|| ("Clearly best (% of points)", shares(&|row| clear[row] == Some(true)))),
-        );
+        let title = if is_whole { "Clearly best (% of points)" } else { "Best beyond that noise (% of points)" };
+        columns.extend(noise.is_some().then(|| (title, shares(&|row| clear[row] == Some(true)))));
         let mut order: Vec<usize> = (0..best.len()).collect();
         order.sort_by_key(|&row| (clear[row] == Some(false), name(row)));
         let labelled: Vec<String> =
@@ -79,20 +123,22 @@ impl Draft<'_> {
                 colours[self.labels.long(option, key[0].cell())] = json!(colour);
             }
             let layer = json!({"mark": if is_tiled { "tiles" } else { "points" }, "from": from, "x": x, "y": y, "series": WINNER, "colours": colours});
-            blocks.push(json!({"figure": {"id": "best", "caption": "The best option at each point.", "columns": 1, "panels": [{"layers": [layer]}]}}));
+            blocks.push(json!({"figure": {"id": "best", "caption": noise.as_ref().map_or("The best option at each point. Noise is not shown.".to_owned(), |noise| format!("The best option at each point. Grey marks a lead within {}.", noise.name)), "columns": 1, "panels": [{"layers": [layer]}]}}));
         }
         if let ([x], Some(ranking)) = (&parameters[..], &findings.ranking) {
             let layer = json!({"mark": curve(ranking, x), "from": self.data("ranking", thinned(ranking)), "x": x, "y": "difference",
                 "low": "difference_low", "high": "difference_high", "series": option});
 
-            let caption = "Each option less the best, with the paired 95\u{a0}% interval. Where that reaches zero, the ranking may be noise.";
+            let caption = format!(
+                "Each option less the best, with the paired 95\u{a0}% interval.{held} Where it reaches zero, the two cannot be told apart."
+            );
             let panel = json!({"y": {"label": "Difference from the best", "unit": unit}, "layers": [layer]});
             blocks.push(json!({"figure": {"id": "differences", "caption": caption, "columns": 1, "panels": [panel]}}));
         }
         let mut block = self.table(
             "best",
             best.clone(),
-            "The best option at each point, the next best, and the lead with its 95\u{a0}% interval.",
+            &format!("The best option at each point, the next best, and the lead with its 95\u{a0}% interval.{held}"),
         );
         block["table"]["limit"] = 10.into();
         let unit = unit.map(|unit| format!(" ({unit})")).unwrap_or_default();
@@ -100,7 +146,7 @@ impl Draft<'_> {
             "lead": {"title": format!("Lead{unit}")},
             "lead_low": {"title": format!("Low{unit}")},
             "lead_high": {"title": format!("High{unit}")},
-            "clear": {"title": "Beyond the noise", "values": {"true": "yes", "false": "no"}},
+            "clear": {"title": if is_whole { "Clear" } else { "Beyond that noise" }, "values": {"true": "yes", "false": "no"}},
         });
         blocks.push(block);
         self.section("The answer", blocks);
@@ -142,29 +188,5 @@ impl Draft<'_> {
                 amount(*least)
             )
         })
-    }
-
-    pub(super) fn front(&mut self, [x, y]: &[String; 2]) -> Result<()> {
-        let table = &self.report.table;
-        let (on_front, along) = (table.values::<bool>("pareto", "sweep")?, table.values::<Option<f64>>(x, "sweep")?);
-        let mut rows: Vec<usize> = (0..table.len()).filter(|&row| on_front[row]).collect();
-        rows.sort_by(|&a, &b| along[a].unwrap_or_default().total_cmp(&along[b].unwrap_or_default()));
-        let front = table.without(&["pareto"]).take(&rows);
-        let series = self.report.findings.as_ref().and_then(|findings| findings.keys.first());
-        let series = series.filter(|key| table.groups(&[key]).is_ok_and(|groups| groups.len() <= MOST_SERIES));
-        let (all, line) = (self.data("cloud", thinned(table)), self.data("line", thinned(&front)));
-        let layers = json!([
-            {"mark": "points", "from": all, "x": x, "y": y, "series": series},
-            {"mark": "step", "from": line, "x": x, "y": y, "name": "Pareto front", "colour": "black"},
-        ]);
-        let mut caption = "No result is better than one on the front in both measures.".to_owned();
-        if table.len() > MOST_MARKS {
-            caption += &format!(" About {MOST_MARKS} of the {} results are drawn.", table.len());
-        }
-        let figure =
-            json!({"figure": {"id": "front", "caption": caption, "columns": 1, "panels": [{"layers": layers}]}});
-        let blocks = vec![figure, self.table("front", front, "The results on the front.")];
-        self.section("The front", blocks);
-        Ok(())
     }
 }

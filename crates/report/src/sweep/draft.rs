@@ -43,6 +43,10 @@ pub struct Findings {
     pub best: Option<(String, Table)>,
     /// Each option's paired difference from the best.
     pub ranking: Option<Table>,
+    /// The column that names the ranking's samples, unless it is an `answer`'s.
+    pub sample: Option<String>,
+    /// In a large sweep, the limits of the regions in which each option wins.
+    pub regions: Option<Table>,
 }
 
 pub(super) struct Draft<'a> {

@@ -3,6 +3,10 @@
 mod choice;
 mod draft;
 mod effects;
+mod front;
+mod optimum;
+mod regions;
 mod render;
 
 pub use draft::{Findings, SweepReport};
+pub use optimum::OptimumReport;

@@ -21,6 +21,9 @@ impl SweepReport {
             self.findings.as_ref().and_then(|found| Some((found, found.best.as_ref()?)))
         {
             draft.best(findings, option, best)?;
+            if let Some(regions) = findings.regions.as_ref().filter(|regions| !regions.is_empty()) {
+                draft.regions(option, regions)?;
+            }
         }
         if let Some(aims) = &self.aims {
             draft.front(aims)?;

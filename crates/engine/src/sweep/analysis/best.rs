@@ -6,14 +6,20 @@ use std::sync::Arc;
 use talweg_core::error::{Error, Result};
 use talweg_core::table::{Column, Heading, Row, Table, rows};
 
-use super::collected::{Aim, Collected, Series};
+use super::collected::{Collected, Series};
+use super::front::Aim;
 use crate::pipeline::{Step, TableRef};
 use crate::store::Hash;
 use crate::sweep::sensitivity::noise::ties;
 
-/// A `rank` stage that is computed at each point, for its paired intervals.
+const ANSWER: &str = "answer";
+
+/// A `rank` or an `answer` stage that is computed at each point, for its paired intervals.
 pub struct Choice {
-    pub stage: String,
+    /// Its ranking, as `STAGE[.OUTPUT]`.
+    pub table: String,
+    /// The column that names a `rank` stage's samples.
+    pub sample: Option<String>,
     pub value: String,
     pub highest: bool,
 }
@@ -36,18 +42,26 @@ rows! {
 }
 
 impl Choice {
-    pub fn of(step: &Step) -> Result<Self> {
-        let (recipe, with) = (&step.recipe, &step.recipe.canonical["with"][0]);
-        if recipe.kind.name != "rank" || !recipe.by.is_empty() || recipe.labels.columns().len() > 0 {
+    pub fn of(step: &Arc<Step>) -> Result<Self> {
+        let recipe = &step.recipe;
+        let with = &recipe.canonical["with"][0];
+        let is_single = recipe.by.is_empty() && recipe.labels.columns().len() == 0 && step.replication.is_none();
+        let output = recipe.kind.outputs.iter().position(|port| port.name == "ranking");
+        let Some(output) = output.filter(|_| is_single && ["rank", ANSWER].contains(&recipe.kind.name)) else {
             return Err(Error::input(format!("`{}` is not one ranking", step.name))
-                .cause("a `rank` stage without `by` or `for_each` is needed")
+                .cause("an `answer` or a `rank` stage without `by` or `for_each` is needed")
                 .hint("name another stage"));
-        }
-        let value = with["value"].as_str().unwrap_or_default().to_owned();
-        Ok(Self { stage: step.name.clone(), value, highest: with["best"] == "highest" })
+        };
+        Ok(Self {
+            table: TableRef { step: step.clone(), output }.name(),
+            sample: with["sample"].as_str().map(str::to_owned),
+            value: with["value"].as_str().unwrap_or_default().to_owned(),
+            highest: with["best"] == "highest",
+        })
     }
 
-    /// The first ranking of one of the table's columns that rests on the same simulations, and so costs little.
+    /// A ranking of one of the table's columns that costs little more: an `answer` that the table needs anyway, or else
+    /// the first `rank` that rests on the same simulations.
     pub fn beside(table: &TableRef, headings: &[Heading], asked: Option<&Aim>, stages: &[Arc<Step>]) -> Option<Self> {
         let simulations = |step: &Arc<Step>| -> BTreeSet<Hash> {
             let above = Step::in_order([step], |step| step.identity).into_iter();
@@ -59,11 +73,12 @@ impl Choice {
         let own = simulations(&table.step);
         let fits = |step: &Arc<Step>| {
             let option = step.recipe.canonical["with"][0]["option"].as_str()?;
-            Self::of(step)
-                .ok()
-                .filter(|choice| has(&choice.value) && has(option) && is_asked(choice) && simulations(step) == own)
+            Self::of(step).ok().filter(|choice| has(&choice.value) && has(option) && is_asked(choice))
         };
-        stages.iter().find_map(fits)
+        let is_answer = |step: &&Arc<Step>| step.recipe.kind.name == ANSWER;
+        let answers = Step::in_order([&table.step], |step| step.identity).into_iter().rev().filter(is_answer);
+        let ranks = stages.iter().filter(|step| step.recipe.kind.name == "rank" && simulations(step) == own);
+        answers.chain(ranks).find_map(fits)
     }
 }
 
@@ -78,7 +93,7 @@ fn contests(parameters: &Table, options: &Column, found: Vec<(usize, [usize; 2],
 }
 
 impl Collected {
-    /// From the tables of a `rank` stage. Gives the options' column too.
+    /// From the rankings of the points. Gives the options' column too.
     pub fn ranked(&self) -> Result<Option<(String, Table)>> {
         let Some((option, options)) = self.own.columns().next() else { return Ok(None) };
         let standings = Standing::read(&self.own, "ranking")?;

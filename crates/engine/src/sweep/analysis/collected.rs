@@ -8,8 +8,6 @@ use talweg_core::table::{Column, Key, Table};
 use crate::store::Store;
 use crate::sweep::points::Points;
 use crate::sweep::request::{BATCH, Swept};
-use crate::sweep::sensitivity::noise::without_rounding;
-use crate::sweep::sensitivity::pareto;
 
 const MOST_CELLS: usize = 100_000_000;
 const MOST_GROUPS: usize = 10_000;
@@ -65,6 +63,11 @@ impl Collected {
         self.parameters.take(&self.point_of_row).beside(&self.own)
     }
 
+    /// Where a point's first row stands in the table.
+    pub fn first_row(&self, point: usize) -> usize {
+        self.point_of_row.partition_point(|&own| own < point)
+    }
+
     /// The fewest leading columns that tell the rows of each point apart, if any do.
     pub fn keys(&self, value: Option<&str>) -> Result<Option<Vec<String>>> {
         let names: Vec<String> = self.own.names().take_while(|&name| Some(name) != value).map(str::to_owned).collect();
@@ -106,28 +109,13 @@ impl Collected {
     }
 }
 
-fn numbers(table: &Table, name: &str) -> Result<Vec<Option<f64>>> {
+pub(in crate::sweep) fn numbers(table: &Table, name: &str) -> Result<Vec<Option<f64>>> {
     let column = table.column(name)?;
     if !column.kind().is_number() {
         let cause = format!("its type is {}", column.kind());
         return Err(Error::input(format!("`{name}` is not a column of numbers")).cause(cause).hint("name another"));
     }
     Ok(column.cells().map(|cell| cell.number()).collect())
-}
-
-/// A column of `--pareto`, and whether more of it is better.
-pub type Aim = (String, bool);
-
-/// The table with a `pareto` column: whether no other row is as good in both aims and better in one.
-pub fn with_front(table: &Table, aims: &[Aim; 2]) -> Result<Table> {
-    let losses = |(name, is_gain): &Aim| -> Result<Vec<Option<f64>>> {
-        Ok(without_rounding(&numbers(table, name)?)
-            .into_iter()
-            .map(|value| value.map(|value| if *is_gain { -value } else { value }))
-            .collect())
-    };
-    let pairs: Vec<_> = losses(&aims[0])?.into_iter().zip(losses(&aims[1])?).map(|(a, b)| a.zip(b)).collect();
-    table.without(&["pareto"]).beside(&Table::new([("pareto", Column::of(&pareto::front(&pairs)))])?)
 }
 
 /// Each point that has no result, with the cause.

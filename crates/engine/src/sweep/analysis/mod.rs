@@ -3,6 +3,11 @@
 mod best;
 mod collected;
 mod effects;
+mod front;
+mod regions;
 
 pub use best::Choice;
-pub use collected::{Aim, Collected, Series, invalid, with_front};
+pub(super) use collected::numbers;
+pub use collected::{Collected, Series, invalid};
+pub use front::{Aim, with_front};
+pub use regions::regions;

@@ -4,6 +4,7 @@ pub mod design;
 pub mod indices;
 pub mod noise;
 pub mod pareto;
+pub mod prim;
 
 #[cfg(test)]
 mod tests;

@@ -15,3 +15,16 @@ pub fn front(losses: &[Option<(f64, f64)>]) -> Vec<bool> {
     }
     on_front
 }
+
+/// Whether each pair of `losses` stands against all the `rivals`: none is as low in both and lower in one.
+pub fn unbeaten(losses: &[Option<(f64, f64)>], rivals: &[Option<(f64, f64)>]) -> Vec<bool> {
+    let on_front = rivals.iter().zip(front(rivals)).filter_map(|(rival, is_on)| rival.filter(|_| is_on));
+    let mut rivals: Vec<(f64, f64)> = on_front.collect();
+    rivals.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let stands = |loss: (f64, f64)| {
+        // Along a front the second loss falls, so the last that is as low in the first is the strongest.
+        let strongest = rivals[..rivals.partition_point(|rival| rival.0 <= loss.0)].last();
+        strongest.is_none_or(|&rival| rival == loss || rival.1 > loss.1)
+    };
+    losses.iter().map(|loss| loss.is_some_and(stands)).collect()
+}

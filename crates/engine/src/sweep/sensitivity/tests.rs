@@ -97,3 +97,48 @@ fn the_front_agrees_with_its_definition() {
         assert_eq!(pareto::front(&losses.iter().copied().map(Some).collect::<Vec<_>>()), expected);
     }
 }
+
+#[test]
+fn prim_finds_known_boxes_among_idle_parameters() {
+    use super::prim::{Axis, Cut, boxes};
+    for seed in 0..10 {
+        let points = super::design::latin_hypercube(2000, 5, Seed::new(seed));
+        let axis = |axis: usize, count: f64, is_ordered| Axis {
+            levels: points.iter().map(|point| (point[axis] * count) as usize).collect(),
+            is_ordered,
+        };
+        let axes = [
+            axis(0, 100.0, true),
+            axis(1, 100.0, true),
+            axis(2, 100.0, true),
+            axis(3, 100.0, true),
+            axis(4, 3.0, false),
+        ];
+        let level = |axis: usize, point: usize| axes[axis].levels[point];
+        let is_in =
+            |point: usize| (20..=69).contains(&level(0, point)) && level(1, point) >= 40 && level(4, point) != 1;
+        let found = boxes(&axes, &(0..2000).map(is_in).collect::<Vec<_>>());
+        let known = [(0, Cut::Below(20)), (0, Cut::Above(69)), (1, Cut::Below(40)), (4, Cut::Level(1))];
+        assert!(found.len() == 1 && found[0].cuts.len() == 4, "seed {seed}: {:?}", found[0].cuts);
+        assert!(known.iter().all(|cut| found[0].cuts.contains(cut)), "seed {seed}: {:?}", found[0].cuts);
+        assert_eq!((found[0].density, found[0].coverage), (1.0, 1.0));
+
+        // Two ends of one axis need two boxes, which hold 30 and 15 of its 45 levels.
+        let found = boxes(&axes, &(0..2000).map(|point| !(30..85).contains(&level(2, point))).collect::<Vec<_>>());
+        let told: Vec<_> = found.iter().map(|region| (region.cuts.clone(), region.coverage)).collect();
+        assert_eq!(told, [(vec![(2, Cut::Above(29))], 2.0 / 3.0), (vec![(2, Cut::Below(85))], 1.0 / 3.0)]);
+    }
+}
+
+#[test]
+fn a_pair_is_unbeaten_as_the_definition_says() {
+    let mut stream = Seed::new(3).stream();
+    for _ in 0..200 {
+        let mut draw = || (0..6).map(|_| Some((stream.index(5) as f64, stream.index(5) as f64))).collect::<Vec<_>>();
+        let (losses, rivals) = (draw(), draw());
+        let stands = |own: &(f64, f64)| {
+            !rivals.iter().flatten().any(|rival| rival.0 <= own.0 && rival.1 <= own.1 && rival != own)
+        };
+        assert_eq!(super::pareto::unbeaten(&losses, &rivals), losses.iter().flatten().map(stands).collect::<Vec<_>>());
+    }
+}

@@ -10,9 +10,10 @@ use talweg_core::stage::Progress;
 use super::cluster::Cluster;
 use super::queue::Queue;
 use super::task::{self, Item, Task};
-use crate::pipeline::{Step, TableRef};
+use crate::pipeline::TableRef;
 use crate::runner::Plan;
 use crate::store::Hash;
+use crate::sweep::compute::{Wanted, steps_above};
 use crate::sweep::request::{Found, Sweep};
 use crate::sweep::survey::Survey;
 
@@ -48,13 +49,13 @@ pub fn run(
         let mut items = Vec::new();
         for shared in round {
             let tables = sweep.targets(shared.point)?;
-            let steps = Step::in_order(tables.iter().map(|table| &table.step), |step| step.identity);
-            for step in steps.into_iter().filter(|step| shared.steps.contains(&step.identity)) {
+            for step in steps_above(&tables).filter(|step| shared.steps.contains(&step.identity)) {
                 let is_stored = Plan::of(sweep.store, std::slice::from_ref(step), &[])
                     .is_ok_and(|plan| plan.stored(step).is_some());
                 let table = TableRef { step: step.clone(), output: 0 };
                 if !is_stored && failure(&failed, std::slice::from_ref(&table)).is_none() {
-                    items.push((shared.point, Item::of(&sweep.points.values[shared.point], &[table])));
+                    let wanted = Wanted { tables: vec![table], unstored: Vec::new() };
+                    items.push((shared.point, Item::of(&sweep.points.values[shared.point], wanted)));
                 }
             }
         }
@@ -65,8 +66,8 @@ pub fn run(
     }
 
     let item = |&point: &usize| {
-        let tables = sweep.targets(point)?;
-        failure(&failed, &tables).map_or_else(|| Ok(Item::of(&sweep.points.values[point], &tables)), Err)
+        let wanted = survey.wanted(sweep, point)?;
+        failure(&failed, &wanted.tables).map_or_else(|| Ok(Item::of(&sweep.points.values[point], wanted)), Err)
     };
     let mut items = Vec::new();
     for (&point, item) in missing.iter().zip(missing.par_iter().map(item).collect::<Vec<_>>()) {
@@ -84,8 +85,7 @@ pub fn run(
 
 /// The error of the first failed step that the tables need.
 fn failure(failed: &HashMap<Hash, Error>, tables: &[TableRef]) -> Option<Error> {
-    let steps = Step::in_order(tables.iter().map(|table| &table.step), |step| step.identity);
-    steps.iter().find_map(|step| failed.get(&step.identity).cloned())
+    steps_above(tables).find_map(|step| failed.get(&step.identity).cloned())
 }
 
 impl Driver<'_> {

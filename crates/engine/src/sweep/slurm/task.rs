@@ -13,8 +13,9 @@ use crate::catalogue::Catalogue;
 use crate::pipeline::{Input, LoadedPipeline, Overrides, Settable, TableRef};
 use crate::runner::load;
 use crate::store::{Hash, Store};
+use crate::sweep::compute::{Wanted, compute};
 use crate::sweep::points;
-use crate::sweep::request::{BATCH, Found, Sweep, compute};
+use crate::sweep::request::{BATCH, Found, Sweep};
 
 #[derive(Serialize, Deserialize)]
 pub struct Task {
@@ -35,12 +36,13 @@ pub struct Item {
     values: Vec<Value>,
     tables: Vec<String>,
     pub identities: Vec<Hash>,
+    unstored: Vec<Hash>,
 }
 
 impl Item {
-    pub fn of(values: &[Value], tables: &[TableRef]) -> Self {
+    pub fn of(values: &[Value], Wanted { tables, unstored }: Wanted) -> Self {
         let identities = tables.iter().map(|table| table.step.identity).collect();
-        Self { values: values.to_vec(), tables: tables.iter().map(TableRef::name).collect(), identities }
+        Self { values: values.to_vec(), tables: tables.iter().map(TableRef::name).collect(), identities, unstored }
     }
 }
 
@@ -100,7 +102,7 @@ impl Task {
         write(&results_path(path), &results)
     }
 
-    fn targets(&self, loaded: &LoadedPipeline, overrides: &Overrides, item: &Item) -> Result<Vec<TableRef>> {
+    fn targets(&self, loaded: &LoadedPipeline, overrides: &Overrides, item: &Item) -> Result<Wanted> {
         let mut overrides = overrides.clone();
         for (name, value) in self.names.iter().zip(&item.values) {
             overrides.values.push(points::change(name, &loaded.location(name, "")?, value));
@@ -108,7 +110,11 @@ impl Task {
         let mut pipeline = loaded.pipeline(&overrides)?;
         let tables = item.tables.iter().map(|name| pipeline.table(name)).collect::<Result<Vec<_>>>()?;
         let is_same = tables.iter().map(|table| &table.step.identity).eq(&item.identities);
-        if is_same { Ok(tables) } else { Err(changed("the pipeline or one of its files")) }
+        if is_same {
+            Ok(Wanted { tables, unstored: item.unstored.clone() })
+        } else {
+            Err(changed("the pipeline or one of its files"))
+        }
     }
 }
 
