@@ -39,6 +39,19 @@ stages:
     inputs: {trajectories: routing.trajectories}
     with: {column: stored_m3, thresholds: $thresholds_m3, states: $states, horizon_years: $horizon_years}
 
+  # For sizing the openings. `routing` never cleans the basin, so the volume released under each strategy comes from a
+  # direct simulation of the same events.
+  direct:
+    uses: direct_basin
+    inputs: {events: events, storage: storage, openings: openings, boulders: boulders}
+    with: {thresholds_m3: $thresholds_m3, states: $states, initial_state: $initial_state, horizon_years: $horizon_years,
+           inspection_years: $inspection_years, operations: $operations, strategies: $strategies,
+           repair_years: $repair_years, max_minor: $max_minor, max_major: $max_major}
+  design:
+    uses: sql
+    inputs: {costs: costs, volumes: direct.volumes}
+    with: {query: "select strategy, cost_eur, released_m3 from costs join volumes using (strategy) order by strategy"}
+
   # For the return-period plot.
   fitted:
     uses: return_volumes
