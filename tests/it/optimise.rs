@@ -73,7 +73,12 @@ fn listed_values_are_all_tried_and_a_bound_is_warned_of() {
 fn a_winner_that_its_seed_flatters_is_found_out() {
     let project = Project::empty();
     let small = "--set scenarios=30 --set histories=50 --collect costs --format json";
-    let costs = |seed: u32| numbers(&project.json(&format!("show claret costs {} --seed {seed}", small.replace("--collect costs", ""))), "cost_eur");
+    let costs = |seed: u32| {
+        numbers(
+            &project.json(&format!("show claret costs {} --seed {seed}", small.replace("--collect costs", ""))),
+            "cost_eur",
+        )
+    };
     // The search's seed is the one of ten on which the cheapest strategy costs least, and the limit is just that cost.
     let least = |seed: u32| (costs(seed).into_iter().fold(f64::INFINITY, f64::min), seed);
     let (cost, seed) = (1..=10).map(least).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();

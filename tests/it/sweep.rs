@@ -173,13 +173,18 @@ fn a_front_marks_the_rows_that_cannot_be_told_from_it() {
 fn a_large_sweep_finds_where_each_option_wins_and_stores_three_files_a_point() {
     let project = options();
     // Option 1 now costs 0 within a box, and 9 outside it.
-    project.edit("p.yaml", "then $a else $b.1", "then (case when $a between 2 and 7 and $b.0 > 4 then 0 else 9 end) else $b.1");
+    project.edit(
+        "p.yaml",
+        "then $a else $b.1",
+        "then (case when $a between 2 and 7 and $b.0 > 4 then 0 else 9 end) else $b.1",
+    );
     let flags = "--vary a=0..10 --vary b.0=0..10 --vary b.1=4..5 --design lhs --points 300 --out out";
     assert_eq!(counts(&project, flags), "Points: 300 computed, 0 cached, 0 left out.");
     assert!(files_below(&project.path(".talweg")).len() < 3 * 300 + 20);
 
     let regions = project.read("out/tables/regions.csv");
-    let limits: Vec<Vec<&str>> = regions.lines().filter(|line| line.starts_with("1,")).map(|line| line.split(',').collect()).collect();
+    let limits: Vec<Vec<&str>> =
+        regions.lines().filter(|line| line.starts_with("1,")).map(|line| line.split(',').collect()).collect();
     assert_eq!(limits.len(), 2, "{regions}");
     for (limit, (name, from, to)) in limits.iter().zip([("a", 2.0, 7.0), ("b.0", 4.0, 10.0)]) {
         let number = |index: usize| limit[index].parse::<f64>().unwrap();
