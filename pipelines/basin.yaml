@@ -40,7 +40,7 @@ stages:
     with: {column: stored_m3, thresholds: $thresholds_m3, states: $states, horizon_years: $horizon_years}
 
   # For sizing the openings. `routing` never cleans the basin, so the volume released under each strategy comes from a
-  # direct simulation of the same events.
+  # direct simulation of the same events. Repeat any `with` of `routing` here, under the key `routing`.
   direct:
     uses: direct_basin
     inputs: {events: events, storage: storage, openings: openings, boulders: boulders}

@@ -23,8 +23,8 @@ const EVALUATIONS_EACH: usize = 40;
 #[command(visible_alias = "optimize", group = clap::ArgGroup::new("objective").required(true), after_help = "\
 Examples:
   talweg optimise claret --vary inspection_years=0.5..4 --collect costs --minimise cost_eur
-  talweg optimise my-basin --vary 'openings[1].width_m=2..6:9' --collect design \\
-      --minimise cost_eur --subject-to 'released_m3<=150000'")]
+  talweg optimise my-basin --vary 'openings[1].width_m=2..6:5' --collect design \\
+      --minimise cost_eur --subject-to 'released_m3<=323000'")]
 pub struct Args {
     #[command(flatten)]
     study: StudyArgs,

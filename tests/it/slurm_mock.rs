@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::os::unix::fs::symlink;
 use std::process::{Child, Command, Stdio};
 
-use crate::project::{Project, repository, signal, text};
+use crate::project::{Project, files_below, repository, signal, text};
 use crate::slurm::wait_until;
 
 const SWEEP: &str = "sweep p.yaml --vary x=1..6:6 --collect f --format csv --executor slurm --batch 1";
@@ -139,4 +139,15 @@ fn a_lost_task_shows_slurms_message_and_each_attempt_is_cancelled() {
     let changes: Vec<&str> =
         calls.lines().filter(|call| call.starts_with("sbatch") || call.starts_with("scancel")).collect();
     assert_eq!(changes, ["sbatch local", "scancel local", "sbatch local", "scancel local"]);
+}
+
+#[test]
+fn a_large_sweep_stores_no_more_than_on_threads() {
+    let project = project(&[]);
+    let line = "sweep p.yaml --vary x=1..200:200 --collect f --format csv";
+    let sweep = start(&project, project.command(&format!("{line} --executor slurm --batch 100")));
+    assert_eq!(text(&sweep.wait_with_output().unwrap().stdout), project.ok(&format!("{line} --store threads")));
+    let records = |store: &str| files_below(&project.path(&format!("{store}/stages")));
+    assert!(records(".talweg").len() == 200 && records(".talweg") == records("threads"));
+    assert!(!project.path(".talweg/steps").exists());
 }

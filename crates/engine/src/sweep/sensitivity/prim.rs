@@ -5,8 +5,8 @@
 const PEEL_SHARE: f64 = 0.05;
 /// A box with fewer points says nothing.
 const FEWEST_POINTS: usize = 10;
-/// A limit must raise density times coverage by this factor, or it is taken for chance.
-const LEAST_GAIN: f64 = 1.02;
+/// A limit must raise a box's merit by this factor, or it is taken for chance.
+const LEAST_GAIN: f64 = 1.03;
 /// A further box is kept only if it has this density and this coverage.
 const LEAST_DENSITY: f64 = 0.5;
 const LEAST_COVERAGE: f64 = 0.1;
@@ -58,9 +58,10 @@ struct Sample<'a> {
     points: Vec<usize>,
 }
 
-/// Density times coverage, but for a constant factor.
+/// Coverage times the square of the density, but for a constant factor. Unsquared, a box with no limits often wins.
 fn merit(hits: usize, points: usize) -> f64 {
-    if points < FEWEST_POINTS { 0.0 } else { hits as f64 * hits as f64 / points as f64 }
+    let density = hits as f64 / points as f64;
+    if points < FEWEST_POINTS { 0.0 } else { hits as f64 * density * density }
 }
 
 impl Sample<'_> {
@@ -117,15 +118,15 @@ impl Sample<'_> {
         best.1
     }
 
-    /// The best place for a cut, given the others. `None` if the box is about as good without it.
-    fn moved(&self, (axis, cut): (usize, Cut), others: &[(usize, Cut)]) -> Option<Cut> {
+    /// The best place for a cut, given the others, and the merit there. `None` if the box is about as good without it.
+    fn moved(&self, (axis, cut): (usize, Cut), others: &[(usize, Cut)]) -> Option<(f64, (usize, Cut))> {
         let level = |point: usize| self.axes[axis].levels[point];
         let mut inside = self.inside(others);
         let needed = LEAST_GAIN * merit(self.hits(&inside), inside.len());
         let cut_at = match cut {
             Cut::Level(_) => {
                 inside.retain(|&point| cut.keeps(level(point)));
-                return (merit(self.hits(&inside), inside.len()) > needed).then_some(cut);
+                return Some((merit(self.hits(&inside), inside.len()), (axis, cut))).filter(|own| own.0 > needed);
             }
             Cut::Above(_) => {
                 inside.sort_by_key(|&point| level(point));
@@ -146,16 +147,24 @@ impl Sample<'_> {
                 best = (merit(hits, points), Some(cut_at(level(tied[0]))));
             }
         }
-        best.1
+        best.1.map(|cut| (best.0, (axis, cut)))
     }
 
-    /// Pasting: each cut in turn moves to its best place or goes, twice over.
+    /// Pasting: each cut in turn moves to its best place or goes. Then the best cut that is missing is added, since thin
+    /// slices cannot pass a rim of hits to reach the misses behind it.
     fn pasted(&self, mut cuts: Vec<(usize, Cut)>) -> Vec<(usize, Cut)> {
-        for _ in 0..2 {
+        const PASSES: usize = 4;
+        for _ in 0..PASSES {
             for _ in 0..cuts.len() {
                 let cut = cuts.remove(0);
-                cuts.extend(self.moved(cut, &cuts).map(|moved| (cut.0, moved)));
+                cuts.extend(self.moved(cut, &cuts).map(|(_, moved)| moved));
             }
+            let ordered = (0..self.axes.len()).filter(|&axis| self.axes[axis].is_ordered);
+            let sides = ordered.flat_map(|axis| [(axis, Cut::Below(0)), (axis, Cut::Above(0))]);
+            let missing =
+                sides.filter(|&(axis, side)| cuts.iter().all(|&(own, cut)| own != axis || !side.replaces(cut)));
+            let added = missing.filter_map(|side| self.moved(side, &cuts)).max_by(|a, b| a.0.total_cmp(&b.0));
+            cuts.extend(added.map(|(_, cut)| cut));
         }
         cuts
     }
