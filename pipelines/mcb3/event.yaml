@@ -7,6 +7,7 @@ params:
   runs: 100
   boulders: true
   sample: false  # true draws each run's inputs from their ranges; false takes the best estimates
+  jam_window_s: ~  # boulders that arrive within this time can jam together; MCB3 takes its step, 1 s
 
 stages:
   events: {uses: read, with: {path: data/events.csv, types: {event: text}}}
@@ -26,9 +27,7 @@ stages:
   routed:
     uses: barrier_series
     inputs: {events: event_runs, structures: structure_runs, storage: storage, openings: openings, boulders: boulder_runs}
-    by: run
-    streams: run
-    with: {event: $event}
+    with: {event: $event, jam_window_s: $jam_window_s}
 
   summary:
     uses: sql

@@ -57,6 +57,21 @@ fn boulders_jam_ranges_are_sampled_and_the_basin_gets_a_maintenance_study() {
 }
 
 #[test]
+fn all_runs_at_once_give_what_one_at_a_time_gives() {
+    let project = folder();
+    project.ok("import mcb3 in --to study");
+    let tables = || {
+        ["summary --set jam_window_s=2.5", "routed", "first_run"]
+            .map(|table| project.table(&format!("show study {table} --set runs=40 --set sample=true")))
+    };
+    let at_once = tables();
+    assert_eq!(at_once[2][1], at_once[1][1], "the traced run is the first");
+    assert_ne!(numbers(&at_once[0], "released_m3"), numbers(&at_once[1], "released_m3"));
+    project.edit("study/pipeline.yaml", "uses: barrier_series", "uses: barrier_series\n    by: run\n    streams: run");
+    assert_eq!(tables(), at_once);
+}
+
+#[test]
 fn a_faulty_folder_is_refused_at_its_line() {
     let refuses = |file: &str, old: &str, new: &str, words: &[&str]| {
         let project = folder();

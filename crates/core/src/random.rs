@@ -18,6 +18,12 @@ impl Seed {
         Self(scramble(scramble(self.0) ^ index))
     }
 
+    /// The branch of an item that has a label, as `streams` gives one to each group of a stage.
+    pub fn labelled(self, label: &str) -> Self {
+        let hash = blake3::hash(label.as_bytes());
+        self.item(hash.as_bytes()[..8].iter().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
+    }
+
     #[inline]
     pub fn stream(self) -> Stream {
         Stream(Xoshiro256PlusPlus::seed_from_u64(self.0))

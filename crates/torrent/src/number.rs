@@ -33,6 +33,8 @@ pub trait Number:
     fn largest(self) -> f64;
     fn above(self, other: Self) -> Self::Condition;
     fn at_least(self, other: Self) -> Self::Condition;
+    /// Whether it holds in some lane.
+    fn any(condition: Self::Condition) -> bool;
     fn select(condition: Self::Condition, if_true: Self, if_false: Self) -> Self;
 }
 
@@ -82,6 +84,11 @@ impl Number for f64 {
     #[inline(always)]
     fn at_least(self, other: f64) -> bool {
         self >= other
+    }
+
+    #[inline(always)]
+    fn any(condition: bool) -> bool {
+        condition
     }
 
     #[inline(always)]

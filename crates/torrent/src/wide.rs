@@ -11,7 +11,9 @@ use crate::number::Number;
 /// No CPU has more lanes, and each one's count divides this.
 pub const MOST_LANES: usize = 8;
 
+/// It is aligned, so that no load or store straddles two lines of the cache.
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 pub struct Wide<S: Simd>(S, S::f64s);
 
 /// True or false in each lane.
@@ -98,6 +100,16 @@ impl<S: Simd> Number for Wide<S> {
     #[inline(always)]
     fn at_least(self, other: Self) -> Mask<S> {
         Mask(self.0, self.0.greater_than_or_equal_f64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    fn any(condition: Mask<S>) -> bool {
+        let marks = Self::select(condition, Self::splat(condition.0, -0.0), Self::splat(condition.0, 0.0));
+        let mut bits = 0;
+        for lane in 0..Self::LANES {
+            bits |= marks[lane].to_bits();
+        }
+        bits != 0
     }
 
     #[inline(always)]

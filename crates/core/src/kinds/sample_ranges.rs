@@ -66,23 +66,17 @@ impl Stage for SampleRanges {
         }
         let (runs, rows): (Vec<usize>, Vec<usize>) =
             (1..=self.runs.get()).flat_map(|run| (0..table.len()).map(move |row| (run, row))).unzip();
-        let (copies, mut columns) = (table.take(&rows), vec![("run", Column::of(&runs))]);
+        let mut columns = vec![("run", Column::of(&runs))];
         for (index, (Heading { name, .. }, has_range)) in kept(&headings).into_iter().enumerate() {
             if !has_range {
-                columns.push((name, copies.column(name)?.clone()));
+                columns.push((name, table.select(&[name])?.take(&rows).column(name)?.clone()));
                 continue;
             }
             let ranges = self.ranges(table, name)?;
             let draw = |(&number, &row): (&usize, &usize)| {
                 let [low, peak, high] = ranges[row]?;
-                Some(
-                    run.seed
-                        .item(index as u64)
-                        .item(row as u64)
-                        .item(number as u64)
-                        .stream()
-                        .triangular(low, peak, high),
-                )
+                let stream = || run.seed.item(index as u64).item(row as u64).item(number as u64).stream();
+                Some(if low == high { high } else { stream().triangular(low, peak, high) })
             };
             columns.push((name, Column::of(&runs.iter().zip(&rows).map(draw).collect::<Vec<_>>())));
         }

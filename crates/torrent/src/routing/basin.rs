@@ -31,16 +31,24 @@ pub(super) struct Windows<N = f64> {
     pub length_s: N,
 }
 
-impl Settings {
-    /// For the step that ends at `time_s`. Windows follow each other from the start of the event, whatever the step.
+/// Cuts an event into windows. They follow each other from its start, whatever the step.
+#[derive(Clone, Copy)]
+pub(super) struct WindowGrid {
+    window_s: Option<f64>,
+    windows_per_s: f64,
+}
+
+impl WindowGrid {
+    pub fn of(settings: &Settings) -> Self {
+        Self { window_s: settings.jam_window_s, windows_per_s: 1.0 / settings.jam_window_s.unwrap_or(settings.step_s) }
+    }
+
+    /// For the step that ends at `time_s`.
     #[inline(always)]
-    pub(super) fn windows<N: Number>(&self, time_s: N, step_s: N) -> Windows<N> {
-        let Some(window_s) = self.jam_window_s else {
-            return Windows { count: time_s.constant(1.0), length_s: step_s };
-        };
-        let per_s = 1.0 / window_s;
-        let ended = (time_s * per_s + WINDOW_SLACK).whole_part();
-        let ended_before = ((time_s - step_s) * per_s + WINDOW_SLACK).whole_part();
+    pub fn in_step<N: Number>(self, time_s: N, step_s: N) -> Windows<N> {
+        let Some(window_s) = self.window_s else { return Windows { count: time_s.constant(1.0), length_s: step_s } };
+        let ended = (time_s * self.windows_per_s + WINDOW_SLACK).whole_part();
+        let ended_before = ((time_s - step_s) * self.windows_per_s + WINDOW_SLACK).whole_part();
         Windows { count: ended - ended_before, length_s: time_s.constant(window_s) }
     }
 }

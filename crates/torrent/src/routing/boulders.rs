@@ -14,7 +14,7 @@ const SMALLEST_MEAN_DIAMETER_M: f64 = 0.05;
 pub struct BoulderClass {
     pub(super) diameter_min_m: f64,
     diameter_max_m: f64,
-    packets_per_m3: f64,
+    pub(super) packets_per_m3: f64,
     pub(super) boulders_per_m3: f64,
     /// -1 / ln(1 - chance): turns an exponential draw into a geometric one.
     gap_packets: f64,
@@ -51,7 +51,7 @@ impl BoulderClass {
     /// The whole number of packets nearest to a volume.
     #[inline(always)]
     pub(super) fn packets<N: Number>(&self, volume_m3: N) -> N {
-        (volume_m3 * self.packets_per_m3 + 0.5).whole_part()
+        packets_in(volume_m3, volume_m3.constant(self.packets_per_m3))
     }
 
     /// The packets that pass before the next boulder. Counting these gaps down gives the same law as a
@@ -70,6 +70,7 @@ impl BoulderClass {
         })
     }
 
+    #[inline]
     pub(super) fn diameter_m(&self, stream: &mut Stream) -> f64 {
         self.diameter_min_m + stream.uniform() * (self.diameter_max_m - self.diameter_min_m)
     }
@@ -90,14 +91,19 @@ impl BoulderClass {
     }
 }
 
-/// Counts down one opening's gaps, one for each class, by the volume that has passed it. Gives the lowest gap, or
-/// zero if that is lower: below zero, a boulder has come.
 #[inline(always)]
-pub(super) fn count_down<N: Number>(gaps: &mut [N], classes: &[BoulderClass], passed_m3: N) -> N {
+pub(super) fn packets_in<N: Number>(volume_m3: N, packets_per_m3: N) -> N {
+    (volume_m3 * packets_per_m3 + 0.5).whole_part()
+}
+
+/// Counts down one opening's gaps, one for each class, by some windows in each of which a volume passed it. Gives
+/// the lowest gap, or zero if that is lower: below zero, a boulder has come.
+#[inline(always)]
+pub(super) fn count_down<N: Number>(gaps: &mut [N], classes: &[BoulderClass], passed_m3: N, windows: N) -> N {
     let mut lowest = passed_m3.constant(0.0);
-    if passed_m3.largest() > 0.0 {
+    if N::any(passed_m3.above(lowest)) {
         for (gap, class) in gaps.iter_mut().zip(classes) {
-            *gap = *gap - class.packets(passed_m3);
+            *gap = *gap - class.packets(passed_m3) * windows;
             lowest = lowest.min(*gap);
         }
     }

@@ -1,17 +1,18 @@
 //! One event through structures in series. Each one's outflow, with the boulders that it let by, feeds the next.
 //!
-//! The transfers are those of the authors' program MCB3.
+//! `chain_batch.rs` takes the same steps for many runs at once.
 
 use talweg_core::random::{Seed, Stream};
 
 use super::basin::{Basin, BasinState};
-use super::boulders::BoulderClass;
 use super::event::{Routed, Trace};
 use super::inflow::Inflow;
 use super::opening::Jam;
 use super::pool::Moment;
+use super::transfer::{Boulder, Mixer, chances_at_source, getting_past, hazard_per_packet, pick_opening, run_down};
 use crate::scenarios::Hydrograph;
 
+#[derive(Clone)]
 pub struct Structure {
     /// All have the same settings, and the same boulder classes, largest first.
     pub basin: Basin,
@@ -20,7 +21,16 @@ pub struct Structure {
     pub mixing_m3: Option<f64>,
 }
 
+/// One run: an event that the first basin admits, and the structures as it finds them.
+pub struct SeriesJob {
+    /// From upstream down.
+    pub structures: Vec<Structure>,
+    pub inflow: Hydrograph,
+    pub seed: Seed,
+}
+
 /// What became of the event at one structure.
+#[derive(Clone)]
 pub struct RoutedStructure {
     pub routed: Routed,
     pub final_stored_m3: f64,
@@ -29,6 +39,7 @@ pub struct RoutedStructure {
     pub steps: Vec<RoutedStep>,
 }
 
+#[derive(Clone)]
 pub struct RoutedStep {
     pub time_s: f64,
     /// The mean over the step.
@@ -53,8 +64,8 @@ enum Boulders {
 /// The boulders that got past a structure in one window.
 struct Passed {
     step: usize,
-    /// For each class.
-    counts: Vec<u32>,
+    /// The class of each, in rising order.
+    classes: Vec<usize>,
 }
 
 /// A transfer, as the inflow of the structure that receives it.
@@ -62,7 +73,7 @@ struct UpstreamFlow<'a> {
     flow: &'a Transfer,
     basin: &'a Basin,
     stream: Stream,
-    /// For each opening and class, an exponential draw that the passing packets use up.
+    /// For each opening and class, the clock of `run_down`.
     clocks: Vec<Vec<f64>>,
     /// For each opening.
     arrived: Vec<Arrivals>,
@@ -78,22 +89,9 @@ struct Arrivals {
     tested: usize,
 }
 
-#[derive(Clone, Copy)]
-struct Boulder {
-    diameter_m: f64,
-    class: usize,
-}
-
 impl Transfer {
     fn step_at(&self, time_s: f64) -> usize {
-        ((time_s / self.step_s - 1e-6).ceil() as usize).min(self.volumes_m3.len() - 1)
-    }
-}
-
-impl UpstreamFlow<'_> {
-    fn add(&mut self, opening: usize, class: usize) {
-        let diameter_m = self.basin.classes[class].diameter_m(&mut self.stream);
-        self.arrived[opening].boulders.push(Boulder { diameter_m, class });
+        ((time_s / self.step_s).ceil() as usize).min(self.volumes_m3.len() - 1)
     }
 }
 
@@ -109,39 +107,23 @@ impl Inflow for UpstreamFlow<'_> {
     fn pass(&mut self, time_s: f64, window_s: f64, discharges_m3s: impl Iterator<Item = f64> + Clone) -> bool {
         let step = self.flow.step_at(time_s);
         let window = self.passed.len();
-        self.passed.push(Passed { step, counts: vec![0; self.basin.classes.len()] });
+        self.passed.push(Passed { step, classes: Vec::new() });
+        let classes = &self.basin.classes;
         match &self.flow.boulders {
             Boulders::Chances(chances) => {
                 for (opening, discharge_m3s) in discharges_m3s.enumerate() {
-                    for (class, &chance) in chances[step].iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
-                        // Each packet uses up -ln(1 - chance) of the clock, which makes the count binomial.
-                        let use_up = -libm::log1p(-chance.min(1.0 - 1e-12));
-                        let mut packets = self.basin.classes[class].packets(discharge_m3s * window_s);
-                        while self.clocks[opening][class] < packets * use_up {
-                            packets -= (self.clocks[opening][class] / use_up).floor() + 1.0;
-                            self.clocks[opening][class] = self.stream.exponential();
-                            self.add(opening, class);
-                        }
-                        self.clocks[opening][class] -= packets * use_up;
+                    let arrived = &mut self.arrived[opening].boulders;
+                    for (class, clock) in self.clocks[opening].iter_mut().enumerate() {
+                        let packets = classes[class].packets(discharge_m3s * window_s);
+                        let arrive = |stream: &mut Stream| arrived.push(Boulder::drawn(classes, class, stream));
+                        run_down(clock, packets, hazard_per_packet(chances[step][class]), &mut self.stream, arrive);
                     }
                 }
             }
             Boulders::Counts(passed) => {
-                let total_m3s: f64 = discharges_m3s.clone().sum();
-                for class in passed[window]
-                    .counts
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(class, &count)| std::iter::repeat_n(class, count as usize))
-                {
-                    // An opening is picked by its share of the outflow. With none, the boulder stays in the basin.
-                    let mut left_m3s = self.stream.uniform() * total_m3s;
-                    let is_picked = |discharge_m3s: f64| {
-                        left_m3s -= discharge_m3s;
-                        left_m3s < 0.0
-                    };
-                    if let Some(opening) = discharges_m3s.clone().position(is_picked) {
-                        self.add(opening, class);
+                for &class in &passed[window].classes {
+                    if let Some(opening) = pick_opening(discharges_m3s.clone(), &mut self.stream) {
+                        self.arrived[opening].boulders.push(Boulder::drawn(classes, class, &mut self.stream));
                     }
                 }
             }
@@ -156,16 +138,11 @@ impl Inflow for UpstreamFlow<'_> {
         Some(boulder.diameter_m)
     }
 
-    /// The two largest boulders make a lateral jam, and any that is too tall for a slot a vertical one.
     fn settled(&mut self, opening: usize, before: Jam, after: Jam) {
         let mut boulders = std::mem::take(&mut self.arrived[opening]).boulders;
-        boulders.sort_by(|a, b| b.diameter_m.total_cmp(&a.diameter_m));
-        let tallest_m = self.basin.openings[opening].tallest_boulder_m(before);
         let Some(passed) = self.passed.last_mut() else { return };
-        for &Boulder { diameter_m, class } in boulders.iter().skip(if after.height_m > before.height_m { 2 } else { 0 })
-        {
-            passed.counts[class] += u32::from(diameter_m <= tallest_m);
-        }
+        passed.classes.extend(getting_past(&mut boulders, &self.basin.openings[opening], before, after));
+        passed.classes.sort_unstable();
     }
 }
 
@@ -175,45 +152,14 @@ impl Trace for Vec<(f64, Moment)> {
     }
 }
 
-/// The chance for each class, where `volume_m3` holds `counts` boulders. A class shares the room that larger ones leave.
-fn chances(classes: &[BoulderClass], counts: impl Iterator<Item = f64>, volume_m3: f64) -> Vec<f64> {
-    let mut room_m3 = volume_m3;
-    let chance = |(class, count): (&BoulderClass, f64)| {
-        let taken_m3 = count * class.packet_m3();
-        let chance = if room_m3 > 0.0 { (taken_m3 / room_m3).min(1.0) } else { 0.0 };
-        room_m3 -= taken_m3;
-        chance
-    };
-    classes.iter().zip(counts).map(chance).collect()
-}
-
-/// At each step, the chances that the last `mixing_m3` of flow give.
-fn mixed(classes: &[BoulderClass], volumes_m3: &[f64], counts: &[Vec<u32>], mixing_m3: f64) -> Vec<Vec<f64>> {
-    let mut start = 0;
-    let mut held = vec![0; classes.len()];
-    let window = |step: usize| {
-        for (held, count) in held.iter_mut().zip(&counts[step]) {
-            *held += count;
-        }
-        while start + 1 < step && volumes_m3[step] - volumes_m3[start + 1] >= mixing_m3 {
-            start += 1;
-            for (held, count) in held.iter_mut().zip(&counts[start]) {
-                *held -= count;
-            }
-        }
-        chances(classes, held.iter().map(|&count| f64::from(count)), volumes_m3[step] - volumes_m3[start])
-    };
-    (0..counts.len()).map(window).collect()
-}
-
-/// Routes an event that the first basin admits.
-pub fn route_in_series(structures: &[Structure], inflow: &Hydrograph, seed: Seed) -> Vec<RoutedStructure> {
+/// Routes one run, a structure at a time, and keeps every step.
+pub fn route_in_series(SeriesJob { structures, inflow, seed }: &SeriesJob) -> Vec<RoutedStructure> {
     let Some(first) = structures.first().map(|first| &first.basin) else { return Vec::new() };
     let step_s = first.settings.step_s;
     let duration_s = first.duration_s(inflow);
     let classes = &first.classes;
     let steps = (duration_s / step_s).ceil() as usize + 1;
-    let at_source = chances(classes, classes.iter().map(|class| class.boulders_per_m3), 1.0);
+    let at_source = chances_at_source(classes).collect();
     let volumes_m3 = (0..steps).map(|step| inflow.delivered_m3(step as f64 * step_s)).collect();
     let mut flow = Transfer { step_s, volumes_m3, boulders: Boulders::Chances(vec![at_source; steps]) };
     let mut peak_in_m3s = inflow.peak_m3s;
@@ -243,13 +189,16 @@ pub fn route_in_series(structures: &[Structure], inflow: &Hydrograph, seed: Seed
         }
         let boulders = match *mixing_m3 {
             Some(mixing_m3) => {
-                let mut counts = vec![vec![0; classes.len()]; steps];
-                for window in &passed {
-                    for (total, count) in counts[window.step].iter_mut().zip(&window.counts) {
-                        *total += count;
-                    }
+                let mut mixer = Mixer::new(mixing_m3, classes.len());
+                let mut chances = vec![vec![0.0; classes.len()]];
+                let mut later = &passed[..];
+                for (step, &volume_m3) in volumes_m3.iter().enumerate().skip(1) {
+                    let windows;
+                    (windows, later) = later.split_at(later.partition_point(|window| window.step <= step));
+                    mixer.add_step(volume_m3, windows.iter().flat_map(|window| &window.classes).copied());
+                    chances.push(mixer.chances(classes).collect());
                 }
-                Boulders::Chances(mixed(classes, &volumes_m3, &counts, mixing_m3))
+                Boulders::Chances(chances)
             }
             None => Boulders::Counts(passed),
         };
@@ -263,6 +212,8 @@ pub fn route_in_series(structures: &[Structure], inflow: &Hydrograph, seed: Seed
 #[cfg(test)]
 mod tests {
     use super::super::basin::Settings;
+    use super::super::boulders::BoulderClass;
+    use super::super::chain_batch::{SeriesKernel, route_series_batch};
     use super::super::opening::{Opening, Shape};
     use super::super::storage::Storage;
     use super::*;
@@ -281,10 +232,14 @@ mod tests {
         Hydrograph::new(8000.0, 60.0, 50.0).unwrap()
     }
 
+    fn route(structures: &[Structure], seed: u64) -> Vec<RoutedStructure> {
+        route_in_series(&SeriesJob { structures: structures.to_vec(), inflow: event(), seed: Seed::new(seed) })
+    }
+
     #[test]
     fn the_first_structure_is_routed_as_alone_and_no_volume_is_lost() {
         let structures = [structure(3.0, 0.0, None), structure(2.0, 0.0, None)];
-        let [first, second] = &route_in_series(&structures, &event(), Seed::new(1))[..] else { panic!() };
+        let [first, second] = &route(&structures, 1)[..] else { panic!() };
         let alone =
             structures[0].basin.route(&mut structures[0].state.clone(), &event(), &mut Seed::new(1).stream(), &mut ());
         // The same steps on the same volumes, so only rounding can differ.
@@ -299,7 +254,7 @@ mod tests {
         let mean_jam_m = |first_width_m: f64, mixing_m3| {
             let mut structures = [structure(first_width_m, 1.0, mixing_m3), structure(1.9, 1.0, None)];
             structures[1].basin.storage = Storage::new(&[(0.0, 0.0), (1.0, 20.0)]).unwrap();
-            let jam_m = |run| route_in_series(&structures, &event(), Seed::new(run))[1].final_stored_m3 / 20.0;
+            let jam_m = |run| route(&structures, run)[1].final_stored_m3 / 20.0;
             (0..200).map(jam_m).sum::<f64>() / 200.0
         };
         // A few boulders come while the basin refills behind a new jam, and are not counted: about one in eight.
@@ -309,11 +264,54 @@ mod tests {
         assert!(mean_jam_m(1.9, None) < 0.1, "a slit that holds every boulder passes none on");
     }
 
+    /// A barrier, a bridge and a barrier, with drawn sizes, deposits and boulders.
+    fn drawn_job(draws: &mut Stream, jam_window_s: Option<f64>, mixing_m3: [Option<f64>; 3]) -> SeriesJob {
+        let mut between = |low: f64, high: f64| low + (high - low) * draws.uniform();
+        let settings = Settings { step_s: 1.0, jam_window_s, duration_factor: 3.0, discharge_coefficient: 0.65 };
+        let class = |low_m, high_m, count| BoulderClass::new(low_m, high_m, count, 1000.0).unwrap();
+        let classes = vec![class(1.0, 2.5, between(1.0, 8.0)), class(0.5, 1.0, between(10.0, 60.0))];
+        let mut structures = Vec::new();
+        for (index, mixing_m3) in mixing_m3.into_iter().enumerate() {
+            let storage = match index {
+                1 => Storage::wedge(0.0, 6.0, 0.1, between(0.02, 0.08)),
+                _ => Storage::new(&[(0.0, 0.0), (1.0, between(2.0, 50.0)), (4.0, between(300.0, 900.0))]).unwrap(),
+            };
+            let slot = Opening::new(Shape::Slot, between(2.0, 5.0), 0.0, Some(between(1.5, 3.0)), None).unwrap();
+            let weir = Opening::new(Shape::Weir, between(1.5, 4.0), 2.0, Some(5.0), Some(60.0)).unwrap();
+            let basin = Basin::new(storage, vec![slot.as_in_mcb3(), weir.as_in_mcb3()], classes.clone(), settings);
+            structures.push(Structure {
+                state: basin.filled_to(between(0.0, 1.5), between(0.0, 0.5)),
+                basin,
+                mixing_m3,
+            });
+        }
+        let inflow = Hydrograph::new(between(1000.0, 4000.0), between(30.0, 60.0), 10.0).unwrap();
+        SeriesJob { structures, inflow, seed: Seed::new(draws.index(1 << 30) as u64) }
+    }
+
     #[test]
-    fn mixing_spreads_a_boulder_over_the_stated_volume() {
-        let class = BoulderClass::new(2.0, 2.0, 1.0, 1000.0).unwrap();
-        let counts = [0, 1, 0, 0, 0].map(|count| vec![count]);
-        let found = mixed(&[class], &[0.0, 50.0, 100.0, 150.0, 200.0], &counts, 100.0).concat();
-        assert_eq!(found, [0.0, class.packet_m3() / 50.0, class.packet_m3() / 100.0, 0.0, 0.0]);
+    fn a_batch_gives_the_bits_of_single_runs_at_any_width() {
+        let numbers = |runs: Vec<Vec<RoutedStructure>>| -> Vec<_> {
+            runs.concat().iter().map(|found| (found.routed, found.final_stored_m3, found.peak_in_m3s)).collect()
+        };
+        let mut draws = Seed::new(1).stream();
+        for jam_window_s in [None, Some(0.3), Some(2.7)] {
+            let mut jobs = Vec::new();
+            // More runs than lanes, and fewer than a vector.
+            for (runs, mixing_m3) in
+                [(45, [None, Some(200.0), None]), (38, [Some(500.0), None, Some(9.0)]), (3, [None; 3])]
+            {
+                jobs.extend((0..runs).map(|_| drawn_job(&mut draws, jam_window_s, mixing_m3)));
+            }
+            let expected = numbers(jobs.iter().map(route_in_series).collect());
+            assert_eq!(numbers(route_series_batch(&jobs)), expected);
+            assert_eq!(numbers(pulp::Arch::Scalar.dispatch(SeriesKernel { jobs: &jobs[..45] })), expected[..3 * 45]);
+            // Boulders do reach the last structure: with other draws, most runs end otherwise there.
+            for job in &mut jobs {
+                job.seed = job.seed.item(1);
+            }
+            let others = numbers(route_series_batch(&jobs));
+            assert!(others.iter().zip(&expected).skip(2).step_by(3).filter(|(a, b)| a.1 != b.1).count() > 40);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use talweg_core::random::Stream;
 
-use super::basin::{Basin, BasinState};
+use super::basin::{Basin, BasinState, WindowGrid};
 use super::inflow::{DebrisFlow, Inflow};
 use super::opening::Jam;
 use super::pool::{Moment, Outlet, Pool, outflow_m3s};
@@ -52,6 +52,7 @@ impl Basin {
         let mut outlets = Vec::new();
         let mut pool = self.start(state, duration_s, &mut outlets);
         let mut segment = 0;
+        let grid = WindowGrid::of(&self.settings);
         trace.moment(0.0, pool.now);
         while !pool.is_over(inflow.end_s()) {
             pool.begin_step(self.settings.step_s);
@@ -63,7 +64,7 @@ impl Basin {
             pool.end_step(next);
             trace.moment(pool.time_s, next);
 
-            let windows = self.settings.windows(pool.time_s, pool.step_s);
+            let windows = grid.in_step(pool.time_s, pool.step_s);
             for _ in 0..windows.count as usize {
                 if !inflow.pass(pool.time_s, windows.length_s, outlets.iter().map(|outlet| outlet.discharge_m3s)) {
                     continue;

@@ -49,7 +49,7 @@ impl Inflow for DebrisFlow<'_> {
         let mut any = false;
         for (index, discharge_m3s) in discharges_m3s.enumerate() {
             let gaps = &mut self.gaps[index * self.classes.len()..];
-            any |= count_down(gaps, self.classes, discharge_m3s * window_s) < 0.0;
+            any |= count_down(gaps, self.classes, discharge_m3s * window_s, 1.0) < 0.0;
         }
         any
     }

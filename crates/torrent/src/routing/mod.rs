@@ -6,13 +6,16 @@ mod basin;
 mod batch;
 mod boulders;
 mod chain;
+mod chain_batch;
 mod event;
 mod inflow;
 mod lanes;
 mod opening;
 mod pool;
+mod pools;
 pub(crate) mod stages;
 mod storage;
+mod transfer;
 
 #[cfg(test)]
 mod tests;
@@ -20,7 +23,8 @@ mod tests;
 pub use basin::{Basin, BasinState, Settings};
 pub use batch::Job;
 pub use boulders::BoulderClass;
-pub(crate) use chain::{Structure, route_in_series};
+pub(crate) use chain::{RoutedStructure, SeriesJob, Structure, route_in_series};
+pub(crate) use chain_batch::route_series_batch;
 pub use event::{Routed, Trace};
 pub use opening::{Jam, Opening, Shape};
 pub(crate) use pool::Moment;

@@ -191,11 +191,11 @@ impl<N: Number> Rating<N> {
     #[inline(always)]
     pub fn discharge_m3s(&self, level_m: N) -> N {
         let zero = level_m.constant(0.0);
-        let head_m = (level_m - self.sill_m).max(zero);
         // Square roots are the dearest part of a step, and most openings are dry or closed.
-        if head_m.largest() <= 0.0 {
+        if !N::any(level_m.above(self.sill_m)) {
             return zero;
         }
+        let head_m = (level_m - self.sill_m).max(zero);
         let above_top_m = (level_m - self.top_m).max(zero);
         let open_m3s = weir_m3s(self.rectangle, self.wings, head_m);
         let cut_off_m3s = weir_m3s(self.lintel, self.wings, above_top_m);

@@ -1,38 +1,38 @@
 use indexmap::IndexMap;
+use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use talweg_core::error::{Error, Result, quoted};
+use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative, Positive, Probability};
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, Usual, declared, refused};
-use talweg_core::table::{Heading, Row, Table, rows};
+use talweg_core::table::{Column, Heading, Kind, Row, Table, rows};
 
+use super::barriers::{Barriers, Level, STORAGE, STRUCTURES, StructureRow, listed_twice};
+use super::runs::{RUN, RowsByRun};
 use super::site;
-use super::slips::{self, Extent};
-use crate::routing::{Basin, Opening, Settings, Storage, Structure, route_in_series};
+use crate::routing::{RoutedStructure, SeriesJob, Settings, route_in_series, route_series_batch};
 use crate::scenarios::Hydrograph;
+use crate::scenarios::stages::limits::check_rows;
 
 const EVENTS: &str = "events";
-const STRUCTURES: &str = "structures";
-const STORAGE: &str = "storage";
-/// Every step is kept in memory, to feed the next structure.
+/// The inputs that may differ from run to run. The first that has the column says which runs there are.
+const SAMPLED: [&str; 3] = [EVENTS, STRUCTURES, site::BOULDERS.name];
+const SETTINGS: Settings =
+    Settings { step_s: 1.0, jam_window_s: None, duration_factor: 3.0, discharge_coefficient: 0.65 };
+/// A traced run keeps every step and window in memory, to feed the next structure.
 const MOST_STEPS: f64 = 1e6;
+/// Runs that one thread routes side by side. Results do not depend on it.
+const SIDE_BY_SIDE: usize = 512;
 
-const AS_FRACTION: &str = "give slopes as fractions: 3 % is 0.03";
-/// No deposit is so steep, so a slope above it is in percent.
-const STEEPEST: f64 = 0.5;
 const USUAL_EVENTS: &[Usual] = &[
     Usual::new("volume_m3", 200.0..=2e7, "give it in m3, and not in thousands"),
     Usual::new("peak_m3s", 0.5..=3000.0, "give it in m3/s"),
 ];
-const USUAL_STRUCTURES: &[Usual] = &[
-    Usual::new("deposit_m", 0.0..=40.0, "give a height in metres above the lowest opening, and not a level"),
-    Usual::new("jam_m", 0.0..=40.0, "give a height in metres above the lowest opening, and not a level"),
-    Usual::new("mixing_m3", 50.0..=2e7, "give it in m3, and not in thousands"),
-    Usual::new("channel_width_m", 0.5..=200.0, "give it in metres"),
-    Usual::new("channel_slope", 0.0..=STEEPEST, AS_FRACTION),
-];
 
 /// Routes one event through barriers and bridges in series, by the rules of the program MCB3.
+///
+/// If `events`, `structures` or `boulders` has a column `run` of whole numbers, each run is routed with its own rows, and
+/// the outputs start with that column. The results are those of `by: run` with `streams: run`, and come much sooner.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct BarrierSeries {
@@ -59,32 +59,6 @@ rows! {
         time_lag: Probability,
         /// The slope of its deposit, as a fraction.
         deposition_slope: NonNegative,
-    }
-
-    struct StructureRow {
-        /// Its name.
-        structure: String,
-        /// The height of the deposit before the event, above the lowest opening's base.
-        deposit_m: Option<NonNegative>,
-        /// The height up to which the openings are jammed before it.
-        jam_m: Option<NonNegative>,
-        /// The boulders that get past are spread through this volume. If empty, they reach the next structure at once.
-        mixing_m3: Option<Positive>,
-        /// For a bridge, which has no storage curve: the channel's width.
-        channel_width_m: Option<Positive>,
-        /// For a bridge: the channel's slope, as a fraction.
-        channel_slope: Option<Positive>,
-    }
-
-    struct Level {
-        /// The barrier.
-        structure: String,
-        /// The curve's slope of deposit. The event's is interpolated, and takes the nearest curve beyond their range.
-        deposition_slope: NonNegative,
-        /// The level at the barrier.
-        level_m: f64,
-        /// The volume stored below it.
-        volume_m3: NonNegative,
     }
 
     struct Summary {
@@ -144,169 +118,196 @@ impl Stage for BarrierSeries {
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
         inputs.require(site::OPENINGS.name, "structure")?;
-        Ok(Some(declared::<Self>()))
+        if let Some(input) = [site::OPENINGS.name, STORAGE].into_iter().find(|input| inputs.has(input, RUN)) {
+            let hint = "add `by: run` and `streams: run` to this stage, or leave the column out";
+            return Err(refused(input)(Invalid::new("it has a column `run`, but all runs share this table", hint)));
+        }
+        let mut outputs = declared::<Self>();
+        if SAMPLED.iter().any(|input| inputs.has(input, RUN)) {
+            for headings in &mut outputs {
+                headings.insert(0, Heading::new(RUN, Kind::Integer));
+            }
+        }
+        Ok(Some(outputs))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let events = run.rows::<Event>(EVENTS)?;
-        let row = events.iter().position(|event| event.event == self.event);
-        let row = row.ok_or_else(|| Error::unknown("event", &self.event, events.iter().map(|event| &event.event)))?;
-        let volume_m3 = events[row].volume_m3.get();
-        let peak_m3s = events[row].peak_m3s.get();
-        let event = &events[row];
-        let in_event = |invalid: Invalid| refused(EVENTS)(invalid.at_row(row));
-        let inflow = Hydrograph::new(volume_m3, peak_m3s, event.time_lag.get() * (2.0 * volume_m3 / peak_m3s))
-            .map_err(in_event)?;
-
-        let sites = run.rows::<StructureRow>(STRUCTURES)?;
         run.check_usual(EVENTS, USUAL_EVENTS);
-        run.check_usual(STRUCTURES, USUAL_STRUCTURES);
-        check_slope(run, event.deposition_slope.get(), row, &sites)?;
-        check_names(run, &self.event, &events, &sites)?;
-        let jam_window_s = self.jam_window_s.map(Positive::get);
-        let settings = Settings { step_s: 1.0, jam_window_s, duration_factor: 3.0, discharge_coefficient: 0.65 };
-        let structures = structures(run, &sites, event.deposition_slope.get(), settings)?;
-        for Structure { basin, .. } in &structures {
-            basin.admit(&inflow).map_err(in_event)?;
-            if basin.duration_s(&inflow) > MOST_STEPS {
-                return Err(in_event(Invalid::new(
-                    format!("it lasts over the limit of {MOST_STEPS} s"),
-                    "check its volume and peak",
-                )));
+        let inputs = Inputs { events, event_rows: RowsByRun::of(run, EVENTS)?, barriers: Barriers::read(run)? };
+        let sampled = [&inputs.event_rows, &inputs.barriers.site_rows, &inputs.barriers.class_rows];
+        let listed = sampled.into_iter().find_map(RowsByRun::numbers);
+        let has_runs = listed.is_some();
+        let numbers = listed.map_or(vec![None], |numbers| numbers.into_iter().map(Some).collect());
+        if self.traced {
+            self.check_length(&inputs, &numbers)?;
+        }
+
+        run.progress.expect(numbers.len());
+        // Gathering before `?` makes the error that of the first run, whichever thread fails first.
+        let parts: Vec<Result<Part>> =
+            numbers.par_chunks(SIDE_BY_SIDE).map(|numbers| self.route(run, &inputs, numbers)).collect();
+        let mut summaries = Labelled::default();
+        let mut steps = Labelled::default();
+        let mut warnings = Vec::new();
+        for part in parts {
+            let part = part?;
+            summaries.append(part.summaries);
+            steps.append(part.steps);
+            warnings.extend(part.warnings);
+        }
+        for warning in first_of_each_kind(warnings) {
+            run.warn(warning);
+        }
+        Ok(vec![summaries.table(has_runs)?, steps.table(has_runs)?])
+    }
+}
+
+struct Inputs {
+    events: Vec<Event>,
+    event_rows: RowsByRun,
+    barriers: Barriers,
+}
+
+/// The results of some runs.
+struct Part {
+    summaries: Labelled<Summary>,
+    steps: Labelled<Step>,
+    warnings: Vec<Error>,
+}
+
+/// Rows, and the run of each.
+struct Labelled<R> {
+    runs: Vec<Option<i64>>,
+    rows: Vec<R>,
+}
+
+impl<R> Default for Labelled<R> {
+    fn default() -> Self {
+        Self { runs: Vec::new(), rows: Vec::new() }
+    }
+}
+
+impl<R: Row> Labelled<R> {
+    fn push(&mut self, number: Option<i64>, row: R) {
+        self.runs.push(number);
+        self.rows.push(row);
+    }
+
+    fn append(&mut self, other: Self) {
+        self.runs.extend(other.runs);
+        self.rows.extend(other.rows);
+    }
+
+    fn table(&self, has_runs: bool) -> Result<Table> {
+        let table = R::table(&self.rows);
+        if has_runs { Table::new([(RUN, Column::of(&self.runs))])?.beside(&table) } else { Ok(table) }
+    }
+}
+
+/// A slip that many runs share is told once.
+fn first_of_each_kind(warnings: Vec<Error>) -> Vec<Error> {
+    let mut kinds = IndexMap::new();
+    for warning in warnings {
+        kinds.entry(warning.details().problem.clone()).or_insert(warning);
+    }
+    kinds.into_values().collect()
+}
+
+impl BarrierSeries {
+    /// Refuses a trace that is too long to hold.
+    fn check_length(&self, inputs: &Inputs, numbers: &[Option<i64>]) -> Result<()> {
+        let steps = |&number: &Option<i64>| {
+            let mut events = inputs.event_rows.rows(number).iter().map(|&row| &inputs.events[row]);
+            let length_s = events.find(|event| event.event == self.event).map_or(0.0, Event::length_s);
+            // A single event that is too long has its own message.
+            (SETTINGS.duration_factor * length_s / SETTINGS.step_s).min(MOST_STEPS)
+                * inputs.barriers.names(number).count() as f64
+        };
+        check_rows(numbers.iter().map(steps).sum(), "trace fewer runs").map_err(refused(EVENTS))
+    }
+
+    fn route(&self, run: &Run<'_>, inputs: &Inputs, numbers: &[Option<i64>]) -> Result<Part> {
+        // It gathers the warnings of these runs, so that their order does not depend on the threads.
+        let checks = Run::new(IndexMap::new(), run.seed, &());
+        let job = |&number: &Option<i64>| {
+            self.job(&checks, inputs, number).map_err(|error| match number {
+                Some(number) => error.within(format!("for run = {number}")),
+                None => error,
+            })
+        };
+        let jobs = numbers.iter().map(job).collect::<Result<Vec<_>>>()?;
+        let routed = if self.traced { jobs.iter().map(route_in_series).collect() } else { route_series_batch(&jobs) };
+        run.progress.advance(jobs.len());
+
+        let warnings = first_of_each_kind(checks.into_warnings());
+        let mut part = Part { summaries: Labelled::default(), steps: Labelled::default(), warnings };
+        for (&number, results) in numbers.iter().zip(routed) {
+            for (structure, result) in inputs.barriers.names(number).zip(results) {
+                part.add(number, structure, &result);
             }
         }
-        let mut summaries = Vec::new();
-        let mut steps = Vec::new();
-        for (site, result) in sites.iter().zip(route_in_series(&structures, &inflow, run.seed)) {
-            summaries.push(Summary {
-                structure: site.structure.clone(),
-                peak_out_m3s: result.routed.peak_out_m3s,
-                max_stored_m3: result.routed.max_stored_m3,
-                final_stored_m3: result.final_stored_m3,
-                max_level_m: result.routed.max_level_m,
-                peak_in_m3s: result.peak_in_m3s,
-                released_m3: result.routed.released_m3,
-            });
-            steps.extend(result.steps.iter().filter(|_| self.traced).map(|step| Step {
-                structure: site.structure.clone(),
+        Ok(part)
+    }
+
+    /// Checks one run.
+    fn job(&self, run: &Run<'_>, inputs: &Inputs, number: Option<i64>) -> Result<SeriesJob> {
+        let rows = inputs.event_rows.rows(number);
+        let mut named = rows.iter().copied().filter(|&row| inputs.events[row].event == self.event);
+        let unknown = || Error::unknown("event", &self.event, rows.iter().map(|&row| &inputs.events[row].event));
+        let row = named.next().ok_or_else(unknown)?;
+        if let Some(again) = named.next() {
+            run.warn(listed_twice(&self.event).in_input(EVENTS, Some(again)));
+        }
+        let event = &inputs.events[row];
+        let in_event = |invalid: Invalid| refused(EVENTS)(invalid.at_row(row));
+        let peak_s = event.time_lag.get() * event.length_s();
+        let inflow = Hydrograph::new(event.volume_m3.get(), event.peak_m3s.get(), peak_s).map_err(in_event)?;
+
+        let slope = event.deposition_slope.get();
+        inputs.barriers.check_slope(run, number, slope, EVENTS, row)?;
+        let settings = Settings { jam_window_s: self.jam_window_s.map(Positive::get), ..SETTINGS };
+        let structures = inputs.barriers.structures(run, number, slope, settings)?;
+        let basin = &structures[0].basin;
+        basin.admit(&inflow).map_err(in_event)?;
+        let longest_s = MOST_STEPS * settings.jam_window_s.unwrap_or(settings.step_s).min(settings.step_s);
+        if basin.duration_s(&inflow) > longest_s {
+            let cause = format!("it lasts over the limit of {longest_s} s");
+            return Err(in_event(Invalid::new(cause, "check its volume and peak")));
+        }
+        let seed = number.map_or(run.seed, |number| run.seed.labelled(&number.to_string()));
+        Ok(SeriesJob { structures, inflow, seed })
+    }
+}
+
+impl Event {
+    fn length_s(&self) -> f64 {
+        2.0 * self.volume_m3.get() / self.peak_m3s.get()
+    }
+}
+
+impl Part {
+    fn add(&mut self, number: Option<i64>, structure: &str, result: &RoutedStructure) {
+        let summary = Summary {
+            structure: structure.to_owned(),
+            peak_out_m3s: result.routed.peak_out_m3s,
+            max_stored_m3: result.routed.max_stored_m3,
+            final_stored_m3: result.final_stored_m3,
+            max_level_m: result.routed.max_level_m,
+            peak_in_m3s: result.peak_in_m3s,
+            released_m3: result.routed.released_m3,
+        };
+        self.summaries.push(number, summary);
+        for step in &result.steps {
+            let row = Step {
+                structure: structure.to_owned(),
                 time_s: step.time_s,
                 inflow_m3s: step.inflow_m3s,
                 outflow_m3s: step.moment.outflow_m3s,
                 level_m: step.moment.level_m,
                 stored_m3: step.moment.stored_m3,
-            }));
-        }
-        Ok(vec![Summary::table(&summaries), Step::table(&steps)])
-    }
-}
-
-/// The event's slope of deposit must be in the unit of the storage curves, and of the bridges.
-fn check_slope(run: &Run<'_>, slope: f64, row: usize, sites: &[StructureRow]) -> Result<()> {
-    let levels = run.optional_rows::<Level>(STORAGE)?;
-    let of_curves = || levels.iter().map(|level| level.deposition_slope.get());
-    let of_bridges = sites.iter().filter_map(|site| site.channel_slope).map(Positive::get);
-    let steepest = of_curves().chain(of_bridges).fold(0.0, f64::max);
-    let cause = format!("the event's slope of deposit is {slope}, and the steepest curve or channel has {steepest}");
-    if slope >= STEEPEST && steepest < STEEPEST {
-        return Err(refused(EVENTS)(Invalid::new(cause, AS_FRACTION).at_row(row)));
-    }
-    let gentlest = of_curves().fold(f64::INFINITY, f64::min);
-    let has_range = of_curves().any(|own| own > gentlest);
-    if has_range && !(0.25 * gentlest..=2.0 * steepest).contains(&slope) {
-        let warning = Error::input("the slope of deposit is far from those of the storage curves").cause(cause);
-        run.warn(warning.hint(format!("{AS_FRACTION}; or add a curve for this slope")).in_input(EVENTS, Some(row)));
-    }
-    Ok(())
-}
-
-/// A row under a misspelt name would be left out, and a name that is listed twice is taken twice or once.
-fn check_names(run: &Run<'_>, event: &str, events: &[Event], sites: &[StructureRow]) -> Result<()> {
-    let names: Vec<&String> = sites.iter().map(|site| &site.structure).collect();
-    if names.is_empty() {
-        return Err(refused(STRUCTURES)(Invalid::new("there is no structure", "list at least one")));
-    }
-    let twice = |input: &str, name: &str, row: usize| {
-        let warning = Error::input(format!("`{name}` is listed twice")).cause("two rows have this name");
-        run.warn(warning.hint("keep one, or give each its own name").in_input(input, Some(row)));
-    };
-    if let Some(row) = (0..names.len()).find(|&row| names[..row].contains(&names[row])) {
-        twice(STRUCTURES, names[row], row);
-    }
-    if let Some(row) = (0..events.len()).filter(|&row| events[row].event == event).nth(1) {
-        twice(EVENTS, event, row);
-    }
-    for input in [site::OPENINGS.name, STORAGE] {
-        let Some(table) = run.tables.get(input) else { continue };
-        let owners: Vec<String> = table.values("structure", input)?;
-        if let Some(row) = owners.iter().position(|owner| !names.contains(&owner)) {
-            let warning = Error::input(format!("a row of `{input}` is left out")).cause(format!(
-                "its structure, `{}`, is not among {}",
-                owners[row],
-                quoted(&names)
-            ));
-            run.warn(warning.hint("correct the name, or remove the row").in_input(input, Some(row)));
+            };
+            self.steps.push(number, row);
         }
     }
-    Ok(())
-}
-
-fn structures(
-    run: &Run<'_>,
-    sites: &[StructureRow],
-    deposition_slope: f64,
-    settings: Settings,
-) -> Result<Vec<Structure>> {
-    let owners: Vec<String> = run.table(site::OPENINGS.name)?.values("structure", site::OPENINGS.name)?;
-    let openings = site::openings(run)?;
-    let levels = run.optional_rows::<Level>(STORAGE)?;
-    let mut classes = site::classes(run)?;
-    slips::check_openings(run, site::OPENINGS.name);
-    slips::check_boulders(run, site::BOULDERS.name, &classes);
-    classes.sort_by(|a, b| b.packet_m3().total_cmp(&a.packet_m3()));
-    let structure = |(row, site): (usize, &StructureRow)| {
-        let lacks = |what: &str| {
-            refused(STRUCTURES)(
-                Invalid::new(format!("`{}` has no {what}", site.structure), "add it, under the same name").at_row(row),
-            )
-        };
-        let own = owners.iter().zip(&openings).filter(|(owner, _)| **owner == site.structure);
-        let own: Vec<Opening> = own.map(|(_, opening)| opening.as_in_mcb3()).collect();
-        let floor_m = own.iter().map(Opening::base_m).reduce(f64::min).ok_or_else(|| lacks("opening"))?;
-        let storage = match site.channel_width_m.zip(site.channel_slope) {
-            Some((width_m, slope)) => Storage::wedge(floor_m, width_m.get(), slope.get(), deposition_slope),
-            None => Storage::between(&curves(&levels, &site.structure)?, deposition_slope)
-                .ok_or_else(|| lacks("storage curve"))?,
-        };
-        let surveyed = levels.iter().filter(|level| level.structure == site.structure);
-        let points: Vec<_> = surveyed.map(|level| (level.level_m, level.volume_m3.get())).collect();
-        if !points.is_empty() {
-            let extent = Extent::of(&points);
-            slips::check_storage(run, STORAGE, &extent);
-            for row in (0..owners.len()).filter(|&row| owners[row] == site.structure) {
-                extent
-                    .check_datum(&openings[row])
-                    .map_err(|invalid| refused(site::OPENINGS.name)(invalid.at_row(row)))?;
-            }
-        }
-        let basin = Basin::new(storage, own, classes.clone(), settings);
-        let [deposit_m, jam_m] =
-            [site.deposit_m, site.jam_m].map(|height_m| floor_m + height_m.map_or(0.0, NonNegative::get));
-        Ok(Structure { state: basin.filled_to(deposit_m, jam_m), basin, mixing_m3: site.mixing_m3.map(Positive::get) })
-    };
-    sites.iter().enumerate().map(structure).collect()
-}
-
-/// A barrier's storage curves, each with its slope of deposit.
-fn curves(levels: &[Level], structure: &str) -> Result<Vec<(f64, Storage)>> {
-    let mut rows: IndexMap<u64, Vec<usize>> = IndexMap::new();
-    for (row, level) in levels.iter().enumerate().filter(|(_, level)| level.structure == structure) {
-        rows.entry(level.deposition_slope.get().to_bits()).or_default().push(row);
-    }
-    let curve = |(slope, rows): (u64, Vec<usize>)| {
-        let points: Vec<_> = rows.iter().map(|&row| (levels[row].level_m, levels[row].volume_m3.get())).collect();
-        let in_table =
-            |invalid: Invalid| refused(STORAGE)(Invalid { row: Some(rows[invalid.row.unwrap_or(0)]), ..invalid });
-        Ok((f64::from_bits(slope), Storage::new(&points).map_err(in_table)?))
-    };
-    rows.into_iter().map(curve).collect()
 }

@@ -125,13 +125,23 @@ pub fn check_narrow_openings(run: &Run<'_>, input: &str, openings: &[Opening], s
 }
 
 pub fn check_boulders(run: &Run<'_>, input: &str, classes: &[BoulderClass]) {
+    check_boulder_sizes(run, input);
+    check_classes(run, input, classes, |class| class);
+}
+
+/// Each class on its own.
+pub fn check_boulder_sizes(run: &Run<'_>, input: &str) {
     run.check_usual(input, USUAL_BOULDERS);
+}
+
+/// The classes of one flow, together. `row_of` finds one of them in the input.
+pub fn check_classes(run: &Run<'_>, input: &str, classes: &[BoulderClass], row_of: impl Fn(usize) -> usize) {
     let repeats = |row: usize| classes[..row].iter().any(|earlier| earlier.overlaps(&classes[row]));
     if let Some(row) = (0..classes.len()).find(|&row| repeats(row)) {
         let warning = Error::input("two classes of boulders overlap")
             .cause("this one shares diameters with an earlier one, and the counts add up")
             .hint("give each range of diameters one row");
-        run.warn(warning.in_input(input, Some(row)));
+        run.warn(warning.in_input(input, Some(row_of(row))));
     }
     let share: f64 = classes.iter().map(BoulderClass::volume_share).sum();
     if share > MOST_BOULDER_SHARE {
