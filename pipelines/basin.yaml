@@ -16,6 +16,10 @@ params:
   horizon_years: 50
   scenarios: 500                    # series of debris flows routed through the basin
   histories: 5000                   # histories of inspection and repair
+  jam_window_s: 2                   # boulders that reach an opening within this time can jam it together
+
+uncertain:                          # no one has measured the window
+  jam_window_s: {triangular: [0.5, 2, 4]}
 
 include: parts/maintenance.yaml     # laws, maintenance, costs and their ranking
 
@@ -34,6 +38,7 @@ stages:
   routing:
     uses: routing
     inputs: {events: events, storage: storage, openings: openings, boulders: boulders}
+    with: {jam_window_s: $jam_window_s}
   stays:
     uses: stays
     inputs: {trajectories: routing.trajectories}
