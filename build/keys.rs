@@ -10,12 +10,13 @@ use super::sources::{Sources, essence};
 pub type Parts = BTreeMap<String, String>;
 
 /// Each crate that has stage kinds, with the crates that it depends on. The engine runs every stage.
-pub const CRATES: [(&str, &[&str]); 6] = [
+pub const CRATES: [(&str, &[&str]); 7] = [
     ("core", &["engine", "core"]),
     ("engine", &["engine", "core"]),
     ("sql", &["engine", "core", "sql"]),
     ("report", &["engine", "core", "report"]),
     ("maintenance", &["engine", "core", "maintenance"]),
+    ("map", &["engine", "core", "maintenance", "map"]),
     ("torrent", &["engine", "core", "maintenance", "torrent"]),
 ];
 

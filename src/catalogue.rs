@@ -12,6 +12,7 @@ pub static CATALOGUE: Catalogue = Catalogue {
         (talweg_sql::FAMILIES, SQL),
         (talweg_torrent::FAMILIES, TORRENT),
         (talweg_maintenance::FAMILIES, MAINTENANCE),
+        (talweg_map::FAMILIES, MAP),
         (talweg_engine::calibration::FAMILIES, ENGINE),
         (talweg_report::FAMILIES, REPORT),
     ],

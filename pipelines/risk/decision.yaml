@@ -24,7 +24,11 @@ stages:
       costs_eur: $costs_eur
       inspections: {every_years: $inspection_years, cost_eur: $inspection_eur}
 
+  break_even: {uses: break_even, inputs: {decision: decision, exposure: exposure}}
+
   # The runner repeats the whole study for these intervals.
+  pays: {uses: answer, inputs: {table: break_even}, with: {value: break_even_eur}}
+  upkeep_pays: {like: pays, with: {value: maintenance_break_even_eur}}
   answer: {uses: answer, inputs: {table: decision}}
   worth: {like: answer, with: {value: npv_eur, best: highest}}
   loss: {like: answer, with: {value: risk_eur}}
@@ -66,15 +70,22 @@ report:
     npv_eur: {title: Net present value (€)}
     risk_eur: {title: Expected loss (€)}
   answer:
-    - {from: worth.ranking, sources: worth.sources, option: strategy, best: "is worth the most, for this exposure",
-       measure: net present value, unit: M€, scale: 0.000001}
+    - {from: pays.ranking, sources: pays.sources, option: strategy, best: "needs the least value at risk to pay for the structure",
+       measure: break-even exposure, unit: M€, scale: 0.000001}
+    - {from: upkeep_pays.ranking, option: strategy, best: "needs the least to pay for maintaining a structure that stands",
+       measure: break-even exposure, unit: M€, scale: 0.000001}
     - {from: answer.ranking, protection: loss.ranking, option: strategy, best: is the cheapest, measure: discounted cost,
        unit: k€, scale: 0.001}
     - {from: loss.ranking, option: strategy, best: protects best, measure: discounted loss, unit: M€, scale: 0.000001}
+    - {from: worth.ranking, option: strategy, best: "is worth the most, for the illustration's exposure",
+       measure: net present value, unit: M€, scale: 0.000001}
   inputs: inputs
   sections:
     - title: Costs and benefits
       blocks:
+        - text: >
+            The value at risk is that of all that the largest event reaches. A strategy's break-even exposure is the value at risk
+            above which it avoids more loss than it costs. It does not depend on the illustration's values. All below does.
         - text: >
             Totals are present values over ${horizon_years} years, at a discount rate of ${discount_rate}. These are the
             base run's values: the answer above tells how far they may be off.

@@ -129,13 +129,17 @@ fn agrees_with_its_study(project: &Project, study: &str, filter: &str, flags: &s
     }
 }
 
+fn is_base_run_of(study: &str, stage: &str) -> bool {
+    stage.starts_with(study) && !stage.contains("replicates")
+}
+
 #[test]
 fn the_claret_decision_reuses_the_study_and_follows_its_parameters() {
     let project = Project::empty();
     agrees_with_its_study(&project, "claret", "", "");
     let ran = |flags: &str| with_status(&project.json(&format!("run claret-decision --json {SMALL} {flags}")), "ran");
     let first = ran("");
-    assert!(!first.is_empty() && first.iter().all(|stage| !stage.starts_with("claret/")), "{first:?}");
+    assert!(!first.is_empty() && !first.iter().any(|stage| is_base_run_of("claret/", stage)), "{first:?}");
     let moved = ran("--set thresholds_m3.0=3000");
     assert!(moved.contains(&"peaks".into()) && moved.iter().all(|stage| !stage.contains("rout")), "{moved:?}");
     let changes =
@@ -148,7 +152,7 @@ fn the_faucon_decision_reuses_the_study() {
     let project = Project::empty();
     agrees_with_its_study(&project, "faucon", "~where~configuration=1~and~dam='B96'", "");
     let ran = with_status(&project.json(&format!("run faucon-decision --json {SMALL}")), "ran");
-    assert!(!ran.is_empty() && ran.iter().all(|stage| !stage.starts_with("faucon/")), "{ran:?}");
+    assert!(!ran.is_empty() && !ran.iter().any(|stage| is_base_run_of("faucon/", stage)), "{ran:?}");
 }
 
 fn column<'a>(ledger: &'a Value, name: &str) -> Vec<&'a Value> {

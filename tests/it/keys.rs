@@ -16,15 +16,16 @@ use sources::Sources;
 use crate::project::repository;
 
 /// The design's layers, told apart from the build script: for each crate, those whose stages its code can change.
-const REACH: [(&str, &[&str]); 6] = [
+const REACH: [(&str, &[&str]); 7] = [
     ("core", EVERY),
     ("engine", EVERY),
     ("sql", &["sql"]),
     ("report", &["report"]),
-    ("maintenance", &["maintenance", "torrent"]),
+    ("maintenance", &["maintenance", "map", "torrent"]),
+    ("map", &["map"]),
     ("torrent", &["torrent"]),
 ];
-const EVERY: &[&str] = &["core", "engine", "maintenance", "report", "sql", "torrent"];
+const EVERY: &[&str] = &["core", "engine", "maintenance", "map", "report", "sql", "torrent"];
 
 fn changed(before: (&Sources, &Graph), after: (&Sources, &Graph)) -> Vec<&'static str> {
     let [before, after] = [before, after].map(|(sources, graph)| coverage::parts_of_each(sources, graph).unwrap());

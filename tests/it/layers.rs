@@ -125,8 +125,9 @@ fn no_files_import_each_other_even_through_others() {
 #[test]
 fn a_model_imports_no_table_or_yaml_and_does_no_io() {
     let files = files();
-    let is_stage = |module: &Module| module.iter().any(|part| part == "stage" || part == "stages");
-    let is_science = |module: &Module| ["talweg_torrent", "talweg_maintenance"].contains(&module[0].as_str());
+    let is_stage = |module: &Module| module.iter().any(|part| ["stage", "stages", "files"].contains(&part.as_str()));
+    let is_science =
+        |module: &Module| ["talweg_torrent", "talweg_maintenance", "talweg_map"].contains(&module[0].as_str());
     let mut models = 0;
     for (module, imported) in imports(&files) {
         let File { path, text, .. } = &files[module];

@@ -6,7 +6,7 @@
 mod markov;
 pub mod petri;
 mod programme;
-mod risk;
+pub mod risk;
 pub mod sojourns;
 pub mod statistics;
 pub mod strategies;
@@ -44,8 +44,10 @@ pub const FAMILIES: &[Family] = &[
             StageKind::of::<risk::stages::exposure::Exposure>(),
             StageKind::of::<risk::stages::vulnerability::Vulnerability>(),
             StageKind::of::<risk::stages::expected_loss::ExpectedLoss>(),
+            StageKind::of::<risk::stages::volume_risk::VolumeRisk>(),
             StageKind::of::<risk::stages::deterioration::Deterioration>(),
             StageKind::of::<risk::stages::cost_benefit::CostBenefit>(),
+            StageKind::of::<risk::stages::break_even::BreakEven>(),
         ],
     },
     Family {

@@ -11,6 +11,7 @@ mod graph;
 mod id;
 mod index;
 mod ledger;
+mod map;
 mod page;
 mod provenance;
 mod select;

@@ -7,6 +7,7 @@ use crate::answer::Ranking;
 use crate::contents::Need;
 use crate::figure::Figure;
 use crate::ledger;
+use crate::map::Map;
 use crate::select::Labels;
 use crate::tables::TableBlock;
 
@@ -45,6 +46,7 @@ pub enum Block {
     Text(String),
     Table(Box<TableBlock>),
     Figure(Box<Figure>),
+    Map(Box<Map>),
 }
 
 impl Spec {
@@ -72,6 +74,7 @@ impl Spec {
                 Block::Text(_) => {}
                 Block::Table(table) => needs.push(table.need()),
                 Block::Figure(figure) => needs.extend(figure.needs()),
+                Block::Map(map) => needs.extend(map.needs()),
             }
         }
         needs.extend(self.ledger.iter().flat_map(|stage| ledger::needs(stage)));

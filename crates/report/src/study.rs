@@ -15,6 +15,8 @@ use crate::tables::TableBlock;
 
 /// A graph with more stages than this is closed until the reader opens it.
 const MOST_UNFOLDED: usize = 25;
+const SCREENING: &str = "The depths come from a screening run-out, which spreads each volume over an area known from other \
+    torrents. It can rank options. It is not a hazard map, and cannot tell whether one building is safe.";
 
 /// `report.html`, the files of its tables and figures, `provenance.json` and any `ledger.csv`.
 pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Result<Files> {
@@ -22,6 +24,9 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
     let mut page = Page { title: spec.title.clone(), ..Page::default() };
     page.intro.extend(provenance.warnings.iter().map(|warning| Part::Warning(format!("Warning: {warning}"))));
     page.intro.extend(paragraphs(&spec.intro));
+    if provenance.stages.iter().any(|stage| stage.kind == "runout") {
+        page.intro.push(Part::Text(SCREENING.to_owned()));
+    }
     let ledger = spec.ledger.as_ref().map(|stage| Ledger::load(stage, source)).transpose()?;
     page.intro.extend(ledger.as_ref().and_then(Ledger::warning));
 
@@ -45,6 +50,10 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
                 Block::Figure(figure) => {
                     let context = |error: Error| error.within(format!("figure `{}`", figure.id.as_str()));
                     parts.push(figure.render(source, &spec.labels, &mut files).map_err(context)?);
+                }
+                Block::Map(map) => {
+                    let context = |error: Error| error.within(format!("map `{}`", map.id.as_str()));
+                    parts.push(map.render(source, &mut files).map_err(context)?);
                 }
             }
         }

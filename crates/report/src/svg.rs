@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Write};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 pub const INK: &str = "#1f2328";
 pub const SOFT: &str = "#59636e";
 pub const FONT_PX: f64 = 12.0;
@@ -165,6 +167,17 @@ impl Svg {
             let offset = index as f64 * LINE_PX;
             self.text(if font.turned { (x + offset, y) } else { (x, y + offset) }, line, font);
         }
+    }
+
+    /// Stretches a PNG over `area`. `rendering` is `auto`, which smooths it, or `pixelated`.
+    pub fn picture(&mut self, area: Rect, png: &[u8], rendering: &str) {
+        let [x, y, width, height] = [area.left, area.top, area.width(), area.height()].map(Px);
+        let _ = writeln!(
+            self.0,
+            "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" \
+             style=\"image-rendering:{rendering}\" href=\"data:image/png;base64,{}\"/>",
+            BASE64_STANDARD.encode(png)
+        );
     }
 
     /// Cuts off what `draw` puts outside `area`. An inner viewport needs no id, unlike a clip path.

@@ -11,6 +11,7 @@ mod outflow;
 pub(crate) mod stages;
 #[cfg(test)]
 mod tests;
+mod volumes;
 
 pub use appraisal::{Calendar, Flows, ratio};
 pub use curve::Curve;
@@ -18,3 +19,4 @@ pub use deterioration::{SojournLaw, yearly_chances};
 pub use hazard::{PowerLaw, VelocityLaw, reduced};
 pub use loss::{Assets, DamageLaw};
 pub use outflow::{PeakRecord, RoutedEvent};
+pub use volumes::{Frequencies, Passage, VolumeRecord};

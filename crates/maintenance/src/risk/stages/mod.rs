@@ -1,5 +1,6 @@
 //! The stages of this subject, and the tables that they read and write.
 
+pub(crate) mod break_even;
 pub(crate) mod cash_flows;
 pub(crate) mod cost_benefit;
 pub(crate) mod deterioration;
@@ -9,4 +10,6 @@ pub(crate) mod hazard;
 pub(crate) mod limits;
 pub(crate) mod outflow_peaks;
 pub(crate) mod protection;
+mod routed;
+pub(crate) mod volume_risk;
 pub(crate) mod vulnerability;

@@ -1,14 +1,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
-use talweg_core::quantity::{Count, Invalid, NonNegative, Positive};
+use talweg_core::quantity::{Count, NonNegative, Positive};
 use talweg_core::stage::{Port, Run, Sample, Setup, Stage};
 use talweg_core::table::{Row, Table, rows};
 
-use super::limits::check_states;
+use super::routed::{self, EVENTS};
 use crate::risk::{PeakRecord, RoutedEvent};
-
-const EVENTS: &str = "events";
 
 /// Gives the peak discharge of each return period below a basin, by the state in which events find it.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -68,12 +66,7 @@ impl Stage for OutflowPeaks {
     type Params = Self;
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
-        check_states(params.thresholds_m3.len() + 1, "thresholds_m3", setup)?;
-        if let Some(pair) = params.thresholds_m3.windows(2).find(|pair| pair[0] >= pair[1]) {
-            let cause = format!("{} follows {}", pair[1].get(), pair[0].get());
-            return Err(setup.invalid("thresholds_m3", Invalid::new(cause, "give thresholds that rise")));
-        }
-        Ok(params)
+        routed::check_thresholds(&params.thresholds_m3, setup).map(|()| params)
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
@@ -107,33 +100,15 @@ impl Stage for OutflowPeaks {
 
 impl OutflowPeaks {
     fn check_record(&self, run: &Run<'_>, peaks: &PeakRecord) -> Result<()> {
-        let warn = |key: &str, problem: &str, cause: String, hint: &str| {
-            run.warn(Error::input(problem).cause(cause).hint(hint).in_key(key));
-        };
-        let table = run.table(EVENTS)?;
-        let scenarios = self.scenarios.get();
-        let horizon_years = self.horizon_years.get();
-        // Where a scenario has few events, some may have none, and no row.
-        let routed = table.groups(&["scenario"]).map_or(scenarios, |groups| groups.len());
-        if routed > scenarios || (routed < scenarios && table.len() > 10 * routed) {
-            let cause = format!("`scenarios` is {scenarios}, and the events come from {routed}");
-            warn("scenarios", "the record has another length", cause, "give the number of scenarios that were routed");
-        }
-        let latest = table.values::<f64>("time_years", EVENTS).unwrap_or_default().into_iter().reduce(f64::max);
-        let is_odd = |&years: &f64| years > horizon_years || (table.len() > 100 && years < 0.75 * horizon_years);
-        if let Some(years) = latest.filter(is_odd) {
-            let cause = format!("`horizon_years` is {horizon_years}, and the last event is at {years:.1} years");
-            warn("horizon_years", "the scenarios have another length", cause, "give the horizon that was routed");
-        }
-        let record_years = scenarios as f64 * horizon_years;
+        routed::check_length(run, self.scenarios.get(), self.horizon_years.get())?;
+        let record_years = self.scenarios.get() as f64 * self.horizon_years.get();
         if let Some(period) = self.periods_years.iter().find(|period| period.get() > record_years) {
             let cause = format!("it is {} years, and the scenarios add up to {record_years}", period.get());
-            warn("periods_years", "a return period is longer than the record", cause, "route more scenarios");
+            let warning = Error::input("a return period is longer than the record").cause(cause);
+            run.warn(warning.hint("route more scenarios").in_key("periods_years"));
         }
-        if let Some(index) = (0..=self.thresholds_m3.len()).find(|&state| peaks.events(state) == 0) {
-            let cause = "no event finds the basin in it, so the nearest state stands in".to_owned();
-            let problem = format!("state {} is never reached", index + 1);
-            warn("thresholds_m3", &problem, cause, "give the thresholds in m3, or route more scenarios");
+        if let Some(state) = (0..=self.thresholds_m3.len()).find(|&state| peaks.events(state) == 0) {
+            routed::warn_of_stand_in(run, state, "no event finds the basin in it");
         }
         Ok(())
     }

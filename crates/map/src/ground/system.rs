@@ -1,0 +1,31 @@
+//! Coordinate systems, as far as telling them apart. talweg reprojects nothing.
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum System {
+    /// The file names none.
+    Unnamed,
+    Epsg(u32),
+    /// One with no code that talweg can find, by its name.
+    Other(String),
+}
+
+impl System {
+    pub fn epsg(&self) -> Option<u32> {
+        if let Self::Epsg(code) = *self { Some(code) } else { None }
+    }
+
+    /// Whether it is Web Mercator, whose metres are too short by the cosine of the latitude.
+    pub fn distorts_lengths(&self) -> bool {
+        matches!(self, Self::Epsg(3857 | 3785 | 3395 | 900_913))
+    }
+}
+
+impl std::fmt::Display for System {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Unnamed => write!(f, "no named system"),
+            Self::Epsg(code) => write!(f, "EPSG:{code}"),
+            Self::Other(name) => write!(f, "`{name}`"),
+        }
+    }
+}

@@ -1,0 +1,2 @@
+mod checks;
+pub mod map_losses;

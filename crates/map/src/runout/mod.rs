@@ -1,0 +1,4 @@
+//! Where a debris flow comes to rest, for screening.
+
+mod spread;
+pub mod stage;
