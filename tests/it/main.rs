@@ -15,6 +15,7 @@ mod keys;
 mod layers;
 mod library;
 mod lost_files;
+mod maps;
 mod markov;
 mod mcb3;
 mod nets;
