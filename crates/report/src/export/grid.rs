@@ -1,9 +1,26 @@
 //! A table whose cells are already text, laid out for a terminal or as Markdown.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 use talweg_core::table::Table;
 
 use super::number;
+
+/// One very long cell should not pad all the others.
+const WIDEST: usize = 100;
+
+/// Gives a cell as it is printed, and its length in characters.
+type Escape = fn(&str) -> (Cow<'_, str>, usize);
+
+/// What surrounds the cells of a line.
+struct Layout {
+    before: &'static str,
+    between: &'static str,
+    after: &'static str,
+    narrowest: usize,
+    escape: Escape,
+}
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Header {
@@ -29,7 +46,8 @@ pub struct Grid {
 
 impl Grid {
     pub fn of(table: &Table) -> Self {
-        let mut grid = Self { headers: Vec::new(), rows: vec![Vec::new(); table.len()] };
+        let mut grid = Self { headers: Vec::new(), rows: Vec::new() };
+        grid.rows.resize_with(table.len(), || Vec::with_capacity(table.columns().len()));
         for (name, column) in table.columns() {
             grid.headers.push(Header {
                 label: name.to_owned(),
@@ -51,40 +69,52 @@ impl Grid {
         self.headers.chunk_by(|a, b| a.over == b.over).map(|run| (run[0].over.clone(), run.len())).collect()
     }
 
-    /// The header line and the rows, escaped and padded, and each column's width.
-    fn padded(&self, escape: fn(&str) -> String, narrowest: usize) -> (Vec<Vec<String>>, Vec<usize>) {
-        let header = self.headers.iter().map(|header| escape(&header.flat())).collect();
-        let body = self.rows.iter().map(|row| row.iter().map(|text| escape(text)).collect());
-        let mut lines: Vec<Vec<String>> = std::iter::once(header).chain(body).collect();
-        let mut widths = Vec::new();
-        for (index, header) in self.headers.iter().enumerate() {
-            // One very long cell should not pad all the others.
-            let lengths = lines.iter().map(|line| line[index].chars().count().min(100));
-            let width = lengths.fold(narrowest, usize::max);
-            for line in &mut lines {
-                let text = &line[index];
-                line[index] = if header.numeric { format!("{text:>width$}") } else { format!("{text:<width$}") };
+    /// The header, a rule and the rows, escaped and padded. `rule` is given each column's header and width.
+    fn lines(&self, layout: &Layout, rule: fn(&Header, usize) -> String) -> String {
+        let labels: Vec<String> = self.headers.iter().map(Header::flat).collect();
+        let mut widths = vec![layout.narrowest; labels.len()];
+        for row in std::iter::once(&labels).chain(&self.rows) {
+            for (width, text) in widths.iter_mut().zip(row) {
+                *width = (layout.escape)(text).1.clamp(*width, WIDEST);
             }
-            widths.push(width);
         }
-        (lines, widths)
+        let spaces = " ".repeat(WIDEST);
+        let mut lines = String::new();
+        let mut add = |row: &[String], escape: Escape| {
+            let start = lines.len();
+            lines += layout.before;
+            for (index, text) in row.iter().enumerate() {
+                let (text, length) = escape(text);
+                let padding = &spaces[..widths[index].saturating_sub(length)];
+                if index > 0 {
+                    lines += layout.between;
+                }
+                let (left, right) = if self.headers[index].numeric { (padding, &*text) } else { (&*text, padding) };
+                lines += left;
+                lines += right;
+            }
+            lines += layout.after;
+            lines.truncate(start + lines[start..].trim_end().len());
+            lines.push('\n');
+        };
+        add(&labels, layout.escape);
+        let rules: Vec<String> = self.headers.iter().zip(&widths).map(|(header, &width)| rule(header, width)).collect();
+        add(&rules, visible);
+        for row in &self.rows {
+            add(row, layout.escape);
+        }
+        lines
     }
 
     pub fn aligned(&self) -> String {
-        // Control characters would move the cursor or recolour the terminal.
-        let visible = |text: &str| {
-            text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
-        };
-        let (mut lines, widths) = self.padded(visible, 1);
-        lines.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
-        lines.iter().map(|line| line.join("  ").trim_end().to_owned() + "\n").collect()
+        let layout = Layout { before: "", between: "  ", after: "", narrowest: 1, escape: visible };
+        self.lines(&layout, |_, width| "-".repeat(width))
     }
 
     pub fn markdown(&self) -> String {
-        let (mut lines, widths) = self.padded(escape_markdown, 3);
-        let rule = |(header, width): (&Header, usize)| "-".repeat(width - 1) + if header.numeric { ":" } else { "-" };
-        lines.insert(1, self.headers.iter().zip(widths).map(rule).collect());
-        lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
+        let escape: Escape = |text| counted(escape_markdown(text));
+        let layout = Layout { before: "| ", between: " | ", after: " |", narrowest: 3, escape };
+        self.lines(&layout, |header, width| "-".repeat(width - 1) + if header.numeric { ":" } else { "-" })
     }
 
     /// The Markdown table between a caption and a note, either of which may be empty.
@@ -92,6 +122,19 @@ impl Grid {
         let parts = [escape_markdown(caption), self.markdown().trim_end().to_owned(), escape_markdown(note)];
         parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n") + "\n"
     }
+}
+
+fn counted<'a>(text: String) -> (Cow<'a, str>, usize) {
+    let length = text.chars().count();
+    (text.into(), length)
+}
+
+/// Control characters would move the cursor or recolour the terminal.
+fn visible(text: &str) -> (Cow<'_, str>, usize) {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return (text.into(), text.len());
+    }
+    counted(text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect())
 }
 
 fn escape_markdown(text: &str) -> String {
