@@ -26,9 +26,7 @@ fn square(east_m: f64, north_m: f64, side_m: f64) -> Value {
 }
 
 fn village() -> Project {
-    let house = |worth: f64, kind: &str, coordinates: Value| {
-        json!({"type": "Feature", "properties": {"worth": worth}, "geometry": {"type": kind, "coordinates": coordinates}})
-    };
+    let house = |worth: f64, kind: &str, coordinates: Value| json!({"type": "Feature", "properties": {"worth": worth}, "geometry": {"type": kind, "coordinates": coordinates}});
     let features = [
         // Its courtyard holds the centre of the deepest cell.
         house(100_000.0, "Polygon", json!([square(0.0, 0.0, 20.0), square(13.0, 13.0, 4.0)])),

@@ -20,6 +20,9 @@ const CELL_SHARE: f64 = 1.0 / 50.0;
 /// The walks end once this share of their visits falls outside the most visited area B. A few stray walkers then do not
 /// set the reach.
 const STRAY_SHARE: f64 = 0.05;
+/// The volume arrives evenly over so many steps, in which a walker can go 2 √B. All at once, it would stand as a tower
+/// at the apex, and slump upstream.
+const ARRIVAL_STEPS: usize = 80;
 const MAX_STEPS: usize = 1500;
 
 /// B = k V^(2/3) (Iverson, Schilling and Vallance 1998). For debris flows k is about 20 (Griswold and Iverson 2008).
@@ -45,12 +48,13 @@ pub fn deposit(terrain: &Raster, apex: Point, volume_m3: f64, mobility: f64, see
     let mut stream = seed.stream();
     let mut walkers: Vec<Point> = (0..WALKERS).map(|_| start(terrain, apex, volume_m3, &mut stream)).collect();
     let mut surface =
-        Surface { terrain, volume_m3, visits: vec![0; terrain.values.len()], visited: Vec::new(), total: 0 };
-    for _ in 0..MAX_STEPS {
+        Surface { terrain, arrived_m3: 0.0, visits: vec![0; terrain.values.len()], visited: Vec::new(), total: 0 };
+    for step in 1..=MAX_STEPS {
         surface.visit(&walkers);
         if surface.keep_first(cells) as f64 <= (1.0 - STRAY_SHARE) * surface.total as f64 {
             break;
         }
+        surface.arrived_m3 = volume_m3 * (step as f64 / ARRIVAL_STEPS as f64).min(1.0);
         for walker in &mut walkers {
             *walker = surface.step(*walker, STEP_SHARE * area_m2.sqrt(), &mut stream);
         }
@@ -74,10 +78,10 @@ fn start(terrain: &Raster, apex: Point, volume_m3: f64, stream: &mut Stream) -> 
     Some((apex.0 + radius_m * east, apex.1 + radius_m * north)).filter(|&at| terrain.at(at).is_some()).unwrap_or(apex)
 }
 
-/// The ground, under the whole volume laid down in proportion to the visits so far.
+/// The ground, under the volume that has arrived, laid down in proportion to the visits so far.
 struct Surface<'a> {
     terrain: &'a Raster,
-    volume_m3: f64,
+    arrived_m3: f64,
     visits: Vec<u32>,
     /// The cells with any.
     visited: Vec<usize>,
@@ -120,7 +124,7 @@ impl Surface<'_> {
 
     /// Takes each way down with a chance in proportion to its drop (Quinn and others 1991). With none, it stays.
     fn step(&self, from: Point, step_m: f64, stream: &mut Stream) -> Point {
-        let depth_per_visit_m = self.volume_m3 / self.terrain.frame.cell_m2() / self.total as f64;
+        let depth_per_visit_m = self.arrived_m3 / self.terrain.frame.cell_m2() / self.total as f64;
         let level_m = self.level_m(from, depth_per_visit_m);
         let (sin, cos) = libm::sincos(TAU / DIRECTIONS as f64);
         let (mut north, mut east) = libm::sincos(TAU / DIRECTIONS as f64 * stream.uniform());
