@@ -51,7 +51,8 @@ stages:
     inputs: {events: events, storage: storage, openings: openings, boulders: boulders}
     with: {thresholds_m3: $thresholds_m3, states: $states, initial_state: $initial_state, horizon_years: $horizon_years,
            inspection_years: $inspection_years, operations: $operations, strategies: $strategies,
-           repair_years: $repair_years, max_minor: $max_minor, max_major: $max_major}
+           repair_years: $repair_years, max_minor: $max_minor, max_major: $max_major,
+           routing: {jam_window_s: $jam_window_s}}
   design:
     uses: sql
     inputs: {costs: costs, volumes: direct.volumes}

@@ -49,8 +49,8 @@ stages:
     uses: runout
     with:
       terrain: ../data/fan/terrain.asc
-      apex: [960325, 6440500]
-      volumes_m3: [1000, 2500, 5000, 10000, 15000, 20000, 30000, 50000, 80000]
+      apex: [960318, 6440478]
+      volumes_m3: [500, 2500, 5000, 10000, 15000, 20000, 30000, 50000, 80000]
       mobility: $mobility
   losses:
     uses: map_losses
