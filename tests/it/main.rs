@@ -11,6 +11,7 @@ mod errors;
 #[cfg(unix)]
 mod faults;
 mod formulas;
+mod gauge;
 mod keys;
 mod layers;
 mod library;

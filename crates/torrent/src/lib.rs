@@ -5,6 +5,7 @@
 pub mod bed;
 mod constants;
 mod direct;
+mod gauge;
 mod number;
 pub mod routing;
 pub mod scenarios;
@@ -30,6 +31,7 @@ pub const FAMILIES: &[Family] = &[
     Family {
         title: "Floods and check dams",
         kinds: &[
+            StageKind::of::<gauge::stages::fit_floods::FitFloods>(),
             StageKind::of::<scenarios::stages::floods::Floods>(),
             StageKind::of::<bed::stages::staircase::Staircase>(),
             StageKind::of::<bed::stages::bed_evolution::BedEvolution>(),

@@ -258,7 +258,7 @@ impl WithSimd for FloodKernel<'_, '_> {
         }
         for slice in 0..2 * SLICES_PER_LIMB {
             let mut left_s = flood.time_s(slice as f64 + 1.0) - flood.time_s(slice as f64);
-            let flow = SteadyFlow::new(reach, flood, flood.discharge_m3s(slice as f64 + 0.5));
+            let flow = SteadyFlow::new(reach, flood, reach.steady_m3s(flood, slice));
             while left_s > 0.0 && flow.discharge_m3s > 0.0 {
                 let steps_per_s = bed.fluxes(simd, flow, &mut roots);
                 let steps = (left_s * steps_per_s).ceil();

@@ -35,6 +35,7 @@ impl FastLaw {
             Formula::Meunier => {
                 Some(Self::Meunier { factor: laws::meunier_m2_per_s(1.0, 1.0) / transport.solid_share })
             }
+            _ => None,
         }
     }
 

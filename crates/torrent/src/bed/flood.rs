@@ -3,7 +3,7 @@
 /// Each limb of a hydrograph is this many steady flows. The volume carried is then right to about 0.1 %.
 pub const SLICES_PER_LIMB: usize = 20;
 
-/// A triangular hydrograph.
+/// A hydrograph: a triangle, unless the reach has a recorded shape.
 #[derive(Clone, Copy, Debug)]
 pub struct Flood {
     pub peak_m3s: f64,
@@ -25,7 +25,7 @@ impl Flood {
         if limbs <= 1.0 { limbs * self.peak_s } else { self.peak_s + (limbs - 1.0) * (self.end_s - self.peak_s) }
     }
 
-    /// After a number of slices.
+    /// Of the triangle, after a number of slices.
     pub fn discharge_m3s(&self, slices: f64) -> f64 {
         let limbs = slices / SLICES_PER_LIMB as f64;
         limbs.min(2.0 - limbs) * self.peak_m3s

@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 use talweg_core::quantity::{NonNegative, Probability};
 
 use super::fast_laws::{FastLaw, Roots, depth_factor};
-use super::flood::Flood;
+use super::flood::{Flood, SLICES_PER_LIMB};
 use super::grid::Grid;
 use super::transport::Transport;
+use crate::scenarios::HydrographShape;
 use crate::wide::MOST_LANES;
 
 /// The sediment that enters the reach.
@@ -34,6 +35,8 @@ pub struct Reach {
     pub(super) transport: Transport,
     pub(super) fast_law: Option<FastLaw>,
     supply: Supply,
+    /// Of every flood, in place of the triangle.
+    shape: Option<HydrographShape>,
     /// Of each face, as surveyed.
     pub(super) width_m: Vec<f64>,
     pub(super) depth_factor: Vec<f64>,
@@ -66,6 +69,7 @@ impl Reach {
             transport,
             fast_law: FastLaw::of(&transport),
             supply,
+            shape: None,
             depth_factor: padded(widths_m.iter().copied().map(depth_factor).collect()),
             width_m: padded(widths_m),
             fall_m: padded(faces().map(|pair| pair[0].z_m - pair[1].z_m).collect()),
@@ -82,6 +86,28 @@ impl Reach {
         Self { fast_law: None, ..self }
     }
 
+    pub fn with_shape(self, shape: Option<HydrographShape>) -> Self {
+        Self { shape, ..self }
+    }
+
+    /// After a number of slices of a flood.
+    pub fn discharge_m3s(&self, flood: &Flood, slices: usize) -> f64 {
+        let Some(shape) = &self.shape else { return flood.discharge_m3s(slices as f64) };
+        flood.peak_m3s * shape.share(slices as f64 / SLICES_PER_LIMB as f64)
+    }
+
+    /// The mean over one slice, so that the slices hold all of a flood's water.
+    pub(super) fn steady_m3s(&self, flood: &Flood, slice: usize) -> f64 {
+        let Some(shape) = &self.shape else { return flood.discharge_m3s(slice as f64 + 0.5) };
+        let per_limb = SLICES_PER_LIMB as f64;
+        flood.peak_m3s * per_limb * shape.area(slice as f64 / per_limb, (slice + 1) as f64 / per_limb)
+    }
+
+    fn water_m3(&self, flood: &Flood) -> f64 {
+        let Some(shape) = &self.shape else { return 0.5 * flood.peak_m3s * flood.end_s };
+        flood.peak_m3s * shape.delivered_s(flood.end_s, flood.peak_s, flood.end_s)
+    }
+
     pub(super) fn supply_m3s(&self, flood: &Flood, discharge_m3s: f64) -> f64 {
         let carried_m3s = |slope: f64| match self.fast_law {
             Some(law) => {
@@ -90,7 +116,7 @@ impl Reach {
             None => self.transport.capacity(discharge_m3s, self.width_m[0], slope).carried_m3s,
         };
         match (flood.sediment_m3, self.supply) {
-            (Some(volume_m3), _) => volume_m3 * discharge_m3s / (0.5 * flood.peak_m3s * flood.end_s),
+            (Some(volume_m3), _) => volume_m3 * discharge_m3s / self.water_m3(flood),
             (None, Supply::ClearWater) => 0.0,
             (None, Supply::Capacity) => {
                 let sill = self.grid.sills.iter().find(|sill| sill.node == 1);

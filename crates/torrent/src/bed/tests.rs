@@ -4,6 +4,7 @@ use talweg_core::random::Seed;
 use super::fast_laws::{FastLaw, Roots, depth_factor};
 use super::*;
 
+mod evofond;
 mod plain;
 
 const FLOOD: Flood = Flood { peak_m3s: 6.0, peak_s: 1800.0, end_s: 3600.0, sediment_m3: None };

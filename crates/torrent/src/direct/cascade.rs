@@ -146,7 +146,7 @@ impl<'a> Cascade<'a> {
         }
         let budget = bed.pass(flood, &mut |slices, bed| {
             if Flood::is_recorded(slices, self.records) {
-                let discharge_m3s = flood.discharge_m3s(slices as f64);
+                let discharge_m3s = self.reach.discharge_m3s(flood, slices);
                 for (dam, flows) in self.dams.iter().zip(&mut flows) {
                     flows.push(Overfall::at(bed, self.reach, dam.sill, dam.spillway_m, discharge_m3s));
                 }

@@ -6,7 +6,7 @@ use super::boulders::BoulderClass;
 use super::opening::{Jam, Opening};
 use super::storage::Storage;
 use crate::number::Number;
-use crate::scenarios::Hydrograph;
+use crate::scenarios::{Hydrograph, HydrographShape};
 
 /// Limits on one event, so that a wrong unit is refused and does not run for hours.
 const MAX_STEPS: f64 = 1e7;
@@ -58,6 +58,8 @@ pub struct Basin {
     pub(super) storage: Storage,
     pub(super) openings: Vec<Opening>,
     pub(super) classes: Vec<BoulderClass>,
+    /// Of every event, in place of the triangle.
+    pub(super) shape: Option<HydrographShape>,
     pub(super) smallest_boulder_m: f64,
     pub(super) settings: Settings,
 }
@@ -80,7 +82,7 @@ impl Basin {
         storage.reach_down_to(openings.iter().map(Opening::base_m).fold(f64::INFINITY, f64::min));
         classes.retain(|class| class.boulders_per_m3 > 0.0);
         let smallest_boulder_m = classes.iter().map(|class| class.diameter_min_m).fold(f64::INFINITY, f64::min);
-        Self { storage, openings, classes, smallest_boulder_m, settings }
+        Self { storage, openings, classes, shape: None, smallest_boulder_m, settings }
     }
 
     pub fn openings(&self) -> &[Opening] {

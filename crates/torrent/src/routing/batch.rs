@@ -24,6 +24,13 @@ impl Basin {
     /// Gives what `route` gives for each job, bit for bit, and leaves each one's deposit and jams in its state.
     /// It is at its quickest with a few hundred jobs or more.
     pub fn route_batch(&self, jobs: &mut [Job]) -> Vec<Routed> {
+        // The vectors know only the triangle.
+        if self.shape.is_some() {
+            return jobs
+                .iter_mut()
+                .map(|job| self.route(&mut job.state, &job.inflow, &mut job.stream, &mut ()))
+                .collect();
+        }
         pulp::Arch::new().dispatch(BatchKernel { basin: self, jobs })
     }
 }

@@ -38,7 +38,7 @@ impl Basin {
         stream: &mut Stream,
         trace: &mut impl Trace,
     ) -> Routed {
-        let mut inflow = DebrisFlow::new(hydrograph, &self.classes, self.openings.len(), stream);
+        let mut inflow = DebrisFlow::new(hydrograph, self.shape.as_ref(), &self.classes, self.openings.len(), stream);
         self.follow(state, self.duration_s(hydrograph), &mut inflow, trace)
     }
 

@@ -4,7 +4,7 @@ use talweg_core::random::Stream;
 
 use super::boulders::{BoulderClass, count_down};
 use super::opening::Jam;
-use crate::scenarios::Hydrograph;
+use crate::scenarios::{Hydrograph, HydrographShape};
 
 pub(super) trait Inflow {
     /// When the inflow stops.
@@ -18,9 +18,10 @@ pub(super) trait Inflow {
     fn settled(&mut self, _opening: usize, _before: Jam, _after: Jam) {}
 }
 
-/// A triangular hydrograph, with boulders spread at random through it.
+/// A hydrograph, with boulders spread at random through it.
 pub(super) struct DebrisFlow<'a> {
     inflow: &'a Hydrograph,
+    shape: Option<&'a HydrographShape>,
     classes: &'a [BoulderClass],
     stream: &'a mut Stream,
     /// For each opening and class, the packets still to pass before a boulder.
@@ -28,9 +29,15 @@ pub(super) struct DebrisFlow<'a> {
 }
 
 impl<'a> DebrisFlow<'a> {
-    pub fn new(inflow: &'a Hydrograph, classes: &'a [BoulderClass], openings: usize, stream: &'a mut Stream) -> Self {
+    pub fn new(
+        inflow: &'a Hydrograph,
+        shape: Option<&'a HydrographShape>,
+        classes: &'a [BoulderClass],
+        openings: usize,
+        stream: &'a mut Stream,
+    ) -> Self {
         let gaps = (0..openings).flat_map(|_| classes).map(|class| class.gap(stream)).collect();
-        Self { inflow, classes, stream, gaps }
+        Self { inflow, shape, classes, stream, gaps }
     }
 }
 
@@ -41,7 +48,7 @@ impl Inflow for DebrisFlow<'_> {
 
     #[inline]
     fn delivered_m3(&self, time_s: f64) -> f64 {
-        self.inflow.delivered_m3(time_s)
+        self.shape.map_or_else(|| self.inflow.delivered_m3(time_s), |shape| self.inflow.shaped_m3(shape, time_s))
     }
 
     #[inline]

@@ -1,19 +1,25 @@
-//! Series of floods: Poisson dates and truncated gamma peaks.
+//! Series of floods: Poisson dates and peaks from a gamma law or from a gauge's.
 
 use talweg_core::quantity::Invalid;
 use talweg_core::random::{Seed, Stream};
 
+use super::flood_law::FloodLaw;
 use super::trend::Trend;
 
 /// Peaks are drawn again until one is below the cut, so some must be.
 const LEAST_SHARE_KEPT: f64 = 0.001;
 
-/// A gamma law of peak discharges, given that the peak is at most `max_m3s`.
+/// A law of peak discharges, given that the peak is at most `max_m3s`.
 #[derive(Clone, Copy, Debug)]
 pub struct Peaks {
-    shape: f64,
-    scale_m3s: f64,
+    law: PeakDistribution,
     max_m3s: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum PeakDistribution {
+    Gamma { shape: f64, scale_m3s: f64 },
+    Fitted(FloodLaw),
 }
 
 impl Peaks {
@@ -24,13 +30,28 @@ impl Peaks {
                 format!("a cut at {max_m3s} m3/s keeps almost nothing of a law whose mean is {}", shape * scale_m3s),
                 "raise the cut, or lower the shape or the scale",
             )),
-            _ => Ok(Self { shape, scale_m3s, max_m3s: max_m3s.unwrap_or(f64::INFINITY) }),
+            _ => Ok(Self {
+                law: PeakDistribution::Gamma { shape, scale_m3s },
+                max_m3s: max_m3s.unwrap_or(f64::INFINITY),
+            }),
         }
+    }
+
+    pub fn fitted(law: FloodLaw, max_m3s: Option<f64>) -> Result<Self, Invalid> {
+        let keeps_little = |max_m3s: &f64| 1.0 - law.share_above(max_m3s.max(law.location_m3s)) < LEAST_SHARE_KEPT;
+        if let Some(max_m3s) = max_m3s.filter(keeps_little) {
+            let cause = format!("a cut at {max_m3s} m3/s keeps almost nothing of floods above {}", law.location_m3s);
+            return Err(Invalid::new(cause, "raise `max_peak_m3s`"));
+        }
+        Ok(Self { law: PeakDistribution::Fitted(law), max_m3s: max_m3s.unwrap_or(f64::INFINITY) })
     }
 
     fn draw_m3s(&self, stream: &mut Stream) -> f64 {
         loop {
-            let peak_m3s = self.scale_m3s * gamma(self.shape, stream);
+            let peak_m3s = match self.law {
+                PeakDistribution::Gamma { shape, scale_m3s } => scale_m3s * gamma(shape, stream),
+                PeakDistribution::Fitted(law) => law.exceeded_m3s(stream.uniform()),
+            };
             if peak_m3s <= self.max_m3s {
                 return peak_m3s;
             }

@@ -13,6 +13,7 @@ use super::tables::{BudgetRow, DamRow, FLOODS, FloodRow, FlowRow, HistoryRow, Le
 use crate::bed::{
     Bed, DamSite, Fault, Grid, Point, Reach, SLICES_PER_LIMB, Sediment, Supply, Survey, Transport, TransportLaw,
 };
+use crate::scenarios::stages::recorded_shape;
 
 const MAX_ROWS: usize = 10_000_000;
 const COARSEST_M: f64 = 2.0;
@@ -32,7 +33,15 @@ pub struct Params {
     d50_m: Option<Positive>,
     /// The size that 90 % of the bed is finer than.
     d90_m: Option<Positive>,
-    /// The share of the bed that is pores, at most 0.6. Default: 0.25, or Meunier's own 0.23.
+    /// The size that 84 % of the bed's surface is finer than, for Piton's two laws.
+    d84_m: Option<Positive>,
+    /// The same for the load that travels over the bed, for `piton_recking_2017`.
+    d84_load_m: Option<Positive>,
+    /// The mean grain size, for Lefort's two laws.
+    dm_m: Option<Positive>,
+    /// (d84 / d50 + d50 / d16) / 2, for `lefort_2015`.
+    grading: Option<Positive>,
+    /// The share of the bed that is pores, at most 0.6. Default: the law's own, from 0.23 to 0.25.
     porosity: Option<Probability>,
     /// Strickler's coefficient, for Meyer-Peter and Müller. Default: that of the grains, 26 / d90^(1/6).
     strickler: Option<Positive>,
@@ -65,6 +74,7 @@ impl Stage for BedEvolution {
         Port::of::<SurveyRow>(PROFILE, "The reach, in order from either end. Its lower end is a fixed base level."),
         Port::of::<FloodRow>(FLOODS, "One row a flood."),
         Port::of::<DamRow>(DAMS, "One row a dam.").optional(),
+        recorded_shape::PORT,
     ];
     const OUTPUTS: &'static [Port] = &[
         Port::of::<LevelRow>("bed", "The profile after the last flood."),
@@ -75,7 +85,15 @@ impl Stage for BedEvolution {
     type Params = Params;
 
     fn prepare(params: Params, setup: &Setup<'_>) -> Result<Self> {
-        for (key, size_m) in [("d30_m", params.d30_m), ("d50_m", params.d50_m), ("d90_m", params.d90_m)] {
+        let sizes_m = [
+            ("d30_m", params.d30_m),
+            ("d50_m", params.d50_m),
+            ("d90_m", params.d90_m),
+            ("d84_m", params.d84_m),
+            ("d84_load_m", params.d84_load_m),
+            ("dm_m", params.dm_m),
+        ];
+        for (key, size_m) in sizes_m {
             if let Some(size_m) = size_m.map(Positive::get).filter(|&size_m| size_m > COARSEST_M) {
                 let cause = format!("found {size_m} m, and the limit is {COARSEST_M} m");
                 return Err(setup.invalid(key, Invalid::new(cause, "give the size in metres: 37 mm is 0.037")));
@@ -101,6 +119,10 @@ impl Stage for BedEvolution {
             d30_m: params.d30_m.map(Positive::get),
             d50_m: params.d50_m.map(Positive::get),
             d90_m: params.d90_m.map(Positive::get),
+            d84_m: params.d84_m.map(Positive::get),
+            d84_load_m: params.d84_load_m.map(Positive::get),
+            dm_m: params.dm_m.map(Positive::get),
+            grading: params.grading.map(Positive::get),
             porosity: params.porosity.map(Probability::get),
             strickler: params.strickler.map(Positive::get),
         };
@@ -203,6 +225,6 @@ impl BedEvolution {
                 .cause(format!("`spacing_m` is {spacing_m}"));
             run.warn(warning.hint("give a spacing of about 5 m").in_key("spacing_m"));
         }
-        Ok(Reach::new(grid, self.transport, self.supply))
+        Ok(Reach::new(grid, self.transport, self.supply).with_shape(recorded_shape::read(run)?))
     }
 }

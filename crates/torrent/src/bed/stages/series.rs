@@ -75,7 +75,7 @@ impl FloodSeries<'_> {
         slices: usize,
     ) -> FlowRow {
         let time_s = flood_row.flood().time_s(slices as f64);
-        let discharge_m3s = flood_row.flood().discharge_m3s(slices as f64);
+        let discharge_m3s = self.reach.discharge_m3s(&flood_row.flood(), slices);
         let flow = Overfall::at(bed, self.reach, dam, self.dams[dam].spillway_m.map(Positive::get), discharge_m3s);
         FlowRow {
             scenario,

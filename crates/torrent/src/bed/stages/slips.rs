@@ -11,6 +11,8 @@ const IN_METRES: &str = "give it in metres";
 const IN_SECONDS: &str = "give times in seconds: an hour is 3600";
 pub const USUAL_KEYS: &[Usual] = &[
     Usual::new("d50_m", 0.001..=0.5, "give the size in metres: 37 mm is 0.037"),
+    Usual::new("dm_m", 0.0001..=0.5, "give the size in metres: 37 mm is 0.037"),
+    Usual::new("grading", 1.0..=20.0, "give (d84 / d50 + d50 / d16) / 2, which is 1 for grains of one size"),
     Usual::new("strickler", 5.0..=100.0, "give Strickler's coefficient, which is one over Manning's n"),
     Usual::new("supply.slope", 0.0..=0.5, "give a fraction: 8 % is 0.08"),
 ];
@@ -56,7 +58,7 @@ pub fn check_profile(run: &Run<'_>, rows: &[SurveyRow], survey: &Survey, law: Tr
             "check both rows, or survey a point between them",
         );
     }
-    let usual_slopes = if law == TransportLaw::MeyerPeterMuller { 1e-4..=0.05 } else { 0.015..=0.4 };
+    let usual_slopes = law.slopes();
     if !usual_slopes.contains(&survey.slope()) {
         let cause = format!(
             "it is {:.2} % without the dams' drops, and the law serves from {} to {} %",

@@ -70,8 +70,14 @@ const OWN: [Port; 2] = [
 
 impl Stage for DirectBasin {
     const KIND: &'static str = "direct_basin";
-    const INPUTS: &'static [Port] =
-        &[Routing::INPUTS[0], Routing::INPUTS[1], Routing::INPUTS[2], Routing::INPUTS[3], policy_table::PORT];
+    const INPUTS: &'static [Port] = &[
+        Routing::INPUTS[0],
+        Routing::INPUTS[1],
+        Routing::INPUTS[2],
+        Routing::INPUTS[3],
+        policy_table::PORT,
+        Routing::INPUTS[4],
+    ];
     const OUTPUTS: &'static [Port] = &maintenance_tables::ports_and::<9>(&OWN);
     const DRAWS: bool = true;
     type Params = Params;
@@ -98,6 +104,7 @@ impl Stage for DirectBasin {
     }
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        self.routing.headings(inputs)?;
         Ok(Some(self.schedule.headings(declared::<Self>(), inputs)))
     }
 

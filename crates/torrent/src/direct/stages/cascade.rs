@@ -82,6 +82,7 @@ impl Stage for DamCascade {
         Scour::INPUTS[2],
         Stability::INPUTS[2],
         policy_table::PORT,
+        BedEvolution::INPUTS[3],
     ];
     const OUTPUTS: &'static [Port] = &maintenance_tables::ports_and::<12>(&tables::PORTS);
     const DRAWS: bool = true;

@@ -7,9 +7,10 @@ use talweg_core::quantity::{Invalid, NonNegative, Positive, Probability};
 use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, Usual, declared, refused};
 use talweg_core::table::{Column, Heading, Kind, Row, Table, rows};
 
-use super::barriers::{Barriers, Level, STORAGE, STRUCTURES, StructureRow, listed_twice};
+use super::barriers::{Barriers, Level, STRUCTURES, StructureRow, listed_twice};
 use super::runs::{RUN, RowsByRun};
 use super::site;
+use super::storage_table::{self, STORAGE};
 use crate::routing::{RoutedStructure, SeriesJob, Settings, route_in_series, route_series_batch};
 use crate::scenarios::Hydrograph;
 use crate::scenarios::stages::limits::check_rows;
@@ -99,7 +100,7 @@ impl Stage for BarrierSeries {
     const INPUTS: &'static [Port] = &[
         Port::of::<Event>(EVENTS, "Design events."),
         Port::of::<StructureRow>(STRUCTURES, "From upstream to downstream."),
-        Port::of::<Level>(STORAGE, "The barriers' stage-volume curves.").optional(),
+        Port::of::<Level>(STORAGE, "The barriers' stage-volume or stage-area curves.").optional(),
         Port { about: "With a `structure` column besides these.", ..site::OPENINGS },
         site::BOULDERS,
     ];
@@ -118,6 +119,7 @@ impl Stage for BarrierSeries {
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
         inputs.require(site::OPENINGS.name, "structure")?;
+        storage_table::check_columns(inputs)?;
         if let Some(input) = [site::OPENINGS.name, STORAGE].into_iter().find(|input| inputs.has(input, RUN)) {
             let hint = "add `by: run` and `streams: run` to this stage, or leave the column out";
             return Err(refused(input)(Invalid::new("it has a column `run`, but all runs share this table", hint)));

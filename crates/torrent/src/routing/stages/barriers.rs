@@ -9,10 +9,10 @@ use talweg_core::table::rows;
 use super::runs::RowsByRun;
 use super::site;
 use super::slips::{self, Extent};
+use super::storage_table::{self, STORAGE, Surveyed};
 use crate::routing::{Basin, BoulderClass, Opening, Settings, Storage, Structure};
 
 pub const STRUCTURES: &str = "structures";
-pub const STORAGE: &str = "storage";
 const OPENINGS: &str = site::OPENINGS.name;
 const BOULDERS: &str = site::BOULDERS.name;
 
@@ -51,7 +51,9 @@ rows! {
         /// The level at the barrier.
         level_m: f64,
         /// The volume stored below it.
-        volume_m3: NonNegative,
+        volume_m3: Option<NonNegative>,
+        /// The area that its contour encloses, for a curve with no volumes.
+        area_m2: Option<NonNegative>,
     }
 }
 
@@ -96,11 +98,14 @@ impl Barriers {
             let rows = || (0..owners.len()).filter(|&row| owners[row] == *name);
             survey.openings = rows().map(|row| openings[row].as_in_mcb3()).collect();
             let is_bridge = |site: &StructureRow| site.channel_width_m.is_some() && site.channel_slope.is_some();
+            let mut points = Vec::new();
             if sites.iter().any(|site| site.structure == *name && !is_bridge(site)) {
-                survey.curves = curves(&levels, name)?;
+                for (slope, own) in by_slope(&levels, name) {
+                    let (curve, own_points) = storage_table::curve(run, &own)?;
+                    survey.curves.push((f64::from_bits(slope), curve));
+                    points.extend(own_points);
+                }
             }
-            let surveyed = levels.iter().filter(|level| level.structure == *name);
-            let points: Vec<_> = surveyed.map(|level| (level.level_m, level.volume_m3.get())).collect();
             if !points.is_empty() {
                 let extent = Extent::of(&points);
                 slips::check_storage(run, STORAGE, &extent);
@@ -218,17 +223,12 @@ fn check_owners(run: &Run<'_>, names: &[&String]) -> Result<()> {
     Ok(())
 }
 
-/// A barrier's storage curves, each with its slope of deposit.
-fn curves(levels: &[Level], structure: &str) -> Result<Vec<(f64, Storage)>> {
-    let mut rows: IndexMap<u64, Vec<usize>> = IndexMap::new();
+/// The rows of a barrier's storage curves, by the bits of their slope of deposit.
+fn by_slope(levels: &[Level], structure: &str) -> IndexMap<u64, Vec<Surveyed>> {
+    let mut curves: IndexMap<u64, Vec<Surveyed>> = IndexMap::new();
     for (row, level) in levels.iter().enumerate().filter(|(_, level)| level.structure == structure) {
-        rows.entry(level.deposition_slope.get().to_bits()).or_default().push(row);
+        let surveyed = Surveyed { row, level_m: level.level_m, volume_m3: level.volume_m3, area_m2: level.area_m2 };
+        curves.entry(level.deposition_slope.get().to_bits()).or_default().push(surveyed);
     }
-    let curve = |(slope, rows): (u64, Vec<usize>)| {
-        let points: Vec<_> = rows.iter().map(|&row| (levels[row].level_m, levels[row].volume_m3.get())).collect();
-        let in_table =
-            |invalid: Invalid| refused(STORAGE)(Invalid { row: Some(rows[invalid.row.unwrap_or(0)]), ..invalid });
-        Ok((f64::from_bits(slope), Storage::new(&points).map_err(in_table)?))
-    };
-    rows.into_iter().map(curve).collect()
+    curves
 }

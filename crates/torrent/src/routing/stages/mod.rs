@@ -7,3 +7,4 @@ mod runs;
 pub(crate) mod series;
 pub(crate) mod site;
 mod slips;
+mod storage_table;

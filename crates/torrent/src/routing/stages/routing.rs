@@ -3,13 +3,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative, Positive};
-use talweg_core::stage::{Port, Run, Setup, Stage, Usual, refused};
-use talweg_core::table::{Row, Table, rows};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, Usual, declared, refused};
+use talweg_core::table::{Heading, Row, Table, rows};
 
 use super::series::{JamRow, Recorder, StepRow, TracedSeries};
-use super::site;
+use super::{site, storage_table};
 use crate::routing::{Basin, BasinState, Jam, Job, Opening, Routed, Settings};
 use crate::scenarios::stages::limits::check_rows;
+use crate::scenarios::stages::recorded_shape;
 use crate::scenarios::{Hydrograph, PeakLaw};
 
 const EVENTS: &str = "events";
@@ -123,8 +124,13 @@ pub struct Arrival {
 
 impl Stage for Routing {
     const KIND: &'static str = "routing";
-    const INPUTS: &'static [Port] =
-        &[Port::of::<InflowRow>(EVENTS, "The debris flows."), site::STORAGE, site::OPENINGS, site::BOULDERS];
+    const INPUTS: &'static [Port] = &[
+        Port::of::<InflowRow>(EVENTS, "The debris flows."),
+        site::STORAGE,
+        site::OPENINGS,
+        site::BOULDERS,
+        recorded_shape::PORT,
+    ];
     const OUTPUTS: &'static [Port] = &[
         Port::of::<OutflowRow>("events", "What became of each event."),
         Port::of::<DepositRow>("trajectories", "The deposit over time, with no cleaning."),
@@ -145,6 +151,11 @@ impl Stage for Routing {
         }
         setup.check_usual(USUAL);
         Ok(params)
+    }
+
+    fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
+        storage_table::check_columns(inputs)?;
+        Ok(Some(declared::<Self>()))
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
@@ -185,7 +196,7 @@ impl Routing {
             duration_factor: self.duration_factor.get(),
             discharge_coefficient: self.discharge_coefficient.get(),
         };
-        site::basin(run, settings)
+        Ok(Basin { shape: recorded_shape::read(run)?, ..site::basin(run, settings)? })
     }
 
     /// Checks every event before any is routed.
@@ -234,7 +245,13 @@ impl Routing {
         }
         let peak_m3s = event.peak_m3s.map(Positive::get);
         let peak_s = event.peak_s.map(NonNegative::get);
-        let inflow = self.hydrograph.hydrograph(volume_m3, peak_m3s, peak_s)?;
+        let inflow = match &basin.shape {
+            Some(shape) => {
+                let peak_m3s = peak_m3s.unwrap_or_else(|| self.hydrograph.peak_m3s(volume_m3));
+                Hydrograph::shaped(shape, volume_m3, peak_m3s, peak_s)?
+            }
+            None => self.hydrograph.hydrograph(volume_m3, peak_m3s, peak_s)?,
+        };
         basin.admit(&inflow)?;
         Ok(Arrival { time_years, inflow: Some(inflow) })
     }

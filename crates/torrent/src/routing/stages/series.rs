@@ -70,7 +70,10 @@ impl Trace for Recorder<'_> {
     fn moment(&mut self, time_s: f64, Moment { stored_m3, level_m, outflow_m3s }: Moment) {
         let scenario = self.scenario;
         let event = self.event;
-        let inflow_m3s = self.inflow.discharge_m3s(time_s);
+        let inflow_m3s = match &self.basin.shape {
+            Some(shape) => self.inflow.shaped_m3s(shape, time_s),
+            None => self.inflow.discharge_m3s(time_s),
+        };
         self.series.steps.push(StepRow { scenario, event, time_s, inflow_m3s, outflow_m3s, level_m, stored_m3 });
     }
 

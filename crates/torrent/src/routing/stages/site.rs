@@ -6,9 +6,11 @@ use talweg_core::stage::{Port, Run, Usual, refused};
 use talweg_core::table::rows;
 
 use super::slips::{self, Extent};
-use crate::routing::{Basin, BoulderClass, Opening, Settings, Shape, Storage};
+use super::storage_table::{self, Surveyed};
+use crate::routing::{Basin, BoulderClass, Opening, Settings, Shape};
 
-pub const STORAGE: Port = Port::of::<Level>("storage", "The stage-volume curve, in any order.");
+pub const STORAGE: Port =
+    Port::of::<Level>(storage_table::STORAGE, "The stage-volume or stage-area curve, in any order.");
 pub const OPENINGS: Port = Port::of::<OpeningRow>("openings", "One row for each opening of the dam.");
 pub const BOULDERS: Port =
     Port::of::<Class>("boulders", "One row a class of sizes. Without it, nothing jams.").optional();
@@ -22,7 +24,9 @@ rows! {
         /// The level at the dam.
         level_m: f64,
         /// The volume stored below it. The lowest is zero, or under 1 % of the highest.
-        volume_m3: NonNegative,
+        volume_m3: Option<NonNegative>,
+        /// The area that its contour encloses, for a table with no volumes.
+        area_m2: Option<NonNegative>,
     }
 
     struct OpeningRow {
@@ -51,9 +55,9 @@ rows! {
 }
 
 pub fn basin(run: &Run<'_>, settings: Settings) -> Result<Basin> {
-    let points: Vec<_> =
-        run.rows::<Level>(STORAGE.name)?.iter().map(|row| (row.level_m, row.volume_m3.get())).collect();
-    let storage = Storage::new(&points).map_err(refused(STORAGE.name))?;
+    let surveyed = |(row, Level { level_m, volume_m3, area_m2 })| Surveyed { row, level_m, volume_m3, area_m2 };
+    let levels: Vec<_> = run.rows::<Level>(STORAGE.name)?.into_iter().enumerate().map(surveyed).collect();
+    let (storage, points) = storage_table::curve(run, &levels)?;
     let openings = openings(run)?;
     if openings.is_empty() {
         return Err(refused(OPENINGS.name)(Invalid::new(

@@ -52,7 +52,7 @@ pub fn check(inputs: &InputHeadings, volumes: Option<Pareto>, rate: Option<Posit
     Ok(())
 }
 
-fn only_row<R: Row>(run: &Run<'_>, input: &str) -> Result<R> {
+pub fn only_row<R: Row>(run: &Run<'_>, input: &str) -> Result<R> {
     let rows = <[R; 1]>::try_from(run.rows::<R>(input)?);
     let refusal =
         |rows: Vec<R>| Invalid::new(format!("it has {} rows, but one is needed", rows.len()), "keep one, or use `by`");
