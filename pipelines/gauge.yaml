@@ -26,7 +26,7 @@ report:
   title: Floods at the gauge
   intro: The example's record is made up. Replace this line of the pipeline with a description of your own.
   labels:
-    period_years: {title: Return period}
+    period_years: {title: Return period (years)}
     peak_m3s: {title: Peak discharge}
   sections:
     - title: Return levels
@@ -56,6 +56,6 @@ report:
             id: coverage
             caption: The share of each water year that has readings.
             panels:
-              - x: {label: Water year}
+              - x: {label: Water year, discrete: true}
                 y: {label: Coverage, unit: "%", scale: 100, min: 0}
-                layers: [{mark: stems, from: fit.years, x: water_year, y: coverage}]
+                layers: [{mark: bars, from: fit.years, x: water_year, y: coverage}]

@@ -1,4 +1,5 @@
 //! The laws against Evofond's own functions (sambcn/evofond_v2), run on the same inputs.
+//! Its g was set to 9.81 m/s² in Piton's two laws, as it is in the others.
 
 use super::*;
 
