@@ -58,7 +58,13 @@ stages:
     inputs: {costs: costs, volumes: direct.volumes}
     with: {query: "select strategy, cost_eur, released_m3 from costs join volumes using (strategy) order by strategy"}
 
-  # For the return-period plot.
+  # For the figures.
+  face: {uses: dam_face, inputs: {openings: openings}}
+  largest:
+    uses: sql
+    inputs: {records: records}
+    with: {query: "select 1 as scenario, 0.0 as time_years, max(volume_m3) as volume_m3 from records"}
+  traced: {like: routing, inputs: {events: largest}, with: {traced: 1}}
   fitted:
     uses: return_volumes
     inputs: {volumes: volumes, rate: rate}
@@ -71,7 +77,41 @@ stages:
 report:
   title: Maintaining the basin
   intro: The example's site is made up. Replace this line of the pipeline with a description of your own.
+  labels:
+    part: {format: "{}", values: {dam: Dam, slot: Slot, slit: Slit, weir: Weir}}
+    opening: {format: "Opening {}"}
   sections:
+    - title: The basin
+      blocks:
+        - figure:
+            id: site
+            caption: The dam's openings to scale, and the storage behind it. The dam's own outline is only a frame.
+            panels:
+              - to_scale: true
+                x: {label: From the axis}
+                y: {label: Level}
+                layers:
+                  - {mark: shape, from: face, x: across_m, y: level_m, series: part, each: outline,
+                     colours: {dam: grey, slot: blue, slit: sky, weir: white}}
+              - x: {label: Volume stored, min: 0}
+                y: {label: Level}
+                layers: [{mark: line, from: storage, x: volume_m3, y: level_m, colour: black}]
+        - figure:
+            id: event
+            caption: The largest recorded volume, sent once through the empty basin. Other boulders would jam it at other times.
+            columns: 3
+            panels:
+              - x: {label: Time}
+                y: {label: Discharge}
+                layers:
+                  - {mark: line, from: traced.series, x: time_s, y: inflow_m3s, name: Inflow, colour: black}
+                  - {mark: line, from: traced.series, x: time_s, y: outflow_m3s, name: Outflow, colour: red}
+              - x: {label: Time}
+                y: {label: Level at the dam}
+                layers: [{mark: line, from: traced.series, x: time_s, y: level_m, colour: black}]
+              - x: {label: Time}
+                y: {label: Height of the jam, min: 0}
+                layers: [{mark: step, from: traced.jams, x: time_s, y: height_m, series: opening}]
     - title: Debris flows
       blocks:
         - figure:

@@ -59,10 +59,53 @@ stages:
     inputs: {trajectories: stability}
     with: {column: indicator, direction: falling, thresholds: $thresholds, states: $states, horizon_years: $horizon_years}
 
+  # For the figures.
+  section: {uses: dam_section, inputs: {dams: dams, flow: bed.flow, scour: scour}}
+  margins:
+    uses: sql
+    inputs: {stability: stability}
+    with:
+      query: >
+        select time_years, bearing, overturning, sliding, least(bearing, overturning, sliding) as governing from stability
+        where flood > 0 and scenario = (select scenario from stability order by lowest, time_years desc, scenario limit 1)
+
 report:
   title: Maintaining the dam "${dam}"
   intro: The example's site is made up. Replace this line of the pipeline with a description of your own.
+  labels:
+    part: {format: "{}", values: {ground: Ground, scour: Deepest scour, dam: Dam}}
   sections:
+    - title: The site
+      blocks:
+        - figure:
+            id: profile
+            caption: The surveyed profile, to scale.
+            columns: 1
+            panels:
+              - to_scale: true
+                x: {label: Distance}
+                y: {label: Bed level}
+                layers:
+                  - {mark: line, from: profile, x: x_m, y: z_m, colour: black}
+                  - {mark: rule, from: dams, x: x_m, text: dam, colour: grey}
+        - figure:
+            id: section
+            caption: >
+              The dam to scale, with the deepest scour of any scenario; the pit's downstream side is a sketch. Beside it, the three
+              margins of stability at each flood of the worst scenario, with no repair. At zero, the dam fails.
+            panels:
+              - to_scale: true
+                x: {label: Distance downstream}
+                y: {label: Level}
+                layers:
+                  - {mark: shape, from: section, x: along_m, y: level_m, series: part, colours: {ground: yellow, scour: white, dam: grey}}
+              - x: {label: Time, min: 0}
+                y: {label: Margin, min: 0, max: 1}
+                layers:
+                  - {mark: step, from: margins, x: time_years, y: bearing, name: Bearing}
+                  - {mark: step, from: margins, x: time_years, y: overturning, name: Overturning}
+                  - {mark: step, from: margins, x: time_years, y: sliding, name: Sliding}
+                  - {mark: points, from: margins, x: time_years, y: governing, name: The one that governs, colour: black}
     - title: Bed and stability
       blocks:
         - figure:

@@ -1,4 +1,4 @@
-// Opens each HTML file in Chromium, at a phone's width and a laptop's, and lists its faults.
+// Opens each HTML file in Chromium, at a phone's width, a laptop's and a page's, and lists its faults.
 // Usage: npm ci --prefix .ci/browser && node .ci/browser/check.mjs FILE...
 // @ts-check
 import { existsSync } from "node:fs";
@@ -6,7 +6,9 @@ import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
-const WIDTHS_PX = [400, 1400];
+const WIDTHS_PX = [390, 1280];
+// A4, less the margins.
+const PRINTED_PX = 680;
 
 /** @returns {string | undefined} */
 function findChromium() {
@@ -72,6 +74,16 @@ async function faultsOf(browser, file, width) {
   });
   await page.goto(address);
   faults.push(...(await page.evaluate(layoutFaults)));
+  if (width > PRINTED_PX) {
+    await page.setViewportSize({ width: PRINTED_PX, height: 900 });
+    await page.emulateMedia({ media: "print" });
+    const cut = await page.evaluate(() =>
+      [...document.querySelectorAll("table")]
+        .filter((table) => table.getBoundingClientRect().right > document.documentElement.clientWidth + 1)
+        .map((table) => table.closest("[id]")?.id ?? "a table"),
+    );
+    faults.push(...cut.map((name) => `${name}: it is cut off on paper`));
+  }
   await page.close();
   return faults;
 }

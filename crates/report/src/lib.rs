@@ -3,6 +3,7 @@
 //! This crate is a part of talweg, and its items may change in any release. The stable library is `talweg`.
 
 mod answer;
+mod bands;
 mod contents;
 pub mod diff;
 pub mod export;

@@ -5,13 +5,16 @@ use minijinja::{Environment, UndefinedBehavior};
 use serde::Serialize;
 use talweg_core::error::{Error, Result};
 
+use crate::bands::{Band, bands};
 use crate::export::{Grid, Header};
-use crate::svg::Drawing;
+use crate::svg::{self, Drawing};
 
 #[derive(Debug, Default, Serialize)]
 pub struct Page {
     pub title: String,
     pub intro: Vec<Part>,
+    /// What stands above the table of contents.
+    pub answer: Vec<Part>,
     pub chapters: Vec<Chapter>,
 }
 
@@ -19,6 +22,7 @@ pub struct Page {
 pub struct Chapter {
     title: String,
     parts: Vec<Part>,
+    is_open: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -84,15 +88,18 @@ impl<S: Into<String>> From<S> for CellView {
 #[derive(Debug, Serialize)]
 pub struct TableView {
     pub caption: Caption,
-    spans: Vec<(String, usize)>,
+    bands: Vec<Band>,
     headers: Vec<Header>,
     rows: Vec<Vec<CellView>>,
 }
 
 impl TableView {
     pub fn new(headers: Vec<Header>, rows: Vec<Vec<CellView>>) -> Self {
-        let grid = Grid { headers, rows: Vec::new() };
-        Self { caption: Caption::default(), spans: grid.spans(), headers: grid.headers, rows }
+        let widest_px = |column: usize| {
+            let cells = rows.iter().filter_map(|row| row.get(column));
+            svg::widest_px(cells.flat_map(|cell| [&cell.text, &cell.under]))
+        };
+        Self { caption: Caption::default(), bands: bands(&headers, widest_px), headers, rows }
     }
 
     /// For formats without small type: what stood under a cell follows it in brackets.
@@ -120,10 +127,22 @@ pub fn paragraphs(text: &str) -> impl Iterator<Item = Part> {
 }
 
 impl Page {
-    /// Adds a chapter, unless it is empty.
+    /// Adds a chapter, unless it is empty. It is folded if those before it already fill a few screens.
     pub fn add(&mut self, title: &str, parts: Vec<Part>) {
+        const MOST_EXHIBITS_OPEN: usize = 5;
+        let earlier = self.chapters.iter().flat_map(|chapter| &chapter.parts);
+        let exhibits = earlier.filter(|part| matches!(part, Part::Table(_) | Part::Figure { .. })).count();
+        self.push(title, parts, exhibits < MOST_EXHIBITS_OPEN);
+    }
+
+    /// Adds a chapter that is closed until the reader opens it.
+    pub fn add_folded(&mut self, title: &str, parts: Vec<Part>) {
+        self.push(title, parts, false);
+    }
+
+    fn push(&mut self, title: &str, parts: Vec<Part>, is_open: bool) {
         if !parts.is_empty() {
-            self.chapters.push(Chapter { title: title.to_owned(), parts });
+            self.chapters.push(Chapter { title: title.to_owned(), parts, is_open });
         }
     }
 

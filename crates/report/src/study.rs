@@ -13,8 +13,6 @@ use crate::provenance::Provenance;
 use crate::spec::{Block, Spec};
 use crate::tables::TableBlock;
 
-/// A graph with more stages than this is closed until the reader opens it.
-const MOST_UNFOLDED: usize = 25;
 const SCREENING: &str = "The depths come from a screening run-out, which spreads each volume over an area known from other \
     torrents. It can rank options. It is not a hazard map, and cannot tell whether one building is safe.";
 
@@ -35,7 +33,15 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
         let context = |error: Error| error.within(format!("the ranking of `{}`", ranking.from));
         answer.extend(ranking.render(&spec.answer, source, &spec.labels, &mut files).map_err(context)?);
     }
-    page.add("The answer", answer);
+    let mut findings = answer.iter().enumerate().filter(|(_, part)| matches!(part, Part::Finding { .. }));
+    let others = answer.split_off(findings.nth(1).map_or(answer.len(), |(second, _)| second));
+    page.answer = answer;
+    if !page.answer.is_empty() {
+        page.answer.push(Part::Text(basis(provenance)));
+    }
+    if !others.is_empty() {
+        page.answer.push(Part::Folded { summary: "More answers".to_owned(), parts: others });
+    }
 
     let table = |block: &TableBlock, files: &mut Files| {
         let part = block.render(&source(&block.from)?, &spec.labels, ledger.as_ref(), files);
@@ -61,26 +67,22 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
     }
     page.number_captions();
     if let Some(ledger) = &ledger {
-        page.add("Ledger", ledger.parts());
+        page.add_folded("Ledger", ledger.parts());
         files.push(("ledger.csv".to_owned(), csv::encode_guarded(ledger.table())?));
     }
     if let Some(from) = &spec.inputs {
         let caption =
             "The default inputs, and where each comes from. Provenance gives this run's parameters.".to_owned();
         let block = TableBlock { id: Id::like("inputs"), from: from.clone(), caption, ..TableBlock::default() };
-        page.add("Inputs", vec![table(&block, &mut files)?]);
+        page.add_folded("Inputs", vec![table(&block, &mut files)?]);
     }
     if !provenance.stages.is_empty() {
         let text = "The stages, in an order in which they can run. A line leaves each stage at a ring, \
             and a dot marks each later stage that reads it.";
         let caption = Caption { anchor: "graph".to_owned(), text: text.to_owned(), ..Caption::default() };
-        let mut parts = vec![Part::Figure { caption, drawing: graph::draw(&provenance.stages) }];
-        if provenance.stages.len() > MOST_UNFOLDED {
-            parts = vec![Part::Folded { summary: format!("All {} stages", provenance.stages.len()), parts }];
-        }
-        page.add("Graph", parts);
+        page.add_folded("Graph", vec![Part::Figure { caption, drawing: graph::draw(&provenance.stages) }]);
     }
-    page.add("Provenance", provenance_parts(provenance));
+    page.add_folded("Provenance", provenance_parts(provenance));
 
     let json = serde_json::to_string_pretty(provenance)
         .map_err(|error| Error::failure("cannot write the provenance").cause(error.to_string()))?;
@@ -88,6 +90,23 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
     files.insert(0, ("report.html".to_owned(), page.html()?));
     refuse_clashes(&files)?;
     Ok(files)
+}
+
+/// What the answer rests on.
+fn basis(provenance: &Provenance) -> String {
+    const MOST_NAMED: usize = 8;
+    let names = provenance.files.iter().filter_map(|(path, _)| path.rsplit(['/', '\\']).next());
+    let data: Vec<&str> = names.filter(|name| !name.ends_with(".yaml") && !name.ends_with(".yml")).collect();
+    let files = match data.len() {
+        0 => "no data file".to_owned(),
+        1..=MOST_NAMED => data.join(", "),
+        count => format!("{count} data files"),
+    };
+    let warnings = match provenance.warnings.len() {
+        0 => "No check of the inputs gave a warning.",
+        _ => "Read the warnings above first.",
+    };
+    format!("This rests on {files}, and on the parameters that Provenance lists. {warnings}")
 }
 
 /// Some file systems ignore case.

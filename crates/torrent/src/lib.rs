@@ -40,6 +40,13 @@ pub const FAMILIES: &[Family] = &[
         ],
     },
     Family {
+        title: "Drawings",
+        kinds: &[
+            StageKind::of::<routing::stages::dam_face::DamFace>(),
+            StageKind::of::<stability::stages::dam_section::DamSection>(),
+        ],
+    },
+    Family {
         title: "Direct simulation",
         kinds: &[
             StageKind::of::<direct::stages::basin::DirectBasin>(),

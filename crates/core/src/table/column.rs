@@ -75,6 +75,10 @@ impl Cell<'_> {
     /// Whether it is a number that records write for "unknown": -99, -999.9, 9999 and their like.
     pub fn is_missing_mark(self) -> bool {
         let Some(value) = self.number() else { return false };
+        // Every cell of most inputs comes here, so most must leave at once.
+        if value.abs() as u64 % 100 != 99 {
+            return false;
+        }
         let fewest_nines = if value < 0.0 { 2 } else { 4 };
         let is_nines = |digits: u32| value.abs().trunc() == (10_i64.pow(digits) - 1) as f64;
         (fewest_nines..=9).any(is_nines) && value.to_string().chars().all(|symbol| matches!(symbol, '9' | '.' | '-'))

@@ -6,8 +6,7 @@ use talweg_core::error::{Error, Result, quoted};
 use talweg_core::files::{File, text};
 use talweg_core::quantity::Invalid;
 
-use super::REPROJECT;
-use crate::ground::{Extent, Footprint, Point, System};
+use crate::ground::{Extent, Footprint, Point, REPROJECT, System};
 
 const MAX_BUILDINGS: usize = 200_000;
 /// A hundredth of a degree is a kilometre, and a hundredth of a metre is no building.

@@ -7,8 +7,7 @@ use tiff::decoder::{ChunkType, Decoder, DecodingResult};
 use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
-use super::REPROJECT;
-use crate::ground::{Frame, Raster, System};
+use crate::ground::{Frame, REPROJECT, Raster, System};
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 

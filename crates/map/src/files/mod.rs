@@ -9,6 +9,3 @@ mod wkt;
 
 pub use buildings::Buildings;
 pub use raster::RasterFile;
-
-/// Completes an error's hint.
-const REPROJECT: &str = "reproject it to a system in metres, such as your UTM zone (QGIS: Export, Save As, CRS)";

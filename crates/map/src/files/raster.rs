@@ -8,8 +8,8 @@ use talweg_core::files::File;
 use talweg_core::quantity::Invalid;
 use talweg_core::stage::Setup;
 
-use super::{REPROJECT, ascii, geotiff, wkt};
-use crate::ground::{Raster, System};
+use super::{ascii, geotiff, wkt};
+use crate::ground::{REPROJECT, Raster, System};
 
 /// From the shore of the Dead Sea to Everest.
 const LEVELS_ON_EARTH_M: std::ops::RangeInclusive<f64> = -450.0..=8900.0;

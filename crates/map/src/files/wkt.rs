@@ -2,8 +2,7 @@
 
 use talweg_core::quantity::Invalid;
 
-use super::REPROJECT;
-use crate::ground::System;
+use crate::ground::{REPROJECT, System};
 
 /// ESRI's dialect has no codes. These names are followed by a zone's number, which is added to the code.
 const ZONES: [(&str, char, u32); 4] = [

@@ -6,4 +6,4 @@ mod system;
 
 pub use footprint::Footprint;
 pub use raster::{Extent, Frame, Point, Raster};
-pub use system::System;
+pub use system::{REPROJECT, System};

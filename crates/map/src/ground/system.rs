@@ -1,5 +1,8 @@
 //! Coordinate systems, as far as telling them apart. talweg reprojects nothing.
 
+/// A hint for a file in another kind of system.
+pub const REPROJECT: &str = "reproject it to a system in metres, such as your UTM zone (QGIS: Export, Save As, CRS)";
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum System {
     /// The file names none.

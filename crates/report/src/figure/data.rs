@@ -34,6 +34,8 @@ pub struct Plot<'a> {
     /// For tiles on a continuous scale.
     pub value: Option<Dimension>,
     pub traces: Vec<Trace<'a>>,
+    /// Its height over its width, if it is drawn to scale.
+    pub aspect: Option<f64>,
 }
 
 /// One series of one layer.
@@ -230,7 +232,14 @@ impl<'a> Chart<'a> {
                 panel.facet.as_ref().filter(|_| *facet != Key::Empty).map(|name| labels.long(name, facet.cell()));
             let title = [panel.title.clone()].into_iter().chain(facet).filter(|part| !part.is_empty());
             let title = title.collect::<Vec<_>>().join(": ");
-            self.plots.push(Plot { panel: index, title, x, y, value: value.clone(), traces });
+            let aspect = match (&x.scale, &y.scale) {
+                _ if !panel.to_scale => None,
+                (Scale::Linear { min: left, max: right }, Scale::Linear { min, max }) => {
+                    Some((max - min) / (right - left))
+                }
+                _ => return Err(Error::input("only two linear axes can be to scale").hint("remove `to_scale`")),
+            };
+            self.plots.push(Plot { panel: index, title, x, y, value: value.clone(), traces, aspect });
         }
         Ok(())
     }

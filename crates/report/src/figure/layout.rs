@@ -12,6 +12,8 @@ const GAP_PX: f64 = 10.0;
 /// Between a frame and its tick labels.
 const TICK_PX: f64 = 7.0;
 const RIGHT_PX: f64 = 16.0;
+/// What usually stands to the left of a frame.
+const SIDE_PX: f64 = 70.0;
 /// A single plot across the whole page would be too flat.
 const SINGLE_PX: f64 = 680.0;
 
@@ -34,7 +36,7 @@ impl Side {
         let lines = |label: &str| svg::wrapped(label, 0.38 * cell_px, 2);
         let ticks = plot.y.scale.ticks(height, |label| LINE_PX * lines(label).len() as f64 + 1.0);
         let ticks = ticks.into_iter().map(|tick| (tick.share, lines(&tick.label))).collect();
-        Self { height, title: svg::wrapped(&plot.y.label, height, 2), ticks }
+        Self { height, title: svg::wrapped(&plot.y.label, height.max(60.0), 2), ticks }
     }
 
     fn width(&self) -> f64 {
@@ -51,7 +53,11 @@ pub fn draw(figure: &Figure, chart: &Chart<'_>, page_px: f64, title: &str) -> St
     let cell_px = (width - GAP_PX * (columns - 1) as f64) / columns as f64;
     let usual_height = (0.55 * cell_px).clamp(190.0, 300.0);
     let usual_height = figure.height_px.map_or(usual_height, |height| height.get().max(60) as f64);
-    let sides: Vec<Side> = plots.iter().map(|plot| Side::of(plot, usual_height, cell_px)).collect();
+    // A plot that is to scale is narrowed to fit its height, so this must leave it room for its labels.
+    let height = |plot: &Plot<'_>| {
+        plot.aspect.map_or(usual_height, |aspect| (aspect * (cell_px - SIDE_PX - RIGHT_PX)).min(1.3 * usual_height))
+    };
+    let sides: Vec<Side> = plots.iter().map(|plot| Side::of(plot, height(plot), cell_px)).collect();
     let left_px = sides.iter().map(Side::width).fold(0.0, f64::max);
 
     let mut svg = Svg::default();
@@ -67,7 +73,10 @@ pub fn draw(figure: &Figure, chart: &Chart<'_>, page_px: f64, title: &str) -> St
             let heading_top = top + 4.0 + 0.5 * LINE_PX;
             for (index, (plot, side)) in row.iter().enumerate() {
                 let cell_left = (cell_px + GAP_PX) * index as f64;
-                let corner = (cell_left + cell_px - RIGHT_PX, frame_top + side.height);
+                let room_px = cell_px - left_px - RIGHT_PX;
+                let own_px = plot.aspect.map_or(room_px, |aspect| (side.height / aspect).min(room_px));
+                let own_height = plot.aspect.map_or(side.height, |aspect| own_px * aspect);
+                let corner = (cell_left + left_px + own_px, frame_top + own_height);
                 let frame = Frame { plot, area: Rect::between((cell_left + left_px, frame_top), corner) };
                 svg.lines(
                     (frame.area.left, heading_top),

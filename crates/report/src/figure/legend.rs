@@ -92,6 +92,9 @@ fn glyph(svg: &mut Svg, entry: &Entry, left: f64, y: f64) {
     if entry.has(&[Mark::Bars, Mark::Tiles]) {
         svg.fill(Path::default().rect(Rect::between((right - 14.0, y - 6.0), (right, y + 6.0))), style.colour.hex());
     }
+    if entry.has(&[Mark::Shape]) {
+        svg.path(Path::default().rect(Rect::between((right - 14.0, y - 6.0), (right, y + 6.0))), &style.outlined());
+    }
     if entry.has(&[Mark::Line, Mark::Step, Mark::Rule]) {
         svg.path(Path::default().line([(left, y), (right, y)]), &style.stroke(1.8));
     }

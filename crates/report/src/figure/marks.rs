@@ -71,6 +71,7 @@ impl Frame<'_> {
                 Mark::ErrorBars => svg.clipped(self.area, |svg| self.whiskers(svg, trace)),
                 Mark::Rule => svg.clipped(self.area, |svg| self.rules(svg, trace)),
                 Mark::Tiles => self.tiles(svg, trace),
+                Mark::Shape => svg.clipped(self.area, |svg| self.shapes(svg, trace)),
             }
         }
         self.texts(svg);
@@ -107,6 +108,13 @@ impl Frame<'_> {
             let opacity = (2.5 / (trace.lines.len() as f64).sqrt()).clamp(0.35, 0.8);
             let faint = || format!("{} stroke-opacity=\"{opacity:.2}\"", trace.style.stroke(0.8));
             svg.path(&line, &if is_crowd { faint() } else { trace.style.stroke(1.8) });
+        }
+    }
+
+    fn shapes(&self, svg: &mut Svg, trace: &Trace<'_>) {
+        for (_, data) in &trace.lines {
+            let corners = data.iter().filter_map(|datum| Some(self.at(datum.x?, datum.y?)));
+            svg.path(Path::default().polygon(corners), &trace.style.outlined());
         }
     }
 

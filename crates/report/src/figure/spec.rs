@@ -42,6 +42,9 @@ pub struct Panel {
     /// The colour bar of tiles that have a `value`.
     #[serde(default)]
     pub value: Axis,
+    /// Gives a unit the same length on both axes, as in a drawing.
+    #[serde(default)]
+    pub to_scale: bool,
     /// Drawn in this order.
     pub layers: Vec<Layer>,
 }
@@ -89,6 +92,8 @@ pub enum Mark {
     ErrorBars,
     /// A cell at each `x` and `y`, coloured by `value` or by `series`.
     Tiles,
+    /// A filled outline through the rows, in their order. Each value of `each` has its own.
+    Shape,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

@@ -18,6 +18,8 @@ pub enum Colour {
     Black,
     Yellow,
     Grey,
+    /// For an opening in a `shape`.
+    White,
 }
 
 impl Colour {
@@ -51,6 +53,7 @@ impl Colour {
             Self::Sky => "#56b4e9",
             Self::Black => "#222222",
             Self::Yellow => "#f0e442",
+            Self::White => "#fff",
             Self::Grey => "#9aa3ad",
         }
     }
@@ -74,6 +77,11 @@ impl Style {
         const DASHES: [&str; 6] = ["none", "6 3", "2 2", "8 3 2 3", "12 3", "4 5"];
         let (colour, dashes) = (self.colour.hex(), DASHES[self.dash % DASHES.len()]);
         format!("fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" stroke-dasharray=\"{dashes}\"")
+    }
+
+    /// For a `shape`.
+    pub fn outlined(self) -> String {
+        format!("fill=\"{}\" stroke=\"{}\" stroke-width=\"0.8\"", self.colour.hex(), crate::svg::INK)
     }
 
     pub fn wash(self) -> String {

@@ -8,6 +8,7 @@ mod boulders;
 mod chain;
 mod chain_batch;
 mod event;
+mod face;
 mod inflow;
 mod lanes;
 mod opening;

@@ -106,6 +106,10 @@ impl Opening {
         self.base_m
     }
 
+    pub fn width_at_m(&self, level_m: f64) -> f64 {
+        self.width_m + 2.0 * self.flare_m_per_m * (level_m - self.base_m)
+    }
+
     fn height_m(&self) -> f64 {
         self.top_m - self.base_m
     }

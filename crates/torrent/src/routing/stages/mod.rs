@@ -2,6 +2,7 @@
 
 pub(crate) mod barrier_series;
 mod barriers;
+pub(crate) mod dam_face;
 pub(crate) mod routing;
 mod runs;
 pub(crate) mod series;
