@@ -25,6 +25,14 @@ FORMS = {
     "oblong.tif": "-tr 2 3 -r bilinear",
     "grid.asc": "-of AAIGrid",
 }
+REFUSED = {
+    "masked.tif": "-a_nodata none -mask 1 --config GDAL_TIFF_INTERNAL_MASK YES",
+    "masked-beside.tif": "-a_nodata none -mask 1 --config GDAL_TIFF_INTERNAL_MASK NO",
+    "scaled-beside.tif": "-a_scale 0.25 -co PROFILE=GeoTIFF",
+    "feet.tif": "-a_srs EPSG:2154+6360",
+    "elsewhere.tif": "-a_srs EPSG:32632",
+    "two-bands.tif": "-b 1 -b 1",
+}
 PIPELINE = """
 stages:
   curve: {uses: read, with: {path: data/fan/vulnerability.csv}}
@@ -85,6 +93,11 @@ def check(talweg: str) -> None:
         for row in rows:
             # GDAL prints 32-bit numbers.
             require(abs(row["depth_m"] - expected[row["building"]]) < 1e-6, f"{name} gives {row['name']} its depth")
+    for name, options in REFUSED.items():
+        call(f"gdal_translate -q {options} whole.tif {name}")
+        Path("one.yaml").write_text(PIPELINE.replace("MAP", name))
+        shown = subprocess.run([talweg, "show", "one.yaml", "losses"], capture_output=True, check=False)
+        require(shown.returncode == 2 and name.encode() in shown.stderr, f"{name} is refused")
     print(f"GDAL agrees on the written maps, and on {len(FORMS)} forms of a raster.")
 
 

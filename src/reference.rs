@@ -19,6 +19,10 @@ fn about(schema: &Value) -> String {
     one_line(schema["description"].as_str().unwrap_or_default())
 }
 
+pub fn about_kind(kind: &StageKind) -> String {
+    about(&schema(kind))
+}
+
 /// Each kind's name and first sentence.
 pub fn list() -> String {
     let mut text = String::new();

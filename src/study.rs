@@ -6,11 +6,13 @@ use std::sync::Arc;
 use arrow_array::RecordBatch;
 use serde::Serialize;
 use talweg_core::error::{self, Error as Problem};
-use talweg_core::files::Source;
+use talweg_core::files::{Source, tidy};
 use talweg_core::table::Table;
+use talweg_engine::catalogue::Catalogue;
 use talweg_engine::pipeline::{Input, LoadedPipeline, Overrides, Pipeline, Step, TableRef};
 use talweg_engine::runner::{self, Extent, Observer, Session, Warning};
 use talweg_engine::store::Store;
+use talweg_report::Changes;
 
 use crate::catalogue::CATALOGUE;
 use crate::error::Error;
@@ -92,14 +94,25 @@ pub(crate) struct Graph<'a> {
 
 impl Study {
     pub(crate) fn of(source: &Source) -> error::Result<Self> {
+        Self::changed(&CATALOGUE, source, &Changes::default())
+    }
+
+    /// With the changes that a report's provenance records.
+    pub(crate) fn changed(catalogue: &'static Catalogue, source: &Source, changes: &Changes) -> error::Result<Self> {
         let root = project::root_of(source);
-        Ok(Self {
-            loaded: runner::load(&CATALOGUE, source, &[])?,
+        let folder = match source {
+            Source::Disk(path) => path.with_file_name(""),
+            Source::Shipped(path) => Path::new("/").join(path).with_file_name(""),
+        };
+        let input = |(stage, path): &(String, String)| Input { stage: stage.clone(), path: tidy(&folder.join(path)) };
+        let study = Self {
+            loaded: runner::load(catalogue, source, &changes.inputs.iter().map(input).collect::<Vec<_>>())?,
             overrides: Overrides::default(),
             store: root.join(project::STORE_FOLDER),
             root,
             on_warning: Box::new(|warning| eprintln!("warning: {warning}")),
-        })
+        };
+        changes.set.iter().try_fold(study, |study, assignment| study.assign(assignment))
     }
 
     /// `NAME=VALUE`, where the value is YAML.

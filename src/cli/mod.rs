@@ -1,9 +1,12 @@
 //! The command line. Each command parses, calls and prints.
 
+mod check;
 mod cluster;
 mod completions;
 mod diff;
 mod diff_side;
+mod explain;
+mod finished;
 mod gc;
 mod graph;
 mod import;
@@ -13,11 +16,13 @@ mod net;
 mod optimise;
 mod options;
 mod output;
+mod pack;
 mod program;
 mod progress;
 mod reproduce;
 mod run;
 mod schema;
+mod serve;
 mod show;
 #[cfg(unix)]
 mod signals;

@@ -100,7 +100,7 @@ impl Args {
 
         // With no winner too, since its figure shows how far off the limits are.
         let folder = self.out.clone().unwrap_or_else(|| study.report_folder("-optimum"));
-        let mut provenance = provenance(&study.loaded, &pipeline, &[], &warnings);
+        let mut provenance = provenance(&study.loaded, &study.overrides, &pipeline, &[], &warnings);
         provenance.design = self.design_record(&goal, asked.evaluations);
         let inputs = input_paths(&study.loaded);
         let basis = (&optimum.points.values, &optimum.swept.points, &report.verdict, &spec, &provenance);

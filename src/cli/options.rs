@@ -36,6 +36,17 @@ impl StudyArgs {
     pub fn open(&self) -> Result<Study> {
         self.settings.open(&self.pipeline)
     }
+
+    /// The words of the `run` that these arguments stand for.
+    pub fn run_command(&self) -> Vec<String> {
+        let Settings { set, input, seed, .. } = &self.settings;
+        let flags =
+            [("--input", input.clone()), ("--set", set.clone()), ("--seed", seed.iter().map(u64::to_string).collect())];
+        let flags = flags
+            .into_iter()
+            .flat_map(|(flag, values)| values.into_iter().flat_map(move |value| [flag.to_owned(), value]));
+        ["talweg".to_owned(), "run".to_owned(), self.pipeline.display().to_string()].into_iter().chain(flags).collect()
+    }
 }
 
 #[derive(clap::Args, Clone, Default)]

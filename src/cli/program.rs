@@ -6,8 +6,8 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use talweg_core::error::Result;
 
 use super::{
-    completions, diff, gc, graph, import, init, messages, net, optimise, reproduce, run, schema, show, sql, stages,
-    sweep, verify,
+    check, completions, diff, explain, gc, graph, import, init, messages, net, optimise, pack, reproduce, run, schema,
+    serve, show, sql, stages, sweep, verify,
 };
 use crate::threads;
 
@@ -51,6 +51,10 @@ enum Command {
     Optimise(Box<optimise::Args>),
     #[command(hide = true)]
     SweepTask(sweep::TaskArgs),
+    Serve(serve::Args),
+    Explain(explain::Args),
+    Pack(pack::Args),
+    Check(check::Args),
     Graph(graph::Args),
     Net(net::Args),
     Diff(diff::Args),
@@ -73,6 +77,10 @@ impl Command {
             Self::Sweep(args) => args.call(),
             Self::Optimise(args) => args.call(),
             Self::SweepTask(args) => args.call(),
+            Self::Serve(args) => args.call(),
+            Self::Explain(args) => args.call(),
+            Self::Pack(args) => args.call(),
+            Self::Check(args) => args.call(),
             Self::Graph(args) => args.call(),
             Self::Net(args) => args.call(),
             Self::Diff(args) => args.call(),

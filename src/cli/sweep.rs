@@ -179,7 +179,7 @@ impl Args {
         self.output
             .write_from(&study, &if self.indices.is_some() { answer.indices()? } else { answer.table.clone() })?;
         let folder = self.out.clone().unwrap_or_else(|| study.report_folder("-sweep"));
-        let mut provenance = provenance(&study.loaded, &pipeline, &[], &warnings);
+        let mut provenance = provenance(&study.loaded, &study.overrides, &pipeline, &[], &warnings);
         provenance.design = self.design_record(&points);
         let inputs = input_paths(&study.loaded);
         let report_folder = ReportFolder::open(&folder, "provenance.json", &store, &inputs);

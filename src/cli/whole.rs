@@ -45,7 +45,13 @@ impl<'a> Whole<'a> {
     }
 
     pub fn provenance(&self, session: &Session<'_>) -> Provenance {
-        provenance(&self.study.loaded, &self.graph.pipeline, &session.stages(), &self.warnings(session))
+        provenance(
+            &self.study.loaded,
+            &self.study.overrides,
+            &self.graph.pipeline,
+            &session.stages(),
+            &self.warnings(session),
+        )
     }
 
     /// Tells of the warnings and failures of a session that has run.

@@ -1,17 +1,21 @@
 //! What a report says of how it was made. It holds no path of this machine.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use talweg_core::files::File;
-use talweg_engine::pipeline::{LoadedPipeline, Pipeline};
+use talweg_core::files::{File, Source, resolved};
+use talweg_engine::pipeline::{LoadedPipeline, Overrides, Pipeline};
 use talweg_engine::runner::{StageReport, Warning, seen_from};
 use talweg_engine::store::Artefact;
-use talweg_report::{OutputInfo, Provenance, StageInfo};
+use talweg_report::{Changes, OutputInfo, Provenance, StageInfo};
+
+use super::method::method;
 
 pub fn provenance(
     loaded: &LoadedPipeline,
+    overrides: &Overrides,
     pipeline: &Pipeline<'_>,
     stages: &[StageReport],
     warnings: &[Warning],
@@ -26,6 +30,8 @@ pub fn provenance(
         };
         opened.iter().fold(warning.doubt.to_string(), from_pipeline)
     };
+    let kinds: BTreeMap<_, _> =
+        stages.iter().map(|stage| (stage.step.recipe.kind.name, stage.step.recipe.kind)).collect();
     Provenance {
         name: loaded.name().to_owned(),
         pipeline: seen_from(source, source),
@@ -34,13 +40,36 @@ pub fn provenance(
         seed: pipeline.seed,
         params: pipeline.params.iter().map(|(name, value)| (name.to_owned(), value.to_json())).collect(),
         files: files.into_iter().collect(),
-        stages: stages.iter().map(stage_info).collect(),
+        stages: stages.iter().map(|stage| stage_info(source, stage)).collect(),
         design: Vec::new(),
         warnings: warnings.iter().map(portable).collect(),
+        changes: changes(loaded, overrides),
+        methods: kinds.into_values().map(|kind| (kind.name.to_owned(), method(kind))).collect(),
     }
 }
 
-fn stage_info(stage: &StageReport) -> StageInfo {
+/// The study's stages must have been built, so that its files are open.
+pub fn changes(loaded: &LoadedPipeline, overrides: &Overrides) -> Changes {
+    let opened = loaded.files().opened();
+    let seen = |path: &Path| {
+        let file = opened.iter().find(|file| resolved(file.source.path()) == resolved(path))?;
+        Some(seen_from(loaded.source(), &file.source))
+    };
+    let given = loaded.inputs().iter().filter_map(|input| Some((input.stage.clone(), seen(&input.path)?)));
+    let mut changes = Changes { set: Vec::new(), inputs: given.collect() };
+    for (assignment, (name, value)) in overrides.assignments.iter().zip(&overrides.values) {
+        let path = Path::new(value.as_text().unwrap_or_default());
+        let is_stage = loaded.params().get(name).is_none() && !name.contains(['.', '[']);
+        match seen(path) {
+            Some(seen) if is_stage => changes.inputs.push((name.clone(), seen)),
+            Some(seen) if path.is_absolute() => changes.set.push(format!("{name}={}", serde_json::Value::from(seen))),
+            _ => changes.set.push(assignment.clone()),
+        }
+    }
+    changes
+}
+
+fn stage_info(source: &Source, stage: &StageReport) -> StageInfo {
     let inputs: IndexSet<String> = stage.step.inputs.iter().map(|wire| wire.table.step.name.clone()).collect();
     let output =
         |found: &Artefact| OutputInfo { name: found.name.clone(), hash: found.hash.to_string(), rows: found.rows };
@@ -49,5 +78,14 @@ fn stage_info(stage: &StageReport) -> StageInfo {
         kind: stage.step.recipe.kind.name.to_owned(),
         inputs: inputs.into_iter().collect(),
         outputs: stage.outputs.iter().map(output).collect(),
+        params: stage
+            .step
+            .recipe
+            .params
+            .iter()
+            .filter(|(_, value)| !value.is_null())
+            .map(|(name, value)| (name.clone(), value.clone()))
+            .collect(),
+        files: stage.step.recipe.files.iter().map(|file| seen_from(source, &file.source)).collect(),
     }
 }

@@ -1,6 +1,7 @@
 //! The real binary, run as a user would run it.
 
 mod calibrate;
+mod checking;
 mod claret;
 #[cfg(unix)]
 mod command;

@@ -65,12 +65,14 @@ fn losses_are_as_worked_by_hand_and_the_report_writes_them_back() {
 
 #[test]
 fn files_that_do_not_belong_together_are_refused() {
-    let cases: [(&str, &str, &str, &[&str]); 7] = [
+    let cases: [(&str, &str, &str, &[&str]); 9] = [
         ("large.asc", "500000", "700000", &["large.asc", "no building lies on it"]),
         ("large.asc", "1 4", "1 1204", &["large.asc", "1204 m"]),
         ("large.asc", "1 4", "1 x", &["large.asc:7", "`x` is not a number"]),
         ("small.asc", "500000\nyllcorner 5000000\ncellsize 10", "6.5\nyllcorner 45\ncellsize 0.0001", &["degrees"]),
         ("houses.geojson", "200000.0", "null", &["houses.geojson", "feature 2"]),
+        ("houses.geojson", "200000.0", "\"200.000\"", &["houses.geojson", "feature 2"]),
+        ("houses.geojson", "32632", "2227", &["houses.geojson", "feet"]),
         ("houses.geojson", "worth", "price", &["`worth`", "`price`"]),
         ("curve.csv", "0,0\n", "", &["curve.csv", "starts at 1 m"]),
     ];

@@ -22,11 +22,12 @@ mod study;
 mod svg;
 mod sweep;
 mod tables;
+mod trail;
 
 pub use contents::Files;
 pub use index::{IndexEntry, index};
 pub use ledger::FAMILIES;
-pub use provenance::{OutputInfo, Provenance, StageInfo};
+pub use provenance::{Changes, OutputInfo, Provenance, StageInfo};
 pub use spec::Spec;
 pub use study::render;
 pub use sweep::{Findings, OptimumReport, SweepReport};

@@ -8,6 +8,7 @@ use talweg_core::error::{Error, Result};
 use crate::bands::{Band, bands};
 use crate::export::{Grid, Header};
 use crate::svg::{self, Drawing};
+use crate::trail::Link;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Page {
@@ -88,6 +89,7 @@ impl<S: Into<String>> From<S> for CellView {
 #[derive(Debug, Serialize)]
 pub struct TableView {
     pub caption: Caption,
+    pub trail: Vec<Link>,
     bands: Vec<Band>,
     headers: Vec<Header>,
     rows: Vec<Vec<CellView>>,
@@ -99,7 +101,7 @@ impl TableView {
             let cells = rows.iter().filter_map(|row| row.get(column));
             svg::widest_px(cells.flat_map(|cell| [&cell.text, &cell.under]))
         };
-        Self { caption: Caption::default(), bands: bands(&headers, widest_px), headers, rows }
+        Self { caption: Caption::default(), trail: Vec::new(), bands: bands(&headers, widest_px), headers, rows }
     }
 
     /// For formats without small type: what stood under a cell follows it in brackets.

@@ -1,5 +1,7 @@
 //! All that is needed to run a study again, and to tell whether it gave the same results.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,6 +23,20 @@ pub struct Provenance {
     pub design: Vec<(String, String)>,
     #[serde(default)]
     pub warnings: Vec<String>,
+    #[serde(default)]
+    pub changes: Changes,
+    /// What each kind of stage computes.
+    #[serde(default)]
+    pub methods: BTreeMap<String, String>,
+}
+
+/// What the command line changed in the pipeline. Paths start from the pipeline's folder.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Changes {
+    /// Each `NAME=VALUE`.
+    pub set: Vec<String>,
+    /// Each `read` stage that was given another file, and that file.
+    pub inputs: Vec<(String, String)>,
 }
 
 impl Provenance {
@@ -35,13 +51,18 @@ impl Provenance {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct StageInfo {
     pub name: String,
     pub kind: String,
     /// The stages that it reads.
     pub inputs: Vec<String>,
     pub outputs: Vec<OutputInfo>,
+    /// The pipeline's parameters that it reads.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub params: BTreeMap<String, serde_json::Value>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

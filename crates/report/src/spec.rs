@@ -1,11 +1,13 @@
 //! A report as a pipeline declares it.
 
+use indexmap::IndexSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::answer::Ranking;
 use crate::contents::Need;
 use crate::figure::Figure;
+use crate::id::Id;
 use crate::ledger;
 use crate::map::Map;
 use crate::select::Labels;
@@ -49,7 +51,33 @@ pub enum Block {
     Map(Box<Map>),
 }
 
+/// A table, figure or map of the report.
+pub struct Exhibit {
+    pub id: String,
+    /// Its title and caption, and what it shows.
+    pub about: String,
+    /// Those that it reads.
+    pub tables: Vec<String>,
+}
+
 impl Spec {
+    pub fn exhibits(&self) -> Vec<Exhibit> {
+        let exhibit = |id: &Id, words: &[&str], needs: Vec<Need>| {
+            let shown = needs.iter().map(|(table, columns)| format!("\nIt reads `{table}`: {}", columns.join(", ")));
+            let words: Vec<&str> = words.iter().map(|text| text.trim()).filter(|text| !text.is_empty()).collect();
+            let about = words.join(". ") + &shown.collect::<IndexSet<_>>().into_iter().collect::<String>();
+            Exhibit { id: id.as_str().to_owned(), about, tables: needs.into_iter().map(|(table, _)| table).collect() }
+        };
+        let blocks = self.sections.iter().flat_map(|section| &section.blocks);
+        let of = |block: &Block| match block {
+            Block::Text(_) => None,
+            Block::Table(own) => Some(exhibit(&own.id, &[&own.title, &own.caption], vec![own.need()])),
+            Block::Figure(own) => Some(exhibit(&own.id, &[&own.title, &own.caption], own.needs().collect())),
+            Block::Map(own) => Some(exhibit(&own.id, &[&own.caption], own.needs())),
+        };
+        blocks.filter_map(of).collect()
+    }
+
     /// The report of a pipeline that declares none: the first rows of each table.
     pub fn of_tables<S: AsRef<str>>(title: impl Into<String>, names: impl IntoIterator<Item = S>) -> Self {
         const FIRST_ROWS: usize = 20;

@@ -12,6 +12,7 @@ use crate::page::{Caption, CellView, Page, Part, TableView, numbers, paragraphs,
 use crate::provenance::Provenance;
 use crate::spec::{Block, Spec};
 use crate::tables::TableBlock;
+use crate::trail::trail;
 
 const SCREENING: &str = "The depths come from a screening run-out, which spreads each volume over an area known from other \
     torrents. It can rank options. It is not a hazard map, and cannot tell whether one building is safe.";
@@ -43,9 +44,13 @@ pub fn render(spec: &Spec, source: Source<'_>, provenance: &Provenance) -> Resul
         page.answer.push(Part::Folded { summary: "More answers".to_owned(), parts: others });
     }
 
-    let table = |block: &TableBlock, files: &mut Files| {
+    let table = |block: &TableBlock, files: &mut Files| -> Result<Part> {
         let part = block.render(&source(&block.from)?, &spec.labels, ledger.as_ref(), files);
-        part.map_err(|error| error.within(format!("table `{}`", block.id.as_str())))
+        let mut part = part.map_err(|error| error.within(format!("table `{}`", block.id.as_str())))?;
+        if let Part::Table(view) = &mut part {
+            view.trail = trail(&block.from, provenance);
+        }
+        Ok(part)
     };
     for section in &spec.sections {
         let mut parts = Vec::new();

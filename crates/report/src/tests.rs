@@ -14,7 +14,7 @@ fn text<'a>(files: &'a Files, path: &str) -> &'a str {
 }
 
 fn report(spec: Value, table: &Table) -> Result<Files> {
-    let stage = StageInfo { name: MARKUP.into(), kind: "sql".into(), inputs: Vec::new(), outputs: Vec::new() };
+    let stage = StageInfo { name: MARKUP.into(), kind: "sql".into(), ..StageInfo::default() };
     let provenance = Provenance { name: MARKUP.into(), stages: vec![stage], ..Provenance::default() };
     render(&serde_json::from_value(spec).unwrap(), &|_| Ok(table.clone()), &provenance)
 }

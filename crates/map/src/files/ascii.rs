@@ -29,7 +29,8 @@ pub fn read(bytes: &[u8]) -> Result<Raster, Invalid> {
     for (line, at) in lines {
         let before = values.len();
         for word in line.split_ascii_whitespace() {
-            let value = number(word).ok_or_else(|| not_a_number(word).at_row(at))?;
+            let value = number(word).filter(|&value| !value.is_infinite() || Some(value) == no_data);
+            let value = value.ok_or_else(|| not_a_number(word).at_row(at))?;
             values.push(if no_data.is_some_and(|mark| value as f32 == mark as f32) { f64::NAN } else { value });
         }
         // A row may be wrapped over several lines, but no line holds the end of one row and the start of the next.
@@ -69,7 +70,7 @@ fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
 
 /// Some programs write a decimal comma. NaN is no data.
 fn number(word: &str) -> Option<f64> {
-    word.parse().ok().or_else(|| word.replacen(',', ".", 1).parse().ok()).filter(|value: &f64| !value.is_infinite())
+    word.parse().ok().or_else(|| word.replacen(',', ".", 1).parse().ok())
 }
 
 fn not_a_number(word: &str) -> Invalid {
@@ -136,6 +137,7 @@ mod tests {
             GRID.replace("2.5", "2,5"),
             GRID.replace("2.5 3\n4", "2.5\n3 4"),
             GRID.replace("-9999", "nan"),
+            GRID.replace("-9999", "-inf"),
             GRID.replace("cellsize 10", "dx 10\ndy 10"),
         ];
         for bytes in texts.iter().map(String::as_bytes).chain([&utf16[..]]) {

@@ -58,6 +58,8 @@ impl Buildings {
         let buildings = Self { all, system: named.map_or(System::Unnamed, system) };
         if buildings.is_in_degrees() {
             return Err(Invalid::new("it is in degrees, not metres", REPROJECT));
+        } else if buildings.system.is_in_feet() {
+            return Err(Invalid::new(format!("{} is in feet, not metres", buildings.system), REPROJECT));
         }
         Ok(buildings)
     }
@@ -84,7 +86,7 @@ fn system(crs: &Value) -> System {
         .split_once("EPSG")
         .and_then(|(_, rest)| rest.split([',', '+']).next()?.rsplit([':', '/']).next()?.parse().ok());
     match written.or(properties["code"].as_u64().and_then(|code| code.try_into().ok())) {
-        Some(code) => System::Epsg(code),
+        Some(code) => System::of_code(code),
         None if name.ends_with("CRS84") => System::Epsg(4326),
         None if name.is_empty() => System::Unnamed,
         None => System::Other(name.to_owned()),
@@ -98,7 +100,7 @@ fn building(feature: &Feature, value: &str) -> std::result::Result<Building, Inv
             let cause = format!("has no property `{value}`; its properties are: {others}");
             return Err(Invalid::new(cause, "name the property that holds the value in euros, with the key `value`"));
         }
-        Some(found) => (found.as_f64().or_else(|| found.as_str()?.trim().parse().ok()))
+        Some(found) => (found.as_f64().or_else(|| plain_number(found.as_str()?.trim())))
             .filter(|value_eur| (0.0..1e15).contains(value_eur))
             .ok_or_else(|| {
                 Invalid::new(format!("has the `{value}` {found}"), "give a number of euros, zero or above")
@@ -117,6 +119,12 @@ fn building(feature: &Feature, value: &str) -> std::result::Result<Building, Inv
     let name = names.into_iter().flatten().find(|name| !name.is_null());
     let name = name.map(|name| name.as_str().map_or_else(|| name.to_string(), str::to_owned));
     Ok(Building { name, value_eur, footprint: Footprint(polygons) })
+}
+
+/// In `250.000`, the point may part the thousands.
+fn plain_number(text: &str) -> Option<f64> {
+    let is_ambiguous = text.split_once('.').is_some_and(|(whole, rest)| whole.len() <= 3 && rest.len() == 3);
+    text.parse().ok().filter(|_| !is_ambiguous)
 }
 
 fn add_polygons(geometry: &GeometryValue, polygons: &mut Vec<Vec<Vec<Point>>>) -> std::result::Result<(), Invalid> {

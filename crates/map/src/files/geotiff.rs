@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use talweg_core::quantity::Invalid;
-use tiff::decoder::{ChunkType, Decoder, DecodingResult};
+use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
@@ -16,13 +16,19 @@ const MODEL_TYPE: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
 const PROJECTED_SYSTEM: u16 = 3072;
 const LINEAR_UNIT: u16 = 3076;
+const VERTICAL_SYSTEM: u16 = 4096;
 const VERTICAL_UNIT: u16 = 4099;
 const GEOGRAPHIC: u16 = 2;
 const PIXEL_IS_POINT: u16 = 2;
 const METRE: u16 = 9001;
+/// North America's heights in feet.
+const HEIGHTS_IN_FEET: [u16; 3] = [5702, 6360, 8228];
 const USER_DEFINED: u16 = 32767;
 
-const REWRITE: &str = "write it again: gdal_translate -b 1 -co COMPRESS=DEFLATE -co TILED=YES IN.tif OUT.tif";
+const REWRITE: &str =
+    "write it again: gdal_translate -b 1 -ot Float32 -co COMPRESS=DEFLATE -co TILED=YES IN.tif OUT.tif";
+
+pub const UNMASK: &str = "mark them with a number: gdalwarp -ot Float32 -dstnodata -9999 IN.tif OUT.tif";
 
 type Tiff<'a> = Decoder<Cursor<&'a [u8]>>;
 
@@ -31,7 +37,11 @@ pub fn is_tiff(bytes: &[u8]) -> bool {
 }
 
 pub fn read(bytes: &[u8]) -> Result<(Raster, System), Invalid> {
-    let mut tiff = Decoder::new(Cursor::new(bytes)).map_err(damaged)?;
+    // One strip may hold the whole raster.
+    let mut limits = Limits::default();
+    limits.decoding_buffer_size = Frame::MAX_CELLS * size_of::<f64>();
+    limits.intermediate_buffer_size = limits.decoding_buffer_size;
+    let mut tiff = Decoder::new(Cursor::new(bytes)).map_err(damaged)?.with_limits(limits);
     let bands = tiff.find_tag_unsigned::<u16>(Tag::SamplesPerPixel).map_err(damaged)?.unwrap_or(1);
     if bands != 1 {
         return Err(Invalid::new(format!("it has {bands} bands, and one is needed"), REWRITE));
@@ -40,17 +50,40 @@ pub fn read(bytes: &[u8]) -> Result<(Raster, System), Invalid> {
     // The decoder would invert the values of an image in which white is zero.
     let is_inverted = tiff.find_tag_unsigned::<u16>(Tag::PhotometricInterpretation).map_err(damaged)? == Some(0);
     if ![8, 16, 32, 64].contains(&bits) || is_inverted {
-        return Err(Invalid::new("it is stored as a picture, not as numbers", format!("{REWRITE} -ot Float32")));
+        return Err(Invalid::new("it is stored as a picture, not as numbers", REWRITE));
     }
     let keys = Keys::of(&mut tiff).map_err(damaged)?;
     let system = keys.system()?;
+    let citation = tiff.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default();
+    if citation.contains("(ft") {
+        return Err(Invalid::new("it is in feet, not metres", REPROJECT));
+    }
     let (frame, is_south_up) = frame(&mut tiff, &keys)?;
     let mut values = values(&mut tiff, &frame)?;
+    if has_mask(&mut tiff).map_err(damaged)? {
+        return Err(Invalid::new("a mask says which cells have no data", UNMASK));
+    }
     if is_south_up {
         values.reverse();
         values.chunks_mut(frame.columns).for_each(<[f64]>::reverse);
     }
     Ok((Raster { frame, values }, system))
+}
+
+/// It is a further image of the file, whose type has the third bit set.
+fn has_mask(tiff: &mut Tiff<'_>) -> TiffResult<bool> {
+    const MOST_IMAGES: usize = 100;
+    let mut next = tiff.image_ifd().directory().next();
+    for _ in 0..MOST_IMAGES {
+        let Some(pointer) = next else { break };
+        let directory = tiff.read_directory(pointer)?;
+        let kind = tiff.read_directory_tags(&directory).find_tag_unsigned::<u32>(Tag::NewSubfileType)?;
+        if kind.is_some_and(|kind| kind & 4 != 0) {
+            return Ok(true);
+        }
+        next = directory.next();
+    }
+    Ok(false)
 }
 
 fn damaged(error: TiffError) -> Invalid {
@@ -73,13 +106,15 @@ impl Keys {
         if self.get(MODEL_TYPE) == Some(GEOGRAPHIC) {
             return Err(Invalid::new("it is in degrees, not metres", REPROJECT));
         }
-        if [LINEAR_UNIT, VERTICAL_UNIT].iter().any(|&key| self.get(key).is_some_and(|unit| unit != METRE)) {
+        if [LINEAR_UNIT, VERTICAL_UNIT].iter().any(|&key| self.get(key).is_some_and(|unit| unit != METRE))
+            || self.get(VERTICAL_SYSTEM).is_some_and(|code| HEIGHTS_IN_FEET.contains(&code))
+        {
             return Err(Invalid::new("its lengths or its levels are not in metres", REPROJECT));
         }
         Ok(match self.get(PROJECTED_SYSTEM) {
             None | Some(0) => System::Unnamed,
             Some(USER_DEFINED) => System::Other("a projection of its own".to_owned()),
-            Some(code) => System::Epsg(code.into()),
+            Some(code) => System::of_code(code.into()),
         })
     }
 }
@@ -169,10 +204,16 @@ impl Coding {
             text.trim_matches(['\0', ' ']).replace(',', ".").parse::<f64>().map_err(|_| invalid())
         };
         let metadata = text(GDAL_METADATA).map_err(damaged)?.unwrap_or_default();
-        let item = |role: &str| {
-            let after = metadata.split_once(&format!("role=\"{role}\""))?.1;
-            Some(number(after.split(['>', '<']).nth(1)?))
-        };
+        let word = |role: &str| metadata.split_once(&format!("role=\"{role}\""))?.1.split(['>', '<']).nth(1);
+        let item = |role: &str| word(role).map(number);
+        let is_metre =
+            |unit: &&str| ["", "m", "metre", "metres", "meter", "meters"].contains(&unit.to_lowercase().as_str());
+        if let Some(unit) = word("unittype").filter(|unit| !is_metre(unit)) {
+            return Err(Invalid::new(
+                format!("its values are in `{unit}`"),
+                "convert them to metres (QGIS: Raster Calculator)",
+            ));
+        }
         Ok(Self {
             no_data: text(Tag::GdalNodata).map_err(damaged)?.as_deref().map(number).transpose()?,
             scale: item("scale").transpose()?.unwrap_or(1.0),

@@ -36,7 +36,21 @@ impl RasterFile {
             |extension| setup.file(key, &std::path::Path::new(path).with_extension(extension).to_string_lossy());
         let projection =
             if geotiff::is_tiff(&file.bytes) { None } else { beside("prj").or_else(|_| beside("PRJ")).ok() };
-        Ok(Self { file, projection })
+        let own = Self { file, projection };
+        // GDAL may keep what changes the values in a file of its own.
+        let sidecar = |ending: &str| setup.file(key, &format!("{path}.{ending}")).ok();
+        let is_scaled = |xml: Arc<File>| {
+            ["<Scale>", "<Offset>"].iter().any(|tag| String::from_utf8_lossy(&xml.bytes).contains(tag))
+        };
+        let invalid = match (sidecar("msk"), sidecar("aux.xml").is_some_and(is_scaled)) {
+            (Some(_), _) => Invalid::new("its `.msk` file says which cells have no data", geotiff::UNMASK),
+            (_, true) => Invalid::new(
+                "its `.aux.xml` file scales its values",
+                "apply that: gdal_translate -unscale -ot Float32 IN OUT.tif",
+            ),
+            _ => return Ok(own),
+        };
+        Err(own.refusal("the raster cannot be read", invalid))
     }
 
     pub fn refusal(&self, problem: &str, invalid: Invalid) -> Error {
@@ -61,6 +75,9 @@ impl RasterFile {
                 (ascii::read(&self.file.bytes).map_err(unreadable)?, system)
             }
         };
+        if system.is_in_feet() {
+            return Err(unreadable(Invalid::new(format!("{system} is in feet, not metres"), REPROJECT)));
+        }
         let frame = raster.frame;
         if frame.cell_width_m < LARGEST_CELL_DEG && frame.extent().could_be_degrees() {
             let cause = format!("its cells are {} wide, so it is in degrees, not metres", frame.cell_width_m);

@@ -19,21 +19,21 @@ const NAMES: [(&str, u32); 4] = [
 ];
 
 pub fn system(text: &str) -> Result<System, Invalid> {
+    let lower = text.to_lowercase();
+    if lower.contains("foot") || lower.contains("feet") {
+        return Err(Invalid::new("it is in feet, not metres", REPROJECT));
+    }
     let Some(start) = text.find("PROJCS[").or_else(|| text.find("PROJCRS[")) else {
         return match text.contains("GEOGC") || text.contains("GEODCRS") {
             true => Err(Invalid::new("it is in degrees, not metres", REPROJECT)),
             false => Ok(System::Unnamed),
         };
     };
-    let lower = text.to_lowercase();
-    if lower.contains("foot") || lower.contains("feet") {
-        return Err(Invalid::new("it is in feet, not metres", REPROJECT));
-    }
     let items = items(&text[start..]);
     let name = items.first().map_or("", |name| name.trim_matches('"'));
     let authority = items.iter().find(|item| item.starts_with("AUTHORITY[\"EPSG\"") || item.starts_with("ID[\"EPSG\""));
     let code = authority.and_then(|item| item.split(|c: char| !c.is_ascii_digit()).find_map(|part| part.parse().ok()));
-    Ok(code.or_else(|| code_of(name)).map_or_else(|| System::Other(name.to_owned()), System::Epsg))
+    Ok(code.or_else(|| code_of(name)).map_or_else(|| System::Other(name.to_owned()), System::of_code))
 }
 
 /// What stands between the commas of the first pair of brackets.

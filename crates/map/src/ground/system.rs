@@ -13,6 +13,23 @@ pub enum System {
 }
 
 impl System {
+    /// A code that also names the heights stands for its horizontal part.
+    pub fn of_code(code: u32) -> Self {
+        Self::Epsg(match code {
+            5698 | 5699 => 2154,
+            5555 => 25832,
+            5556 => 25833,
+            7405 => 27700,
+            7415 => 28992,
+            _ => code,
+        })
+    }
+
+    /// The commonest state planes of the United States. A code alone does not tell its unit, so others pass.
+    pub fn is_in_feet(&self) -> bool {
+        matches!(self, Self::Epsg(2222..=2289 | 2867..=2930 | 3417..=3438))
+    }
+
     pub fn epsg(&self) -> Option<u32> {
         if let Self::Epsg(code) = *self { Some(code) } else { None }
     }

@@ -107,8 +107,25 @@ impl Stage for Runout {
             };
             (cells, (summary, self.doubt(volume_m3, &deposit)))
         };
-        let (cells, (summaries, doubts)): (Vec<_>, (Vec<_>, Vec<_>)) = self.volumes_m3.par_iter().map(spread).unzip();
-        doubts.into_iter().flatten().take(1).for_each(|warning| run.warn(warning.in_key("terrain")));
+        let (cells, (summaries, doubts)): (Vec<_>, (Vec<Summary>, Vec<_>)) =
+            self.volumes_m3.par_iter().map(spread).unzip();
+        let mut doubts: Vec<Error> = doubts.into_iter().flatten().collect();
+        doubts.dedup_by(|a, b| a.details().hint == b.details().hint);
+        doubts.into_iter().for_each(|warning| run.warn(warning.in_key("terrain")));
+        if let Some([small, large]) =
+            summaries.array_windows().find(|[small, large]| large.reach_m < 0.75 * small.reach_m)
+        {
+            let cause = format!(
+                "{} m3 reach {:.0} m, and {} m3 only {:.0} m, having left their channel",
+                small.volume_m3, small.reach_m, large.volume_m3, large.reach_m
+            );
+            let warning = Error::input("a larger flow stops sooner, so losses further down are too low").cause(cause);
+            run.warn(
+                warning
+                    .hint("move the apex down to where the channel ends, or use maps from a hydraulic model")
+                    .in_key("apex"),
+            );
+        }
         Ok(vec![Row::table(&cells.concat()), Row::table(&summaries)])
     }
 }

@@ -22,6 +22,8 @@ pub struct Dam {
 pub struct Pool {
     cells: Vec<Flooded>,
     cell_m2: f64,
+    /// Ground along the dam and below the top that the pool does not reach, such as a second channel.
+    pub left_dry: Option<Point>,
 }
 
 /// Levels are those at the dam.
@@ -44,7 +46,12 @@ impl Pool {
         self.under(level_m).len() as f64 * self.cell_m2
     }
 
-    /// What lies below the floor at the dam never drains, and is left out.
+    /// What lies below the floor at the dam, and so never drains.
+    pub fn dead_m3(&self) -> f64 {
+        self.cells.iter().fold(0.0, |sum, cell| sum + (self.floor_m() - cell.ground_m).max(0.0)) * self.cell_m2
+    }
+
+    /// Without `dead_m3`.
     pub fn volume_m3(&self, level_m: f64) -> f64 {
         self.under(level_m).iter().fold(0.0, |sum, cell| sum + level_m - cell.ground_m.max(self.floor_m()))
             * self.cell_m2
@@ -69,7 +76,10 @@ impl Dam {
         let foot_m = floor_m(&left).max(floor_m(&right));
         if self.top_m <= foot_m {
             let cause = format!("`top_m` is {}, and the ground at the dam is at {foot_m:.2} m", self.top_m);
-            return Err(Invalid::new(cause, "give `top_m` as a level in the terrain's datum, not as a height"));
+            return Err(Invalid::new(
+                cause,
+                "give `top_m` as a level, not a height; if the terrain shows the dam, draw the line at its upstream toe",
+            ));
         }
         let flooded = match self.upstream {
             Some(point) if self.is_left(point) => self.flood(terrain, &left, &right),
@@ -154,7 +164,8 @@ impl Dam {
                 }
             }
         }
-        Ok(Pool { cells, cell_m2: frame.cell_m2() })
+        let left_dry = own.iter().find(|&&cell| !is_seen[cell] && ground_m(cell) < self.top_m);
+        Ok(Pool { cells, cell_m2: frame.cell_m2(), left_dry: left_dry.map(|&cell| frame.centre(cell)) })
     }
 }
 
@@ -213,6 +224,24 @@ mod tests {
             // Likewise, with 48 cells across the face.
             assert!((dam.pool(&valley()).unwrap().volume_m3(4.0) / exact_m3 - 1.0).abs() < 2e-3);
         }
+    }
+
+    #[test]
+    fn a_line_on_the_crest_and_a_second_channel_are_found_out() {
+        let walls = |x: f64, y: f64| x.abs() > 10.0 || y > 30.0;
+        let built = Raster::sampled(100, 1.0, |(x, y)| {
+            if walls(x, y) {
+                120.0
+            } else if y.abs() < 2.0 {
+                104.0
+            } else {
+                100.0
+            }
+        });
+        let pool = dam(&[(-15.0, 0.0), (15.0, 0.0)], 105.0).pool(&built).unwrap();
+        assert_eq!((pool.dead_m3(), pool.left_dry), (20.0 * 28.0 * 4.0, None));
+        let split = Raster::sampled(100, 1.0, |(x, y)| if walls(x, y) || x.abs() < 2.0 { 120.0 } else { 100.0 });
+        assert!(dam(&[(-15.0, 0.0), (15.0, 0.0)], 105.0).pool(&split).unwrap().left_dry.is_some());
     }
 
     #[test]

@@ -13,6 +13,7 @@ const STEPS: u32 = 40;
 const MAX_POINTS: usize = 100;
 /// With fewer, the cells along the shore leave the volume uncertain by over a tenth.
 const FEWEST_CELLS: f64 = 25.0;
+const MOST_DEAD_SHARE: f64 = 0.05;
 const USUAL: &[Usual] = &[Usual::new("deposition_slope_m_per_m", 0.0..=0.3, "give a fraction: 4 % is 0.04")];
 
 /// Gives a basin's storage curve, from a terrain model and the line of its dam.
@@ -88,6 +89,19 @@ impl Stage for TerrainStorage {
             run.warn(
                 warning.cause(format!("the full pool covers {cells} cells")).hint("use a finer one").in_key("terrain"),
             );
+        }
+        if pool.dead_m3() > MOST_DEAD_SHARE * pool.volume_m3(top_m) {
+            let warning = Error::input("much of the basin lies below the ground on the dam's line").cause(format!(
+                "{:.0} m3 below the level {:.2} m are left out",
+                pool.dead_m3(),
+                pool.floor_m()
+            ));
+            run.warn(warning.hint("if the terrain shows the dam, draw the line at its upstream toe").in_key("dam"));
+        }
+        if let Some((x, y)) = pool.left_dry {
+            let warning = Error::input("the dam holds a second pool, which is left out")
+                .cause(format!("the ground at {x:.0}, {y:.0} is below `top_m`, and the lowest pool does not reach it"));
+            run.warn(warning.hint("end the line at the ridge between them, and measure each alone").in_key("dam"));
         }
         let level = |step: u32| {
             let level_m = top_m - (top_m - pool.floor_m()) * f64::from(STEPS - step) / f64::from(STEPS);

@@ -95,7 +95,9 @@ pub fn losses(run: &Run<'_>, losses: &[(f64, f64)]) {
     if let Some(pair) = losses.windows(2).find(|pair| pair[1].1 < 0.8 * pair[0].1) {
         let cause = format!("{} m3 lose {:.0} €, and {} m3 lose {:.0} €", pair[0].0, pair[0].1, pair[1].0, pair[1].1);
         run.warn(
-            Error::input("a larger volume does less damage").cause(cause).hint("check which map has which volume"),
+            Error::input("a larger volume does less damage")
+                .cause(cause)
+                .hint("check which map has which volume, or heed any warning of the run-out"),
         );
     }
 }

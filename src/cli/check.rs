@@ -1,0 +1,143 @@
+use std::path::{Path, PathBuf};
+
+use talweg_core::error::{Error, Result};
+use talweg_core::files::{Files, Source, resolved};
+use talweg_core::table::Table;
+use talweg_report::Provenance;
+
+use super::finished::{Finished, scratch_folder};
+use super::messages::log;
+use super::output::TableOutput;
+use crate::catalogue::{CATALOGUE, NO_COMMANDS};
+use crate::pack::archive::{self, Entries};
+use crate::pack::{compare, layout, ro_crate};
+use crate::study::Study;
+use crate::{project, shipped};
+
+const PROVENANCE: &str = "provenance.json";
+
+/// Compute a packed study or a report again, and compare every value
+///
+/// It uses no stored result. Exit status 1 means that something differs.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  talweg check basin.zip
+  talweg check reports/basin")]
+pub struct Args {
+    /// A file from `talweg pack`, or a report's folder
+    #[arg(value_name = "FILE_OR_FOLDER")]
+    received: PathBuf,
+    /// For a report's folder: its pipeline [default: the one that it names, near the report or the working folder]
+    #[arg(long, value_name = "PIPELINE")]
+    pipeline: Option<PathBuf>,
+    /// Run the study's `command` stages. They can do all that you can, so read them first
+    #[arg(long)]
+    allow_commands: bool,
+    #[command(flatten)]
+    output: TableOutput,
+}
+
+impl Args {
+    pub fn call(self) -> Result<()> {
+        self.output.format()?;
+        let scratch = scratch_folder()?;
+        let (differences, files) =
+            if self.received.is_dir() { self.of_report(scratch.path()) } else { self.of_pack(scratch.path()) }?;
+        if differences.is_empty() {
+            return self
+                .output
+                .tell(format!("The study checks out: all {files} files of its results are as computed here."));
+        }
+        self.output.write(&differences, &[resolved(&self.received)])?;
+        Err(Error::failure("the study does not check out")
+            .cause(format!(
+                "the differences number {}: `before` was received, and `after` was computed here",
+                differences.len()
+            ))
+            .at(self.received.display()))
+    }
+
+    fn of_pack(&self, scratch: &Path) -> Result<(Table, usize)> {
+        let mut entries = archive::unzipped(&self.received)?;
+        let pipeline = ro_crate::pipeline(&entries).map_err(|error| error.at(self.received.display()))?.to_owned();
+        let run = self.provenance(entries.get(&format!("{}/{PROVENANCE}", layout::REPORT)).cloned())?;
+        let folder = scratch.join("pack");
+        archive::write_into(&folder, &entries)?;
+        let study = self.study(&Source::Disk(folder.join(pipeline)), &run, scratch)?;
+        layout::check_within(&study, &folder)?;
+        let finished = Finished::of(&study, Some(&run))?;
+        entries.retain(|name, _| Finished::is_packed(name));
+        Ok((compare::differences([&run, &finished.provenance], [&entries, &finished.packed()])?, entries.len()))
+    }
+
+    fn of_report(&self, scratch: &Path) -> Result<(Table, usize)> {
+        let read = |name: &str| std::fs::read(self.received.join(name)).ok();
+        let run = self.provenance(read(PROVENANCE))?;
+        let finished = Finished::of(&self.study(&self.pipeline_of(&run)?, &run, scratch)?, Some(&run))?;
+        let computed: Entries = finished.report.into_iter().collect();
+        let received = computed.keys().filter_map(|name| Some((name.clone(), read(name)?))).collect();
+        Ok((compare::differences([&run, &finished.provenance], [&received, &computed])?, computed.len()))
+    }
+
+    fn provenance(&self, bytes: Option<Vec<u8>>) -> Result<Provenance> {
+        let refusal = |cause: String| {
+            let hint = "name a file from `talweg pack`, or the folder that `talweg run` wrote";
+            Error::input("there is no report of a run to check").cause(cause).hint(hint).at(self.received.display())
+        };
+        let bytes = bytes.ok_or_else(|| refusal(format!("it has no `{PROVENANCE}`")))?;
+        let run: Provenance =
+            serde_json::from_slice(&bytes).map_err(|error| refusal(format!("in `{PROVENANCE}`: {error}")))?;
+        if !run.design.is_empty() {
+            return Err(refusal("it is the report of a sweep".to_owned()));
+        } else if run.code != CATALOGUE.program {
+            log("It was made by another build of talweg. A difference may come from that.");
+        }
+        Ok(run)
+    }
+
+    /// With an empty store. Unless commands are allowed, their kind does not exist, so not even a fit can run one.
+    fn study(&self, source: &Source, run: &Provenance, scratch: &Path) -> Result<Study> {
+        let open = |catalogue| {
+            let study = Study::changed(catalogue, source, &run.changes)?.seed(run.seed).store(scratch.join("store"));
+            study.graph().map(drop).map(|()| study)
+        };
+        open(if self.allow_commands { &CATALOGUE } else { &NO_COMMANDS }).map_err(|mut error| {
+            let details = error.details_mut();
+            if details.problem.contains("stage kind `command`") {
+                details.problem = "the study would run a program".to_owned();
+                details.cause = Some("it has a `command` stage, which could do all that you can".to_owned());
+                details.hint =
+                    Some("read its pipeline and its scripts; if you trust them, add `--allow-commands`".to_owned());
+            }
+            error
+        })
+    }
+
+    /// A report names its pipeline's file but not its folder. Of those with that name, one with the same content comes first.
+    fn pipeline_of(&self, run: &Provenance) -> Result<Source> {
+        if let Some(pipeline) = &self.pipeline {
+            return Ok(project::find(pipeline));
+        }
+        let name = Path::new(&run.pipeline).file_name().unwrap_or_default();
+        let with_children = |folder: PathBuf| {
+            let mut children: Vec<_> =
+                std::fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+            children.sort();
+            [vec![folder], children].concat()
+        };
+        let folders =
+            [resolved(&self.received.join("../..")), resolved(Path::new("."))].into_iter().flat_map(with_children);
+        let on_disk = folders.map(|folder| folder.join(name)).filter(|path| path.is_file()).map(Source::Disk);
+        let found: Vec<Source> = on_disk.chain(shipped::pipeline(run.pipeline.trim_end_matches(".yaml"))).collect();
+        let files = Files::with_shipped(shipped::FILES);
+        let is_same = |source: &&Source| {
+            files.open(source).is_ok_and(|file| run.files.contains(&(run.pipeline.clone(), file.hash.clone())))
+        };
+        found.iter().find(is_same).or(found.first()).cloned().ok_or_else(|| {
+            let cause =
+                format!("it is called `{}`, and is near neither the report nor the working folder", run.pipeline);
+            Error::input("the report's pipeline cannot be found").cause(cause).hint("name it with `--pipeline`")
+        })
+    }
+}

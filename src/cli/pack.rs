@@ -1,0 +1,66 @@
+use std::path::PathBuf;
+
+use talweg_core::error::{Error, Result};
+use talweg_core::files::{Source, resolved, write_whole};
+
+use super::finished::{Finished, scratch_folder};
+use super::options::StudyArgs;
+use super::output::{print, shown};
+use crate::catalogue::CATALOGUE;
+use crate::pack::layout::{self, Portable};
+use crate::pack::{archive, ro_crate};
+use crate::report::input_paths;
+use crate::study::Study;
+
+/// Write a study, its inputs, results and report as one file, for someone else to check
+///
+/// The file is an RO-Crate. It holds no path of this machine.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  talweg pack my-basin --output basin.zip
+  talweg check basin.zip")]
+pub struct Args {
+    #[command(flatten)]
+    study: StudyArgs,
+    /// The zip file to write
+    #[arg(long, short, value_name = "FILE")]
+    output: PathBuf,
+    /// The terms on which others may use it, such as `CC-BY-4.0`
+    #[arg(
+        long,
+        alias = "license",
+        value_name = "TEXT",
+        default_value = "No licence is stated: ask the study's author."
+    )]
+    licence: String,
+}
+
+impl Args {
+    pub fn call(self) -> Result<()> {
+        let study = self.study.open()?;
+        let Portable { files: mut entries, pipeline, changes } = Portable::of(&study)?;
+        let is_pack = || archive::unzipped(&self.output).is_ok_and(|found| ro_crate::pipeline(&found).is_ok());
+        if input_paths(&study.loaded).contains(&resolved(&self.output)) || (self.output.exists() && !is_pack()) {
+            let error = Error::input("the pack would replace a file")
+                .cause("it is not a packed study, so nothing has been written");
+            return Err(error.hint("name another file").at(format!("--output {}", self.output.display())));
+        }
+
+        // The results come from the packed files themselves, so that they are known to be enough.
+        let folder = scratch_folder()?;
+        archive::write_into(folder.path(), &entries)?;
+        let packed =
+            Study::changed(&CATALOGUE, &Source::Disk(folder.path().join(&pipeline)), &changes)?.store(&study.store);
+        layout::check_within(&packed, folder.path())?;
+        let finished = Finished::of(&packed, None)?;
+        entries.extend(finished.packed());
+
+        let today = jiff::Timestamp::now().strftime("%Y-%m-%d").to_string();
+        let metadata = ro_crate::metadata(&entries, &pipeline, &finished.spec, &self.licence, &today);
+        entries.insert(ro_crate::METADATA.to_owned(), metadata);
+        write_whole(&self.output, &archive::zipped(&entries)?)
+            .map_err(|error| Error::io("write the pack", &self.output, &error))?;
+        print(format!("Packed {} files.\nCheck them with: talweg check \"{}\"\n", entries.len(), shown(&self.output)))
+    }
+}

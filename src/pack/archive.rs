@@ -1,0 +1,91 @@
+//! Zip files. One that was received is not trusted.
+
+use std::collections::BTreeMap;
+use std::io::{Cursor, Read, Write};
+use std::path::{Component, Path};
+
+use talweg_core::error::{Error, Result};
+use talweg_core::files::write_whole;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+const MAX_BYTES: u64 = 1 << 30;
+const MAX_FILES: usize = 20_000;
+
+/// Paths with `/`, and their contents.
+pub type Entries = BTreeMap<String, Vec<u8>>;
+
+fn too_large() -> Error {
+    Error::input("the packed study is too large")
+        .cause(format!("the limits are {} MB unpacked, and {MAX_FILES} files", MAX_BYTES >> 20))
+        .hint("clip its maps, or show fewer tables in its report")
+}
+
+/// A file that starts with `#!` is a script, and may be run.
+fn is_script(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"#!")
+}
+
+pub fn zipped(entries: &Entries) -> Result<Vec<u8>> {
+    if entries.len() > MAX_FILES || entries.values().map(|bytes| bytes.len() as u64).sum::<u64>() > MAX_BYTES {
+        return Err(too_large());
+    }
+    let write = || -> zip::result::ZipResult<Vec<u8>> {
+        let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+        for (name, bytes) in entries {
+            let options = SimpleFileOptions::default().compression_method(CompressionMethod::Deflated);
+            zip.start_file(name, options.unix_permissions(if is_script(bytes) { 0o755 } else { 0o644 }))?;
+            zip.write_all(bytes)?;
+        }
+        Ok(zip.finish()?.into_inner())
+    };
+    write().map_err(|error| Error::failure("cannot pack the study").cause(error.to_string()))
+}
+
+/// Links are read as plain files, so that none can lead out of a folder.
+pub fn unzipped(path: &Path) -> Result<Entries> {
+    let damaged =
+        |cause: String| Error::input("this is not a packed study").cause(cause).hint("make one with `talweg pack`");
+    let read = || {
+        let file = std::fs::File::open(path).map_err(|error| damaged(error.to_string()))?;
+        let mut zip = ZipArchive::new(file).map_err(|error| damaged(error.to_string()))?;
+        if zip.len() > MAX_FILES || zip.decompressed_size().is_some_and(|size| size > u128::from(MAX_BYTES)) {
+            return Err(too_large());
+        }
+        let (mut entries, mut room) = (Entries::new(), MAX_BYTES);
+        for index in 0..zip.len() {
+            let entry = zip.by_index(index).map_err(|error| damaged(error.to_string()))?;
+            let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
+            if !is_inside(&name) {
+                return Err(damaged(format!("its entry `{name}` would lie outside its folder")));
+            } else if !entry.is_dir() {
+                // The sizes that it states may be false.
+                let mut bytes = Vec::new();
+                entry.take(room + 1).read_to_end(&mut bytes).map_err(|error| damaged(error.to_string()))?;
+                room = room.checked_sub(bytes.len() as u64).ok_or_else(too_large)?;
+                entries.insert(name, bytes);
+            }
+        }
+        Ok(entries)
+    };
+    read().map_err(|error| error.at(path.display()))
+}
+
+pub fn is_inside(name: &str) -> bool {
+    !name.contains('\\') && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+}
+
+/// Each name must be inside the folder.
+pub fn write_into(folder: &Path, entries: &Entries) -> Result<()> {
+    for (name, bytes) in entries {
+        let path = folder.join(name);
+        let written = write_whole(&path, bytes);
+        #[cfg(unix)]
+        let written = written.and_then(|()| match is_script(bytes) {
+            true => std::fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o755)),
+            false => Ok(()),
+        });
+        written.map_err(|error| Error::io("unpack the study", &path, &error))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,83 @@
+//! Where a study's files lie in its pack, and how the study is opened there.
+
+use std::path::{Path, PathBuf};
+
+use talweg_core::error::{Error, Result};
+use talweg_core::files::{File, Source, relative, resolved};
+use talweg_engine::runner::seen_from;
+use talweg_report::Changes;
+
+use super::archive::Entries;
+use crate::report::changes;
+use crate::study::Study;
+
+pub const REPORT: &str = "report";
+const STUDY: &str = "study";
+
+/// A study with nothing that ties it to this machine.
+pub struct Portable {
+    pub files: Entries,
+    /// The pipeline's file, among them.
+    pub pipeline: String,
+    pub changes: Changes,
+}
+
+impl Portable {
+    /// The files keep their places among themselves. Those that the command line gave move in beside the pipeline.
+    pub fn of(study: &Study) -> Result<Self> {
+        // Building the stages and the report opens the files that they read.
+        study.graph()?;
+        let source = study.loaded.source();
+        let mut changes = changes(&study.loaded, &study.overrides);
+        let opened = study.loaded.files().opened();
+        let is_given = |file: &File| changes.inputs.iter().any(|(_, path)| *path == seen_from(source, &file.source));
+        let place = |source: &Source| match source {
+            Source::Disk(path) => {
+                std::path::absolute(path).map_or_else(|_| path.clone(), |path| talweg_core::files::tidy(&path))
+            }
+            Source::Shipped(path) => Path::new("/").join(path),
+        };
+        let named: Vec<PathBuf> =
+            opened.iter().filter(|file| !is_given(file)).map(|file| place(&file.source)).collect();
+        let main = place(source);
+        let holds_all = |folder: &&Path| named.iter().all(|path| path.starts_with(folder));
+        let top = main.ancestors().skip(1).find(holds_all).unwrap_or(Path::new("/"));
+        let name_of = |path: &Path| format!("{STUDY}/{}", relative(top, path));
+
+        let mut files = Entries::new();
+        for file in opened.iter().filter(|file| place(&file.source).starts_with(top)) {
+            files.insert(name_of(&place(&file.source)), bytes_of(file)?);
+        }
+        for (stage, path) in &mut changes.inputs {
+            let Some(file) = opened.iter().find(|file| *path == seen_from(source, &file.source)) else { continue };
+            if !place(&file.source).starts_with(top) {
+                let name = file.source.path().file_name().unwrap_or_default().to_string_lossy();
+                *path = format!("given/{}/{name}", stage.replace('/', "-"));
+                files.insert(name_of(&main.with_file_name(&*path)), bytes_of(file)?);
+            }
+        }
+        Ok(Self { files, pipeline: name_of(&main), changes })
+    }
+}
+
+/// A file that only a script reads has been hashed, not kept.
+fn bytes_of(file: &File) -> Result<Vec<u8>> {
+    match &*file.source {
+        Source::Disk(path) if file.bytes.is_empty() => {
+            std::fs::read(path).map_err(|error| Error::io("read the study", path, &error))
+        }
+        _ => Ok(file.bytes.to_vec()),
+    }
+}
+
+/// Refuses a study that reads a file outside its own folder.
+pub fn check_within(study: &Study, folder: &Path) -> Result<()> {
+    study.graph()?;
+    let folder = resolved(folder);
+    match study.loaded.files().opened().iter().find(|file| !resolved(file.source.path()).starts_with(&folder)) {
+        Some(file) => Err(Error::input("the study reads a file outside its pack")
+            .cause(format!("it names `{}`", file.source))
+            .hint("in the pipeline, write that path from the pipeline's own folder, and pack it again")),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,160 @@
+//! `explain`, `pack`, `check` and `serve`.
+
+use std::io::{BufRead, BufReader, Cursor, Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, Stdio};
+
+use serde_json::Value;
+use zip::write::SimpleFileOptions;
+
+use crate::project::{Project, text};
+
+const PIPELINE: &str = "\
+params: {price_eur: 10, sheet: a.csv}
+stages:
+  works: {uses: read, with: {path: $sheet}}
+  costs: {uses: sql, inputs: {works: works}, with: {query: 'select strategy, hours * $price_eur as cost_eur from works'}}
+report:
+  title: Costs
+  sections: [{title: Costs, blocks: [{table: {id: bill, from: costs}}]}]
+";
+
+fn study() -> Project {
+    let project = Project::new(PIPELINE);
+    project.write("a.csv", "strategy,hours\n1,3\n2,5\n");
+    project
+}
+
+fn entries(project: &Project, name: &str) -> Vec<(String, Vec<u8>)> {
+    let mut zip = zip::ZipArchive::new(std::fs::File::open(project.path(name)).unwrap()).unwrap();
+    let count = zip.len();
+    let entry = |index| {
+        let (mut entry, mut bytes) = (zip.by_index(index).unwrap(), Vec::new());
+        entry.read_to_end(&mut bytes).unwrap();
+        (text(entry.name_raw()), bytes)
+    };
+    (0..count).map(entry).collect()
+}
+
+/// An empty folder with these entries as `s.zip`.
+fn received(entries: &[(String, Vec<u8>)]) -> Project {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in entries {
+        zip.start_file(name, SimpleFileOptions::default()).unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    let project = Project::empty();
+    project.write("s.zip", zip.finish().unwrap().into_inner());
+    project
+}
+
+fn edited(entries: &[(String, Vec<u8>)], file: &str, old: &str, new: &str) -> Project {
+    let edit = |(name, bytes): &(String, Vec<u8>)| {
+        (name.clone(), if name == file { text(bytes).replace(old, new).into_bytes() } else { bytes.clone() })
+    };
+    received(&entries.iter().map(edit).collect::<Vec<_>>())
+}
+
+#[test]
+fn a_table_of_the_claret_is_traced_to_its_equations_and_files() {
+    let trail = Project::empty().ok("explain claret table-8");
+    for part in
+        ["inspection_costs (costs", "Σ cᵢ E[Nᵢ]", "dV/dt", "parameter  thresholds_m3 = [", "file       ../data/claret/"]
+    {
+        assert!(trail.contains(part), "`{part}` is not in:\n{trail}");
+    }
+    assert!(Project::empty().fails("explain claret tabel-8", 2).contains("`table-8`"));
+}
+
+#[test]
+fn a_pack_checks_out_elsewhere_and_an_edit_to_it_does_not() {
+    let (project, elsewhere) = (study(), Project::empty());
+    elsewhere.write("b.csv", "strategy,hours\n1,3\n2,7\n");
+    project.ok(&format!(
+        "pack p.yaml --set price_eur=11 --input works={} --output s.zip",
+        elsewhere.path("b.csv").display()
+    ));
+    let packed = entries(&project, "s.zip");
+    for folder in [&project, &elsewhere].map(|own| own.path("").file_name().unwrap().to_str().unwrap().to_owned()) {
+        assert!(packed.iter().all(|(name, bytes)| !name.contains(&folder) && !text(bytes).contains(&folder)));
+    }
+    drop((project, elsewhere));
+    assert!(received(&packed).ok("check s.zip").contains("checks out"));
+
+    for (file, old, new) in [
+        ("report/tables/bill.csv", "77", "76"),
+        ("report/report.html", ">77<", ">76<"),
+        ("study/given/works/b.csv", "2,7", "2,6"),
+    ] {
+        let output = edited(&packed, file, old, new).output("check s.zip");
+        assert_eq!(output.status.code(), Some(1), "{file}: {}", text(&output.stderr));
+        assert!(text(&output.stdout).contains("77"), "{}", text(&output.stdout));
+    }
+}
+
+#[test]
+fn a_received_pack_reaches_nothing_outside_itself() {
+    let project = study();
+    project.ok("pack p.yaml --output s.zip");
+    let packed = entries(&project, "s.zip");
+    received(&[&packed[..], &[("../out.txt".to_owned(), Vec::new())]].concat()).refuses("check s.zip", &["outside"]);
+    let outside = project.path("a.csv").display().to_string();
+    edited(&packed, "study/p.yaml", "a.csv", &outside).refuses("check s.zip", &["outside its pack"]);
+    let script =
+        format!("stages:\n  mark: {{uses: command, with: {{run: [touch, {}]}}}}\n", project.path("ran").display());
+    edited(&packed, "study/p.yaml", "stages:\n", &script).refuses("check s.zip", &["--allow-commands"]);
+    assert!(!project.path("ran").exists());
+    project.refuses("pack p.yaml --output a.csv", &["would replace"]);
+}
+
+#[test]
+fn a_reports_folder_checks_out_until_a_cell_is_edited() {
+    let project = study();
+    project.ok("run p.yaml --set price_eur=12");
+    project.ok("check reports/p");
+    let output = project.edit("reports/p/tables/bill.csv", "60", "61").output("check reports/p --format json");
+    let found: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(["row", "column", "before", "after"].map(|key| &found[0][key]), ["strategy=2", "cost_eur", "61", "60"]);
+}
+
+struct Served(Child, String);
+
+impl Served {
+    fn ask(&self, line: &str, headers: &str, body: &str) -> String {
+        let mut stream = TcpStream::connect(&self.1).unwrap();
+        let host = if headers.contains("Host") { String::new() } else { format!("Host: {}\r\n", self.1) };
+        write!(stream, "{line} HTTP/1.0\r\n{host}{headers}Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        std::io::read_to_string(stream).unwrap()
+    }
+}
+
+impl Drop for Served {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).unwrap();
+    }
+}
+
+#[test]
+fn the_served_page_follows_its_controls_and_answers_no_one_else() {
+    let project = study();
+    let mut child = project.command("serve p.yaml").stdout(Stdio::piped()).spawn().unwrap();
+    let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    let served = Served(child, line.split('/').nth(2).unwrap().to_owned());
+    assert!(served.ask("POST /change", "", r#"{"price_eur": "13"}"#).contains("talweg run p.yaml --set price_eur=13"));
+    while !served.ask("GET /status", "", "").contains(r#""answered":1"#) {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    assert!(served.ask("GET /report/tables/bill.csv", "", "").ends_with("2,65\n"));
+
+    for (line, headers, body, status) in [
+        ("POST /change", "", r#"{"price_eur": "1 from works"}"#, " 422 "),
+        ("POST /change", "", r#"{"sheet": "1"}"#, " 422 "),
+        ("POST /change", "", r#"{"works": "1"}"#, " 422 "),
+        ("POST /change", "Origin: http://other.invalid\r\n", "{}", " 403 "),
+        ("GET /", "Host: other.invalid\r\n", "", " 403 "),
+        ("GET /report/../a.csv", "", "", " 404 "),
+    ] {
+        assert!(served.ask(line, headers, body).lines().next().unwrap().contains(status), "{line} {headers} {body}");
+    }
+}
