@@ -59,21 +59,29 @@ stages:
     inputs: {trajectories: stability}
     with: {column: indicator, direction: falling, thresholds: $thresholds, states: $states, horizon_years: $horizon_years}
 
-  # For the figures.
-  section: {uses: dam_section, inputs: {dams: dams, flow: bed.flow, scour: scour}}
-  margins:
+  # For the figures: of the scenarios in which the dam fares worst, the one that takes the most floods to get there.
+  shown:
     uses: sql
     inputs: {stability: stability}
     with:
       query: >
-        select time_years, bearing, overturning, sliding, least(bearing, overturning, sliding) as governing from stability
-        where flood > 0 and scenario = (select scenario from stability order by lowest, time_years desc, scenario limit 1)
+        select scenario, min(flood) as last_flood from stability where lowest = (select min(lowest) from stability)
+        group by scenario order by last_flood desc, scenario limit 1
+  margins:
+    uses: sql
+    inputs: {stability: stability, shown: shown}
+    with:
+      query: >
+        select time_years, bearing, overturning, sliding, least(bearing, overturning, sliding) as governing
+        from stability join shown using (scenario) where flood between 1 and last_flood order by flood
+  pit: {uses: sql, inputs: {scour: scour, shown: shown}, with: {query: select * from scour join shown using (scenario) where flood <= last_flood}}
+  section: {uses: dam_section, inputs: {dams: dams, flow: bed.flow, scour: pit}}
 
 report:
   title: Maintaining the dam "${dam}"
   intro: The example's site is made up. Replace this line of the pipeline with a description of your own.
   labels:
-    part: {format: "{}", values: {ground: Ground, scour: Deepest scour, dam: Dam}}
+    part: {format: "{}", values: {ground: Ground, scour: Scour, dam: Dam}}
   sections:
     - title: The site
       blocks:
@@ -91,8 +99,8 @@ report:
         - figure:
             id: section
             caption: >
-              The dam to scale, with the deepest scour of any scenario; the pit's downstream side is a sketch. Beside it, the three
-              margins of stability at each flood of the worst scenario, with no repair. At zero, the dam fails.
+              One scenario with no repair, up to its worst flood. The dam is to scale, and the pit's downstream side is a sketch.
+              Beside it are the three margins of stability at each flood. When one reaches zero, the dam fails.
             panels:
               - to_scale: true
                 x: {label: Distance downstream}
