@@ -2,20 +2,12 @@
 // Usage: npm ci --prefix .ci/browser && node .ci/browser/check.mjs FILE...
 // @ts-check
 import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { launch } from "./chromium.mjs";
 
 const WIDTHS_PX = [390, 1280];
 // A4, less the margins.
 const PRINTED_PX = 680;
-
-/** @returns {string | undefined} */
-function findChromium() {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-}
 
 /**
  * Runs in the page.
@@ -100,10 +92,7 @@ function refuse(message) {
 const files = process.argv.slice(2);
 if (files.length === 0) refuse("usage: node check.mjs FILE...");
 for (const file of files) if (!existsSync(file)) refuse(`${file}: no such file`);
-const browser = await chromium.launch({
-  executablePath: findChromium() ?? refuse("no chromium on PATH: install it, with `apt-get install chromium` on Debian"),
-  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"],
-});
+const browser = await launch();
 for (const file of files) {
   for (const width of WIDTHS_PX) {
     const faults = await faultsOf(browser, file, width);

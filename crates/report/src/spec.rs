@@ -63,7 +63,7 @@ pub struct Exhibit {
 impl Spec {
     pub fn exhibits(&self) -> Vec<Exhibit> {
         let exhibit = |id: &Id, words: &[&str], needs: Vec<Need>| {
-            let shown = needs.iter().map(|(table, columns)| format!("\nIt reads `{table}`: {}", columns.join(", ")));
+            let shown = needs.iter().map(|(table, _)| format!("\nIt reads `{table}`."));
             let words: Vec<&str> = words.iter().map(|text| text.trim()).filter(|text| !text.is_empty()).collect();
             let about = words.join(". ") + &shown.collect::<IndexSet<_>>().into_iter().collect::<String>();
             Exhibit { id: id.as_str().to_owned(), about, tables: needs.into_iter().map(|(table, _)| table).collect() }
