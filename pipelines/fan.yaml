@@ -106,7 +106,7 @@ report:
     state: {title: State}
     baseline: {title: Choice, values: {no_structure: No basin, no_maintenance: A basin that is never cleaned}}
   answer:
-    - {from: worth.ranking, sources: worth.sources, option: strategy, best: is worth the most,
+    - {from: worth.ranking, sources: worth.sources, option: strategy, best: is worth the most, pays_above_zero: true,
        measure: "net present value over ${horizon_years} years", unit: k€, scale: 0.001}
   sections:
     - title: Costs and benefits

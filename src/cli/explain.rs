@@ -63,9 +63,19 @@ fn described(study: &Study, step: &Step) -> String {
     let (recipe, source) = (&step.recipe, study.loaded.source());
     let mut lines = vec![method(recipe.kind)];
     lines.extend(step.inputs.iter().map(|wire| format!("input      {} = {}", wire.name, wire.table.name())));
-    let keys = recipe.with.entries().unwrap_or_default().iter().filter(|entry| !entry.value.is_null());
+    // `with` is that of the first repeat.
+    let is_repeated = |key: &str| recipe.labels.find(key).is_some();
+    let keys = recipe.with.entries().unwrap_or_default().iter();
+    let keys = keys.filter(|entry| !entry.value.is_null() && !is_repeated(&entry.key));
     lines.extend(keys.map(|entry| format!("key        {} = {}", entry.key, entry.value.to_json())));
-    lines.extend(recipe.written.get("for_each").map(|each| format!("for each   {}", each.to_json())));
+    for (name, column) in recipe.labels.columns() {
+        let values: Vec<String> = column.cells().map(|cell| cell.to_string()).collect();
+        lines.push(format!("for each   {name} = {}", values.join(", ")));
+    }
+    lines.extend(
+        (recipe.repeats.len() > 1)
+            .then(|| "           (a key that follows one of these is shown for the first)".to_owned()),
+    );
     lines.extend((!recipe.by.is_empty()).then(|| format!("by         {}", recipe.by.join(", "))));
     lines.extend(recipe.params.iter().map(|(name, value)| format!("parameter  {name} = {value}")));
     lines.extend(recipe.files.iter().map(|file| format!("file       {}", seen_from(source, &file.source))));

@@ -19,7 +19,7 @@ pub struct Args {
     /// The folder to write. No file in it is replaced
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// The shipped study to copy. `basin`, `dams`, `fan` and `inventory` are short; the others are the papers' studies
+    /// The shipped study to copy. `basin`, `dams`, `fan`, `gauge` and `inventory` are short; the others are the papers' studies
     #[arg(long, value_name = "NAME", default_value = "basin")]
     from: String,
 }

@@ -58,9 +58,14 @@ fn edited(entries: &[(String, Vec<u8>)], file: &str, old: &str, new: &str) -> Pr
 #[test]
 fn a_table_of_the_claret_is_traced_to_its_equations_and_files() {
     let trail = Project::empty().ok("explain claret table-8");
-    for part in
-        ["inspection_costs (costs", "Σ cᵢ E[Nᵢ]", "dV/dt", "parameter  thresholds_m3 = [", "file       ../data/claret/"]
-    {
+    for part in [
+        "inspection_costs (costs",
+        "Σ cᵢ E[Nᵢ]",
+        "dV/dt",
+        "for each   inspection_years = 1, 0.5, 2",
+        "parameter  thresholds_m3 = [",
+        "file       ../data/claret/",
+    ] {
         assert!(trail.contains(part), "`{part}` is not in:\n{trail}");
     }
     assert!(Project::empty().fails("explain claret tabel-8", 2).contains("`table-8`"));

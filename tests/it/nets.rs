@@ -104,7 +104,7 @@ fn a_scale_with_fewer_states_than_the_laws_is_warned_of() {
         "thresholds: $thresholds_m3, states: $states",
         "states: 3, thresholds: $thresholds_m3",
     );
-    let line = "show study costs --set thresholds_m3=[1500,6000] --set scenarios=30 --set histories=30";
+    let line = "show study costs --set stays.thresholds=[1500,6000] --set scenarios=30 --set histories=30";
     warns(&project, line, &["state 3 is never left", "the same `states`"]);
 }
 

@@ -44,6 +44,9 @@ pub struct Ranking {
     pub protection: Option<String>,
     /// The `sources` of the same `answer` stage. The report then says what would narrow the interval.
     pub sources: Option<String>,
+    /// For a net present value. The sentence then says whether the best option pays.
+    #[serde(default)]
+    pub pays_above_zero: bool,
     /// The same ranking over repeated studies.
     pub studies: Option<String>,
     /// What to call those. Default: "Repeated studies".
@@ -136,6 +139,13 @@ impl Ranking {
             entries.sort_by_key(|entry| entry.row.rank);
             let decimals = Decimals::of(self, &entries);
             let (mut lead, mut detail) = self.sentences(&entries, decimals);
+            if self.pays_above_zero {
+                lead += match entries[0].row.low.zip(entries[0].row.high) {
+                    Some((low, _)) if low > 0.0 => " It pays.",
+                    Some((_, high)) if high < 0.0 => " Even so, it costs more than it saves.",
+                    _ => " Whether it pays cannot be told.",
+                };
+            }
             if let Some(protection) = protection {
                 lead += &protection.given_up(&entries[0], &by, &group, source, labels)?;
             }

@@ -1,7 +1,7 @@
 //! One study's report, put together.
 
 use talweg_core::error::{Error, Result};
-use talweg_core::table::csv;
+use talweg_core::table::{Unit, csv};
 
 use crate::contents::{Files, Source};
 use crate::export::number;
@@ -140,15 +140,19 @@ fn provenance_parts(provenance: &Provenance) -> Vec<Part> {
     let design = provenance.design.iter().map(|(name, value)| pair(&format!("Sweep: {name}"), value));
     let mut parts = vec![table(vec![words("Run"), words("Value")], run.into_iter().chain(design).collect())];
     if !provenance.params.is_empty() {
-        let rows = provenance.params.iter().map(|(name, value)| pair(name, &value.to_string()));
-        parts.push(table(vec![words("Parameter"), words("Value")], rows.collect()));
+        let rows = provenance.params.iter().map(|(name, value)| {
+            let unit = Unit::of(name).map(|unit| number::typeset_unit(unit.symbol())).unwrap_or_default();
+            [pair(name, &value.to_string()), vec![unit.into()]].concat()
+        });
+        parts.push(table(vec![words("Parameter"), words("Value"), words("Unit")], rows.collect()));
     }
     if !provenance.files.is_empty() {
         let rows = provenance.files.iter().map(|(path, hash)| pair(path, hash));
         parts.push(folded("Files read", table(vec![words("File"), words("BLAKE3 hash")], rows.collect())));
     }
     let mut results = Vec::new();
-    for (name, output) in provenance.tables() {
+    // The tables of replicates, which have more in brackets, would fill pages.
+    for (name, output) in provenance.tables().filter(|(name, _)| !name.contains(" (")) {
         results.push(vec![name.into(), number::grouped(output.rows as f64, 0).into(), code(&output.hash)]);
     }
     if !results.is_empty() {

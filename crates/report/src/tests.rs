@@ -98,8 +98,8 @@ fn the_answer_says_when_a_lead_is_noise() {
         let ranking = json!({"from": "t", "option": "strategy", "best": "is the cheapest", "measure": "cost"});
         text(&report(json!({"title": "T", "answer": [ranking]}), &table).unwrap(), "report.html").to_owned()
     };
-    assert!(answer(1.0).contains("Strategy 2 is the cheapest.") && answer(1.0).contains("exceeds the sampling noise"));
-    assert!(answer(-1.0).contains("but not clearly") && answer(-1.0).contains("within the sampling noise"));
+    assert!(answer(1.0).contains("Strategy 2 is the cheapest.") && answer(1.0).contains("Strategy 1 comes next"));
+    assert!(answer(-1.0).contains("Strategy 2 is the cheapest, but cannot be told apart from Strategy 1."));
 }
 
 #[test]

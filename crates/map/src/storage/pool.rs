@@ -145,16 +145,21 @@ impl Dam {
         let mut shore: BinaryHeap<_> = own.iter().map(|&cell| entry(cell)).max().into_iter().collect();
         shore.iter().for_each(|&Reverse((_, cell))| is_seen[cell] = true);
         let mut cells = Vec::new();
-        let mut level_m = f64::MIN;
+        // The highest ground crossed so far, and its cell.
+        let (mut level_m, mut rim) = (f64::MIN, 0);
         while let Some(Reverse((_, cell))) = shore.pop() {
             let (ground_m, at) = (ground_m(cell), frame.centre(cell));
-            level_m = level_m.max(ground_m);
+            if ground_m > level_m {
+                (level_m, rim) = (ground_m, cell);
+            }
             if level_m >= self.top_m {
                 break;
-            } else if far.contains(&cell) {
-                return Err(Escape { level_m, at, way: "round an end of the dam" });
-            } else if terrain.is_at_edge(cell) {
-                return Err(Escape { level_m, at, way: "off the terrain, or into cells with no data" });
+            } else if far.contains(&cell) || terrain.is_at_edge(cell) {
+                let way = match terrain.is_at_edge(rim) {
+                    true => "off the terrain, or into cells with no data",
+                    false => "round an end of the dam, or over a saddle",
+                };
+                return Err(Escape { level_m, at: frame.centre(rim), way });
             }
             cells.push(Flooded { ground_m, joins_m: level_m });
             for other in frame.neighbours(cell).into_iter().flatten() {
