@@ -25,6 +25,8 @@ use crate::{project, threads};
 /// are read once: open the study again to see an edit.
 pub struct Study {
     pub(crate) loaded: LoadedPipeline,
+    /// The pipeline's own, which may come from its folder. A copy keeps that of its original.
+    pub(crate) name: String,
     pub(crate) overrides: Overrides,
     pub(crate) store: PathBuf,
     pub(crate) root: PathBuf,
@@ -105,8 +107,10 @@ impl Study {
             Source::Shipped(path) => Path::new("/").join(path).with_file_name(""),
         };
         let input = |(stage, path): &(String, String)| Input { stage: stage.clone(), path: tidy(&folder.join(path)) };
+        let loaded = runner::load(catalogue, source, &changes.inputs.iter().map(input).collect::<Vec<_>>())?;
         let study = Self {
-            loaded: runner::load(catalogue, source, &changes.inputs.iter().map(input).collect::<Vec<_>>())?,
+            name: loaded.name().to_owned(),
+            loaded,
             overrides: Overrides::default(),
             store: root.join(project::STORE_FOLDER),
             root,

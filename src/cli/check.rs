@@ -11,10 +11,12 @@ use super::output::TableOutput;
 use crate::catalogue::{CATALOGUE, NO_COMMANDS};
 use crate::pack::archive::{self, Entries};
 use crate::pack::{compare, layout, ro_crate};
+use crate::report::input_paths;
 use crate::study::Study;
 use crate::{project, shipped};
 
 const PROVENANCE: &str = "provenance.json";
+const UNPACKED: &str = "pack";
 
 /// Compute a packed study or a report again, and compare every value
 ///
@@ -38,18 +40,31 @@ pub struct Args {
     output: TableOutput,
 }
 
+struct Checked {
+    differences: Table,
+    /// How many were compared.
+    files: usize,
+    /// Every file on disk that was read.
+    read: Vec<PathBuf>,
+}
+
 impl Args {
     pub fn call(self) -> Result<()> {
         self.output.format()?;
         let scratch = scratch_folder()?;
-        let (differences, files) =
-            if self.received.is_dir() { self.of_report(scratch.path()) } else { self.of_pack(scratch.path()) }?;
+        let unpacked = scratch.path().join(UNPACKED);
+        let checked =
+            if self.received.is_dir() { self.of_report(scratch.path()) } else { self.of_pack(scratch.path()) };
+        let Checked { differences, files, read } =
+            checked.map_err(|error| layout::told_of(&self.received, &unpacked, error))?;
+        if self.output.is_asked() || !differences.is_empty() {
+            self.output.write(&differences, &read)?;
+        }
         if differences.is_empty() {
             return self
                 .output
                 .tell(format!("The study checks out: all {files} files of its results are as computed here."));
         }
-        self.output.write(&differences, &[resolved(&self.received)])?;
         Err(Error::failure("the study does not check out")
             .cause(format!(
                 "the differences number {}: `before` was received, and `after` was computed here",
@@ -58,31 +73,48 @@ impl Args {
             .at(self.received.display()))
     }
 
-    fn of_pack(&self, scratch: &Path) -> Result<(Table, usize)> {
+    fn of_pack(&self, scratch: &Path) -> Result<Checked> {
         let mut entries = archive::unzipped(&self.received)?;
         let pipeline = ro_crate::pipeline(&entries).map_err(|error| error.at(self.received.display()))?.to_owned();
         let run = self.provenance(entries.get(&format!("{}/{PROVENANCE}", layout::REPORT)).cloned())?;
-        let folder = scratch.join("pack");
+        let folder = scratch.join(UNPACKED);
         archive::write_into(&folder, &entries)?;
         let study = self.study(&Source::Disk(folder.join(pipeline)), &run, scratch)?;
         layout::check_within(&study, &folder)?;
         let finished = Finished::of(&study, Some(&run))?;
-        entries.retain(|name, _| Finished::is_packed(name));
-        Ok((compare::differences([&run, &finished.provenance], [&entries, &finished.packed()])?, entries.len()))
+        entries.retain(|name, _| name != ro_crate::METADATA && name.split('/').next() != Some(layout::STUDY));
+        let differences = compare::differences([&run, &finished.provenance], [&entries, &finished.packed()])?;
+        Ok(Checked { differences, files: entries.len(), read: vec![resolved(&self.received)] })
     }
 
-    fn of_report(&self, scratch: &Path) -> Result<(Table, usize)> {
+    fn of_report(&self, scratch: &Path) -> Result<Checked> {
         let read = |name: &str| std::fs::read(self.received.join(name)).ok();
         let run = self.provenance(read(PROVENANCE))?;
-        let finished = Finished::of(&self.study(&self.pipeline_of(&run)?, &run, scratch)?, Some(&run))?;
+        let source = self.pipeline_of(&run)?;
+        log(format!("Its pipeline is taken to be {source}."));
+        let study = self.study(&source, &run, scratch)?;
+        let finished = Finished::of(&study, Some(&run))?;
         let computed: Entries = finished.report.into_iter().collect();
-        let received = computed.keys().filter_map(|name| Some((name.clone(), read(name)?))).collect();
-        Ok((compare::differences([&run, &finished.provenance], [&received, &computed])?, computed.len()))
+        let within = |inner: &'static str| {
+            let entries = std::fs::read_dir(self.received.join(inner)).into_iter().flatten().flatten();
+            entries.map(move |entry| format!("{inner}/{}", entry.file_name().to_string_lossy()))
+        };
+        let names = computed.keys().cloned().chain(["tables", "figures", "maps"].into_iter().flat_map(within));
+        let received: Entries = names.filter_map(|name| Some((name.clone(), read(&name)?))).collect();
+        Ok(Checked {
+            differences: compare::differences([&run, &finished.provenance], [&received, &computed])?,
+            files: computed.len(),
+            read: received
+                .keys()
+                .map(|name| resolved(&self.received.join(name)))
+                .chain(input_paths(&study.loaded))
+                .collect(),
+        })
     }
 
     fn provenance(&self, bytes: Option<Vec<u8>>) -> Result<Provenance> {
         let refusal = |cause: String| {
-            let hint = "name a file from `talweg pack`, or the folder that `talweg run` wrote";
+            let hint = "name a file from `talweg pack`, or the folder that holds one study's `report.html`";
             Error::input("there is no report of a run to check").cause(cause).hint(hint).at(self.received.display())
         };
         let bytes = bytes.ok_or_else(|| refusal(format!("it has no `{PROVENANCE}`")))?;
@@ -90,8 +122,11 @@ impl Args {
             serde_json::from_slice(&bytes).map_err(|error| refusal(format!("in `{PROVENANCE}`: {error}")))?;
         if !run.design.is_empty() {
             return Err(refusal("it is the report of a sweep".to_owned()));
-        } else if run.code != CATALOGUE.program {
-            log("It was made by another build of talweg. A difference may come from that.");
+        } else if run.code != CATALOGUE.program || run.version != env!("CARGO_PKG_VERSION") {
+            log(format!(
+                "It names another build of talweg, of version {:?}. A difference may come from that.",
+                run.version
+            ));
         }
         Ok(run)
     }
@@ -99,7 +134,9 @@ impl Args {
     /// With an empty store. Unless commands are allowed, their kind does not exist, so not even a fit can run one.
     fn study(&self, source: &Source, run: &Provenance, scratch: &Path) -> Result<Study> {
         let open = |catalogue| {
-            let study = Study::changed(catalogue, source, &run.changes)?.seed(run.seed).store(scratch.join("store"));
+            let mut study =
+                Study::changed(catalogue, source, &run.changes)?.seed(run.seed).store(scratch.join("store"));
+            study.name = run.name.clone();
             study.graph().map(drop).map(|()| study)
         };
         open(if self.allow_commands { &CATALOGUE } else { &NO_COMMANDS }).map_err(|mut error| {
@@ -114,7 +151,7 @@ impl Args {
         })
     }
 
-    /// A report names its pipeline's file but not its folder. Of those with that name, one with the same content comes first.
+    /// A report names its pipeline's file but not its folder. Of those with that name, the one with most of its files unchanged is taken.
     fn pipeline_of(&self, run: &Provenance) -> Result<Source> {
         if let Some(pipeline) = &self.pipeline {
             return Ok(project::find(pipeline));
@@ -131,10 +168,13 @@ impl Args {
         let on_disk = folders.map(|folder| folder.join(name)).filter(|path| path.is_file()).map(Source::Disk);
         let found: Vec<Source> = on_disk.chain(shipped::pipeline(run.pipeline.trim_end_matches(".yaml"))).collect();
         let files = Files::with_shipped(shipped::FILES);
-        let is_same = |source: &&Source| {
-            files.open(source).is_ok_and(|file| run.files.contains(&(run.pipeline.clone(), file.hash.clone())))
+        let same_files = |source: &&Source| {
+            let is_same = |(path, hash): &&(String, String)| {
+                files.hash(&source.sibling(path)).is_ok_and(|file| file.hash == *hash)
+            };
+            run.files.iter().filter(is_same).count()
         };
-        found.iter().find(is_same).or(found.first()).cloned().ok_or_else(|| {
+        found.iter().rev().max_by_key(same_files).cloned().ok_or_else(|| {
             let cause =
                 format!("it is called `{}`, and is near neither the report nor the working folder", run.pipeline);
             Error::input("the report's pipeline cannot be found").cause(cause).hint("name it with `--pipeline`")

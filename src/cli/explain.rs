@@ -1,5 +1,6 @@
 use std::collections::HashSet;
 
+use indexmap::IndexSet;
 use talweg_core::error::{Error, Result};
 use talweg_engine::pipeline::{Step, TableRef};
 use talweg_engine::runner::seen_from;
@@ -43,7 +44,7 @@ impl Args {
                     return Err(Error::unknown(
                         "table",
                         &self.table,
-                        ids.chain(graph.stages.iter().map(|step| &step.name)),
+                        ids.chain(graph.stages.iter().map(|step| &step.name)).collect::<IndexSet<_>>(),
                     ));
                 }
             },

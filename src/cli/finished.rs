@@ -56,10 +56,6 @@ impl Finished {
         let report = self.report.iter().map(|(name, bytes)| (format!("{REPORT}/{name}"), bytes.clone()));
         report.chain(self.results.clone()).collect()
     }
-
-    pub fn is_packed(name: &str) -> bool {
-        name.split_once('/').is_some_and(|(folder, _)| [REPORT, Self::RESULTS].contains(&folder))
-    }
 }
 
 /// It is removed when it is dropped.

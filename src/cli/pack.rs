@@ -50,10 +50,11 @@ impl Args {
         // The results come from the packed files themselves, so that they are known to be enough.
         let folder = scratch_folder()?;
         archive::write_into(folder.path(), &entries)?;
-        let packed =
+        let mut packed =
             Study::changed(&CATALOGUE, &Source::Disk(folder.path().join(&pipeline)), &changes)?.store(&study.store);
-        layout::check_within(&packed, folder.path())?;
-        let finished = Finished::of(&packed, None)?;
+        packed.name = study.name.clone();
+        let finished = layout::check_within(&packed, folder.path()).and_then(|()| Finished::of(&packed, None));
+        let finished = finished.map_err(|error| layout::told_of(&self.output, folder.path(), error))?;
         entries.extend(finished.packed());
 
         let today = jiff::Timestamp::now().strftime("%Y-%m-%d").to_string();

@@ -26,7 +26,7 @@ impl<'a> Whole<'a> {
     /// `forced` names the stages that run whatever the store holds.
     pub fn of(study: &'a Study, forced: &[String]) -> Result<Self> {
         let mut graph = study.graph()?;
-        let report = ReportPlan::of(study.loaded.name(), &mut graph.pipeline)?;
+        let report = ReportPlan::of(&study.name, &mut graph.pipeline)?;
         let step = |name: &String| Ok(graph.pipeline.table(name).map_err(|error| error.at("--force"))?.step);
         let forced = forced.iter().map(step).collect::<Result<_>>()?;
         Ok(Self { study, graph, report, forced })
@@ -45,13 +45,14 @@ impl<'a> Whole<'a> {
     }
 
     pub fn provenance(&self, session: &Session<'_>) -> Provenance {
-        provenance(
+        let run = provenance(
             &self.study.loaded,
             &self.study.overrides,
             &self.graph.pipeline,
             &session.stages(),
             &self.warnings(session),
-        )
+        );
+        Provenance { name: self.study.name.clone(), ..run }
     }
 
     /// Tells of the warnings and failures of a session that has run.

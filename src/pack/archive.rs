@@ -21,9 +21,9 @@ fn too_large() -> Error {
         .hint("clip its maps, or show fewer tables in its report")
 }
 
-/// A file that starts with `#!` is a script, and may be run.
-fn is_script(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"#!")
+/// A script, or a compiled program for Linux. It may be run.
+fn is_program(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"#!") || bytes.starts_with(b"\x7fELF")
 }
 
 pub fn zipped(entries: &Entries) -> Result<Vec<u8>> {
@@ -34,7 +34,7 @@ pub fn zipped(entries: &Entries) -> Result<Vec<u8>> {
         let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
         for (name, bytes) in entries {
             let options = SimpleFileOptions::default().compression_method(CompressionMethod::Deflated);
-            zip.start_file(name, options.unix_permissions(if is_script(bytes) { 0o755 } else { 0o644 }))?;
+            zip.start_file(name, options.unix_permissions(if is_program(bytes) { 0o755 } else { 0o644 }))?;
             zip.write_all(bytes)?;
         }
         Ok(zip.finish()?.into_inner())
@@ -47,7 +47,7 @@ pub fn unzipped(path: &Path) -> Result<Entries> {
     let damaged =
         |cause: String| Error::input("this is not a packed study").cause(cause).hint("make one with `talweg pack`");
     let read = || {
-        let file = std::fs::File::open(path).map_err(|error| damaged(error.to_string()))?;
+        let file = std::fs::File::open(path).map_err(|error| damaged(error.to_string()).hint("check its path"))?;
         let mut zip = ZipArchive::new(file).map_err(|error| damaged(error.to_string()))?;
         if zip.len() > MAX_FILES || zip.decompressed_size().is_some_and(|size| size > u128::from(MAX_BYTES)) {
             return Err(too_large());
@@ -72,7 +72,8 @@ pub fn unzipped(path: &Path) -> Result<Entries> {
 }
 
 pub fn is_inside(name: &str) -> bool {
-    !name.contains('\\') && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+    let is_plain = name.trim_end_matches('/').split('/').all(|part| !["", "."].contains(&part));
+    is_plain && !name.contains('\\') && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
 }
 
 /// Each name must be inside the folder.
@@ -81,7 +82,7 @@ pub fn write_into(folder: &Path, entries: &Entries) -> Result<()> {
         let path = folder.join(name);
         let written = write_whole(&path, bytes);
         #[cfg(unix)]
-        let written = written.and_then(|()| match is_script(bytes) {
+        let written = written.and_then(|()| match is_program(bytes) {
             true => std::fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o755)),
             false => Ok(()),
         });

@@ -12,7 +12,7 @@ use crate::report::changes;
 use crate::study::Study;
 
 pub const REPORT: &str = "report";
-const STUDY: &str = "study";
+pub const STUDY: &str = "study";
 
 /// A study with nothing that ties it to this machine.
 pub struct Portable {
@@ -56,8 +56,42 @@ impl Portable {
                 files.insert(name_of(&main.with_file_name(&*path)), bytes_of(file)?);
             }
         }
+        check_no_full_path(study, &files)?;
         Ok(Self { files, pipeline: name_of(&main), changes })
     }
+}
+
+/// Neither a pipeline nor a `--set` that stays in the pack may spell out where the study lies.
+fn check_no_full_path(study: &Study, files: &Entries) -> Result<()> {
+    let refusal = |cause: String| {
+        let hint = "keep the file in the study's folder, and write its path from there";
+        Err(Error::input("the pack would hold a path of this machine").cause(cause).hint(hint))
+    };
+    let root = resolved(&study.root).join("").display().to_string();
+    let spells_root = |bytes: &[u8]| root.len() > 1 && String::from_utf8_lossy(bytes).contains(&root);
+    if let Some((name, _)) = files.iter().find(|(name, bytes)| name.ends_with(".yaml") && spells_root(bytes)) {
+        return refusal(format!("`{name}` spells out `{root}`"));
+    }
+    let inputs = changes(&study.loaded, &study.overrides).inputs;
+    for (name, value) in &study.overrides.values {
+        let path = Path::new(value.as_text().unwrap_or_default());
+        let is_moved = inputs.iter().any(|(stage, _)| stage == name.trim_end_matches(".path"));
+        let is_near = matches!(study.loaded.source(), Source::Disk(_)) && resolved(path).starts_with(&root);
+        if path.is_absolute() && !is_moved && !is_near {
+            return refusal(format!("`--set {name}` names a file outside the study's project"));
+        }
+    }
+    Ok(())
+}
+
+/// The error, with its place in the pack for its place in a temporary folder.
+pub fn told_of(pack: &Path, folder: &Path, mut error: Error) -> Error {
+    let (folder, pack) = (folder.join("").display().to_string(), format!("{}: ", pack.display()));
+    let details = error.details_mut();
+    for text in details.place.iter_mut().chain(&mut details.cause).chain([&mut details.problem]) {
+        *text = text.replace(&folder, &pack);
+    }
+    error
 }
 
 /// A file that only a script reads has been hashed, not kept.
@@ -77,7 +111,7 @@ pub fn check_within(study: &Study, folder: &Path) -> Result<()> {
     match study.loaded.files().opened().iter().find(|file| !resolved(file.source.path()).starts_with(&folder)) {
         Some(file) => Err(Error::input("the study reads a file outside its pack")
             .cause(format!("it names `{}`", file.source))
-            .hint("in the pipeline, write that path from the pipeline's own folder, and pack it again")),
+            .hint("write that path from the pipeline's own folder, or name a program with no path, and pack it again")),
         None => Ok(()),
     }
 }

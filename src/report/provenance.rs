@@ -59,9 +59,10 @@ pub fn changes(loaded: &LoadedPipeline, overrides: &Overrides) -> Changes {
     let mut changes = Changes { set: Vec::new(), inputs: given.collect() };
     for (assignment, (name, value)) in overrides.assignments.iter().zip(&overrides.values) {
         let path = Path::new(value.as_text().unwrap_or_default());
-        let is_stage = loaded.params().get(name).is_none() && !name.contains(['.', '[']);
+        let stage = name.strip_suffix(".path").filter(|_| path.is_absolute()).unwrap_or(name);
+        let is_stage = loaded.params().get(stage).is_none() && !stage.contains(['.', '[']);
         match seen(path) {
-            Some(seen) if is_stage => changes.inputs.push((name.clone(), seen)),
+            Some(seen) if is_stage => changes.inputs.push((stage.to_owned(), seen)),
             Some(seen) if path.is_absolute() => changes.set.push(format!("{name}={}", serde_json::Value::from(seen))),
             _ => changes.set.push(assignment.clone()),
         }

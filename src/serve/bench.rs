@@ -42,7 +42,6 @@ pub struct Bench<'a> {
     render: &'a (dyn Fn(&Study, &dyn Observer) -> Result<Files> + Sync),
     /// What repeats the run, before the page's own changes.
     command: Vec<String>,
-    controls: Vec<Control>,
     files: BTreeSet<String>,
     state: Mutex<State>,
     wakes: Condvar,
@@ -55,16 +54,8 @@ impl<'a> Bench<'a> {
         command: Vec<String>,
     ) -> Result<Self> {
         let study = open()?;
-        let controls = controls::controls(&study.graph()?.pipeline.params);
-        Ok(Self {
-            open,
-            render,
-            command,
-            controls,
-            files: files_of(&study),
-            state: Mutex::default(),
-            wakes: Condvar::new(),
-        })
+        study.graph()?;
+        Ok(Self { open, render, command, files: files_of(&study), state: Mutex::default(), wakes: Condvar::new() })
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -82,13 +73,14 @@ impl<'a> Bench<'a> {
         Ok(study)
     }
 
-    pub fn controls(&self) -> Value {
-        json!(self.controls)
+    /// As the files are now, since they may have been edited.
+    pub fn controls(&self) -> Result<Vec<Control>> {
+        threads::on_pool(Some(1), || Ok(controls::controls(&(self.open)()?.graph()?.pipeline.params)))
     }
 
     /// Gives the central values, and asks for the report.
     pub fn change(&self, typed: &IndexMap<String, String>) -> Result<Value> {
-        let assignments = controls::assignments(&self.controls, typed)?;
+        let assignments = controls::assignments(&self.controls()?, typed)?;
         // On threads of its own, so that it does not queue behind a report.
         let central = threads::on_pool(None, || central(&self.study(&assignments)?))?;
         let flags = assignments.iter().flat_map(|assignment| ["--set", assignment]);

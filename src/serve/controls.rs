@@ -40,7 +40,7 @@ pub fn assignments(controls: &[Control], typed: &IndexMap<String, String>) -> Re
         let text = text.trim();
         let value = match text.parse::<f64>() {
             _ if ["true", "false", "null"].contains(&text) => text.to_owned(),
-            Ok(number) if number.is_finite() => number.to_string(),
+            Ok(number) if number.is_finite() => text.to_owned(),
             _ => {
                 let error = Error::input(format!("invalid `{name}`")).cause("it is not a number");
                 return Err(error.hint("write one such as 1500 or 0.25, with a point and no unit"));

@@ -89,7 +89,7 @@ impl Server {
         match (request.method(), path.as_str()) {
             (Method::Get, "/") => Reply::of(200, HTML, include_str!("page.html")),
             (Method::Get, "/page.js") => Reply::of(200, "text/javascript", include_str!("page.js")),
-            (Method::Get, "/controls") => Reply::json(200, &bench.controls()),
+            (Method::Get, "/controls") => Reply::json(200, &json!(bench.controls().unwrap_or_default())),
             (Method::Get, "/status") => Reply::json(200, &bench.status()),
             (Method::Post, "/change") => match serde_json::from_reader(request.as_reader().take(MAX_BODY_BYTES)) {
                 Ok(typed) => match bench.change(&typed) {

@@ -121,6 +121,27 @@ fn a_reports_folder_checks_out_until_a_cell_is_edited() {
     let found: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert_eq!(["row", "column", "before", "after"].map(|key| &found[0][key]), ["strategy=2", "cost_eur", "61", "60"]);
+    for input in ["a.csv", "reports/p/tables/bill.csv"] {
+        project.refuses(&format!("check reports/p --output {input}"), &["would replace an input"]);
+    }
+    project.edit("reports/p/tables/bill.csv", "61", "60").write("reports/p/tables/more.csv", "a\n1\n");
+    project.fails("check reports/p", 1);
+}
+
+#[test]
+fn a_study_keeps_its_name_and_is_told_from_its_twin() {
+    let project = Project::empty();
+    for (folder, hours) in [("lower", 3), ("upper", 4)] {
+        project.write(&format!("{folder}/pipeline.yaml"), PIPELINE);
+        project.write(&format!("{folder}/a.csv"), format!("strategy,hours\n1,{hours}\n"));
+    }
+    project.ok("run upper --out out");
+    project.ok("check out");
+    project.ok(&format!("pack upper --set works.path={} --output s.zip", project.path("lower/a.csv").display()));
+    let packed = entries(&project, "s.zip");
+    assert!(packed.iter().any(|(name, _)| name == "study/given/works/a.csv"));
+    assert!(packed.iter().any(|(_, bytes)| text(bytes).contains(r#""name": "upper""#)));
+    received(&packed).ok("check s.zip");
 }
 
 struct Served(Child, String);
