@@ -99,7 +99,7 @@ fn the_answer_says_when_a_lead_is_noise() {
         text(&report(json!({"title": "T", "answer": [ranking]}), &table).unwrap(), "report.html").to_owned()
     };
     assert!(answer(1.0).contains("Strategy 2 is the cheapest.") && answer(1.0).contains("Strategy 1 comes next"));
-    assert!(answer(-1.0).contains("Strategy 2 is the cheapest, but cannot be told apart from Strategy 1."));
+    assert!(answer(-1.0).contains("Strategy 2 is the cheapest, but cannot be told apart from strategy 1."));
 }
 
 #[test]
