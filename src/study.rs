@@ -91,6 +91,8 @@ pub(crate) struct Graph<'a> {
     pub pipeline: Pipeline<'a>,
     /// In the order written.
     pub stages: Vec<Arc<Step>>,
+    /// Each value in doubt, with its law as written.
+    pub doubts: Vec<(String, serde_json::Value)>,
     pub warnings: Vec<Warning>,
 }
 
@@ -104,7 +106,7 @@ impl Study {
         let root = project::root_of(source);
         let folder = match source {
             Source::Disk(path) => path.with_file_name(""),
-            Source::Shipped(path) => Path::new("/").join(path).with_file_name(""),
+            Source::Shipped(_) => source.absolute().with_file_name(""),
         };
         let input = |(stage, path): &(String, String)| Input { stage: stage.clone(), path: tidy(&folder.join(path)) };
         let loaded = runner::load(catalogue, source, &changes.inputs.iter().map(input).collect::<Vec<_>>())?;
@@ -129,14 +131,15 @@ impl Study {
         self.loaded.files().set_store(&self.store);
         let mut pipeline = self.loaded.pipeline(&self.overrides)?;
         let stages = pipeline.stages()?;
+        let outside_their_laws = pipeline.check_doubts()?.into_iter().map(|doubt| Warning { stage: None, doubt });
+        let doubts = pipeline.doubts()?.into_iter().map(|doubt| (doubt.name, doubt.written)).collect();
         // A fault in the report is told by the commands that write it. What it reads is then not known.
-        let doubts = pipeline.check_doubts()?.into_iter().map(|doubt| Warning { stage: None, doubt });
         let mut warnings = match ReportPlan::of(self.loaded.name(), &mut pipeline) {
             Ok(_) => Warning::of_unused_params(&pipeline),
             Err(_) => Vec::new(),
         };
-        warnings.extend(doubts);
-        Ok(Graph { pipeline, stages, warnings })
+        warnings.extend(outside_their_laws);
+        Ok(Graph { pipeline, stages, doubts, warnings })
     }
 
     pub(crate) fn named_table(&self, name: &str, observer: &dyn Observer) -> error::Result<(Table, Vec<Warning>)> {

@@ -3,20 +3,22 @@ use std::path::{Path, PathBuf};
 use talweg_core::error::{Error, Result};
 use talweg_core::files::{Files, Source, resolved};
 use talweg_core::table::Table;
+use talweg_engine::runner::Session;
 use talweg_report::Provenance;
 
-use super::finished::{Finished, scratch_folder};
-use super::messages::log;
+use super::full_run::FullRun;
+use super::messages::{self, log};
 use super::output::TableOutput;
+use super::packed::{self, scratch_folder};
+use super::progress::Bars;
 use crate::catalogue::{CATALOGUE, NO_COMMANDS};
 use crate::pack::archive::{self, Entries};
 use crate::pack::{compare, layout, ro_crate};
-use crate::report::input_paths;
+use crate::report::{exhibit_files, input_paths};
 use crate::study::Study;
 use crate::{project, shipped};
 
 const PROVENANCE: &str = "provenance.json";
-const UNPACKED: &str = "pack";
 
 /// Compute a packed study or a report again, and compare every value
 ///
@@ -52,11 +54,8 @@ impl Args {
     pub fn call(self) -> Result<()> {
         self.output.format()?;
         let scratch = scratch_folder()?;
-        let unpacked = scratch.path().join(UNPACKED);
-        let checked =
-            if self.received.is_dir() { self.of_report(scratch.path()) } else { self.of_pack(scratch.path()) };
         let Checked { differences, files, read } =
-            checked.map_err(|error| layout::told_of(&self.received, &unpacked, error))?;
+            if self.received.is_dir() { self.of_report(scratch.path()) } else { self.of_pack(scratch.path()) }?;
         if self.output.is_asked() || !differences.is_empty() {
             self.output.write(&differences, &read)?;
         }
@@ -77,13 +76,14 @@ impl Args {
         let mut entries = archive::unzipped(&self.received)?;
         let pipeline = ro_crate::pipeline(&entries).map_err(|error| error.at(self.received.display()))?.to_owned();
         let run = self.provenance(entries.get(&format!("{}/{PROVENANCE}", layout::REPORT)).cloned())?;
-        let folder = scratch.join(UNPACKED);
+        let folder = scratch.join("pack");
+        messages::call_by_pack(&folder, &self.received);
         archive::write_into(&folder, &entries)?;
         let study = self.study(&Source::Disk(folder.join(pipeline)), &run, scratch)?;
         layout::check_within(&study, &folder)?;
-        let finished = Finished::of(&study, Some(&run))?;
+        let (provenance, computed) = computed_again(&study, &run, packed::entries)?;
         entries.retain(|name, _| name != ro_crate::METADATA && name.split('/').next() != Some(layout::STUDY));
-        let differences = compare::differences([&run, &finished.provenance], [&entries, &finished.packed()])?;
+        let differences = compare::differences([&run, &provenance], [&entries, &computed])?;
         Ok(Checked { differences, files: entries.len(), read: vec![resolved(&self.received)] })
     }
 
@@ -93,16 +93,13 @@ impl Args {
         let source = self.pipeline_of(&run)?;
         log(format!("Its pipeline is taken to be {source}."));
         let study = self.study(&source, &run, scratch)?;
-        let finished = Finished::of(&study, Some(&run))?;
-        let computed: Entries = finished.report.into_iter().collect();
-        let within = |inner: &'static str| {
-            let entries = std::fs::read_dir(self.received.join(inner)).into_iter().flatten().flatten();
-            entries.map(move |entry| format!("{inner}/{}", entry.file_name().to_string_lossy()))
-        };
-        let names = computed.keys().cloned().chain(["tables", "figures", "maps"].into_iter().flat_map(within));
+        let (provenance, computed) = computed_again(&study, &run, |run, session, provenance| {
+            Ok(run.report.render(session, provenance)?.into_iter().collect())
+        })?;
+        let names = computed.keys().cloned().chain(exhibit_files(&self.received));
         let received: Entries = names.filter_map(|name| Some((name.clone(), read(&name)?))).collect();
         Ok(Checked {
-            differences: compare::differences([&run, &finished.provenance], [&received, &computed])?,
+            differences: compare::differences([&run, &provenance], [&received, &computed])?,
             files: computed.len(),
             read: received
                 .keys()
@@ -180,4 +177,18 @@ impl Args {
             Error::input("the report's pipeline cannot be found").cause(cause).hint("name it with `--pipeline`")
         })
     }
+}
+
+/// The files name the received run's version and code, so that only their content can differ.
+fn computed_again(
+    study: &Study,
+    received: &Provenance,
+    files: impl FnOnce(&FullRun<'_>, &Session<'_>, &Provenance) -> Result<Entries>,
+) -> Result<(Provenance, Entries)> {
+    FullRun::in_memory(study, &Bars::new(&study.name, "stages"), |run, session| {
+        let provenance =
+            Provenance { version: received.version.clone(), code: received.code.clone(), ..run.provenance(session) };
+        let entries = files(run, session, &provenance)?;
+        Ok((provenance, entries))
+    })
 }

@@ -6,17 +6,16 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use talweg_core::error::{Error, Result};
-use talweg_core::files::{File, Files, Source, resolved};
-use talweg_core::table::{Table, read, script_csv};
-use talweg_engine::runner::Extent;
+use talweg_core::files::{Files, Source, resolved};
+use talweg_core::table::Table;
 use talweg_engine::store::{Hash, Store};
 use talweg_report::Provenance;
 
+use super::full_run::FullRun;
 use super::options::Settings;
 use super::progress::Bars;
-use super::whole::Whole;
 use crate::project;
-use crate::report::{Manifest, input_paths, read_manifest};
+use crate::report::{Manifest, exhibit_files, input_paths, read_manifest, table_in};
 
 pub struct Side {
     pub provenance: Provenance,
@@ -40,18 +39,17 @@ impl Side {
             return Self::read(argument, settings);
         }
         let study = settings.open(argument)?;
-        let (whole, store) = (Whole::of(&study, &[])?, Store::open(&study.store)?);
-        let mut session = whole.check(&store)?;
-        session.run(Extent::Whole, &Bars::new(study.loaded.name(), "stages"));
-        whole.conclude(&session)?;
-        let provenance = whole.provenance(&session);
-        let files = if renders { whole.report.render(&session, &provenance)? } else { Vec::new() };
+        let (provenance, files) = FullRun::in_memory(&study, &Bars::new(&study.name, "stages"), |run, session| {
+            let provenance = run.provenance(session);
+            let files = if renders { run.report.render(session, &provenance)? } else { Vec::new() };
+            Ok((provenance, files))
+        })?;
         Ok(Self {
             provenance,
             files: files.into_iter().collect(),
             inputs: input_paths(&study.loaded),
             manifest: Manifest::new(),
-            store,
+            store: Store::open(&study.store)?,
         })
     }
 
@@ -100,11 +98,9 @@ impl Side {
         self.manifest.get(name).is_some_and(|&written| found.is_none() || written.is_some() && written != found)
     }
 
-    /// `None` unless the file is there, and is a table in CSV. A spreadsheet may have saved it in its own way.
+    /// `None` unless the file is there, and is a table in CSV.
     pub fn csv(&self, name: &str) -> Option<Table> {
-        let file = File::of(name, self.files.get(name).filter(|_| name.ends_with(".csv"))?.clone().into());
-        let as_saved = || Some(read::sheet(&file, &read::Options::plain_csv()).ok()?.table);
-        script_csv::decode(&file, &[], &IndexMap::new()).ok().flatten().or_else(as_saved)
+        table_in(name, self.files.get(name).filter(|_| name.ends_with(".csv"))?)
     }
 
     /// The report's tables, by their ids.
@@ -121,10 +117,6 @@ pub fn table_id(name: &str) -> Option<&str> {
 
 /// The files of a report that has no manifest.
 fn released_names(folder: &Path) -> Vec<String> {
-    let within = |inner: &'static str| {
-        let paths = fs::read_dir(folder.join(inner)).into_iter().flatten().flatten().map(|entry| entry.path());
-        paths.filter_map(move |path: PathBuf| Some(format!("{inner}/{}", path.file_name()?.to_str()?)))
-    };
     let at_the_top = ["report.html", "sweep.csv", "sweep.parquet"].map(str::to_owned);
-    within("tables").chain(within("figures")).chain(at_the_top).collect()
+    exhibit_files(folder).chain(at_the_top).collect()
 }

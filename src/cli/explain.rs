@@ -1,4 +1,5 @@
 use std::collections::HashSet;
+use std::path::Path;
 
 use indexmap::IndexSet;
 use talweg_core::error::{Error, Result};
@@ -21,7 +22,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     study: StudyArgs,
-    /// A stage, or the id of one of the report's tables or figures
+    /// A stage, or the id or the file of one of the report's tables or figures
     table: String,
 }
 
@@ -31,19 +32,23 @@ impl Args {
         let mut graph = study.graph()?;
         let report = ReportPlan::of(study.loaded.name(), &mut graph.pipeline)?;
         let exhibits = report.spec.exhibits();
-        let (mut text, tables) = match exhibits.iter().find(|exhibit| exhibit.id == self.table) {
+        let file = Path::new(&self.table);
+        let is_file =
+            file.extension().is_some_and(|ending| ["csv", "md", "tex", "svg"].iter().any(|own| ending == *own));
+        let id = file.file_stem().and_then(|stem| stem.to_str()).filter(|_| is_file).unwrap_or(&self.table);
+        let (mut text, tables) = match exhibits.iter().find(|exhibit| exhibit.id == id || exhibit.id == self.table) {
             Some(exhibit) => {
                 let tables = exhibit.tables.iter().map(|name| graph.pipeline.table(name));
                 (format!("{}\n", exhibit.about), tables.collect::<Result<Vec<TableRef>>>()?)
             }
             None => match graph.pipeline.table(&self.table) {
                 Ok(table) => (String::new(), vec![table]),
-                Err(error) if self.table.contains(['.', '/']) => return Err(error),
+                Err(error) if id.contains(['.', '/']) => return Err(error),
                 Err(_) => {
                     let ids = exhibits.iter().map(|exhibit| &exhibit.id);
                     return Err(Error::unknown(
                         "table",
-                        &self.table,
+                        id,
                         ids.chain(graph.stages.iter().map(|step| &step.name)).collect::<IndexSet<_>>(),
                     ));
                 }

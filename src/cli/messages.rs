@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::sync::OnceLock;
 
 use serde_json::{Value, json};
@@ -17,10 +18,25 @@ pub enum Form {
 
 static FORM: OnceLock<Form> = OnceLock::new();
 static IS_STRICT: OnceLock<bool> = OnceLock::new();
+/// A temporary folder, and what messages call it.
+static UNPACKED: OnceLock<(String, String)> = OnceLock::new();
 
 pub fn set_up(form: Form, is_strict: bool) {
     FORM.get_or_init(|| form);
     IS_STRICT.get_or_init(|| is_strict);
+}
+
+/// From now on, a file in `folder` is named by its place in the pack.
+pub fn call_by_pack(folder: &Path, pack: &Path) {
+    UNPACKED.get_or_init(|| (folder.join("").display().to_string(), format!("{}: ", pack.display())));
+}
+
+fn worded(message: impl Display) -> String {
+    let text = message.to_string();
+    match UNPACKED.get() {
+        Some((folder, pack)) => text.replace(folder, pack),
+        None => text,
+    }
 }
 
 pub fn is_json() -> bool {
@@ -28,7 +44,7 @@ pub fn is_json() -> bool {
 }
 
 fn write(text: impl Display, object: Value) {
-    let line = if is_json() { format!("{object}\n") } else { format!("{text}\n") };
+    let line = if is_json() { format!("{object}\n") } else { worded(text) + "\n" };
     let _ = io::stderr().write_all(line.as_bytes());
 }
 
@@ -44,12 +60,12 @@ pub fn progress(name: &str, done: f64, total: usize, unit: &str) {
 pub fn error(error: &Error) {
     write(
         format_args!("error: {error}"),
-        json!({"type": "error", "status": error.exit_status(), "message": error.to_string()}),
+        json!({"type": "error", "status": error.exit_status(), "message": worded(error)}),
     );
 }
 
 pub fn as_json(warning: &Warning) -> Value {
-    json!({"stage": warning.stage, "message": warning.doubt.to_string()})
+    json!({"stage": warning.stage, "message": worded(&warning.doubt)})
 }
 
 /// Tells of each warning. Under `--strict`, any is an error.

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use talweg_core::error::Result;
+use talweg_engine::pipeline::Step;
 use talweg_engine::store::Store;
 use talweg_engine::sweep::optimise::{Constraint, Goal, Optimisation};
 use talweg_engine::sweep::{Points, Sweep, Varied};
@@ -8,10 +9,9 @@ use talweg_engine::sweep::{Points, Sweep, Varied};
 use super::messages::{log, warn};
 use super::options::StudyArgs;
 use super::output::{TableOutput, shown};
+use super::points;
 use super::progress::Bars;
-use super::sweep::{left_out, tell, without_effect};
-use crate::report::{ReportFolder, ReportPlan, Verdict, input_paths, provenance};
-use crate::study::Graph;
+use crate::report::{ReportFolder, ReportPlan, SearchResult, input_paths, provenance};
 
 const EVALUATIONS_EACH: usize = 40;
 
@@ -58,12 +58,13 @@ impl Args {
         self.output.format()?;
         let goal = self.goal()?;
         let study = self.study.open()?;
-        let Graph { mut pipeline, mut warnings, .. } = study.graph()?;
+        let mut graph = study.graph()?;
+        let pipeline = &mut graph.pipeline;
         let varied =
             self.vary.iter().map(|argument| Varied::parse(&study.loaded, argument)).collect::<Result<Vec<_>>>()?;
         let names = Points::listed(&varied, Vec::new())?.names;
         let collected = pipeline.table(&self.collect).map_err(|error| error.at("--collect"))?;
-        let spec = ReportPlan::of(study.loaded.name(), &mut pipeline)?.spec;
+        let spec = ReportPlan::of(study.loaded.name(), pipeline)?.spec;
         let store = Store::open(&study.store)?;
         Sweep::check(&store, &collected, &goal.columns().filter(|name| !names.contains(name)).collect::<Vec<_>>())?;
 
@@ -78,21 +79,20 @@ impl Args {
             seed: pipeline.seed,
         };
         let optimum = asked.search(&Bars::new(study.loaded.name(), "points"))?;
-        let failure = tell(&optimum.points, &optimum.swept)?;
+        let failure = points::tell(&optimum.points, &optimum.swept)?;
         let fresh = match optimum.finalists.is_empty() {
             true => None,
             false => asked.check(&optimum, &Bars::new(study.loaded.name(), "fresh seeds"))?,
         };
-        let verdict = Verdict { asked: &asked, optimum: &optimum, fresh };
-        let refusal = verdict.refusal();
+        let found = SearchResult { asked: &asked, optimum: &optimum, fresh };
+        let refusal = found.refusal();
         if let Some(refusal) = refusal.clone().filter(|_| optimum.ranked.is_empty()) {
             return Err(refusal);
         }
-        let report = verdict.report(&spec, &self.vary)?;
+        let report = found.report(&spec, &self.vary)?;
         report.verdict.iter().filter(|_| report.has_winner).for_each(log);
-        warnings.extend(left_out(&optimum.points, &optimum.swept));
-        warnings.extend(without_effect(&study, &self.collect, &optimum.points)?);
-        warnings.extend(optimum.swept.warnings.iter().cloned().chain(verdict.warnings()));
+        let of_points = points::warnings(&study, &self.collect, &optimum.points, &optimum.swept)?;
+        let warnings = [graph.warnings.clone(), of_points, found.warnings()].concat();
         warn(&warnings)?;
         if report.has_winner {
             self.output.write_from(&study, &report.table.head(1))?;
@@ -100,7 +100,8 @@ impl Args {
 
         // With no winner too, since its figure shows how far off the limits are.
         let folder = self.out.clone().unwrap_or_else(|| study.report_folder("-optimum"));
-        let mut provenance = provenance(&study.loaded, &study.overrides, &pipeline, &[], &warnings);
+        let mut provenance =
+            provenance(&study, &graph, Step::in_order([&collected.step], |step| &step.name), &warnings);
         provenance.design = self.design_record(&goal, asked.evaluations);
         let inputs = input_paths(&study.loaded);
         let basis = (&optimum.points.values, &optimum.swept.points, &report.verdict, &spec, &provenance);

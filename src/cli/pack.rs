@@ -3,9 +3,12 @@ use std::path::PathBuf;
 use talweg_core::error::{Error, Result};
 use talweg_core::files::{Source, resolved, write_whole};
 
-use super::finished::{Finished, scratch_folder};
+use super::full_run::FullRun;
+use super::messages;
 use super::options::StudyArgs;
 use super::output::{print, shown};
+use super::packed::{self, scratch_folder};
+use super::progress::Bars;
 use crate::catalogue::CATALOGUE;
 use crate::pack::layout::{self, Portable};
 use crate::pack::{archive, ro_crate};
@@ -50,18 +53,34 @@ impl Args {
         // The results come from the packed files themselves, so that they are known to be enough.
         let folder = scratch_folder()?;
         archive::write_into(folder.path(), &entries)?;
-        let mut packed =
-            Study::changed(&CATALOGUE, &Source::Disk(folder.path().join(&pipeline)), &changes)?.store(&study.store);
-        packed.name = study.name.clone();
-        let finished = layout::check_within(&packed, folder.path()).and_then(|()| Finished::of(&packed, None));
-        let finished = finished.map_err(|error| layout::told_of(&self.output, folder.path(), error))?;
-        entries.extend(finished.packed());
+        messages::call_by_pack(folder.path(), &self.output);
+        let open = || {
+            let source = Source::Disk(folder.path().join(&pipeline));
+            let mut copy = Study::changed(&CATALOGUE, &source, &changes)?.store(&study.store);
+            copy.name = study.name.clone();
+            copy.graph().map(drop).map(|()| copy)
+        };
+        let copy = open().map_err(cannot_move)?;
+        layout::check_within(&copy, folder.path())?;
+        let spec = FullRun::in_memory(&copy, &Bars::new(&study.name, "stages"), |run, session| {
+            entries.extend(packed::entries(run, session, &run.provenance(session))?);
+            Ok(run.report.spec.clone())
+        })?;
 
         let today = jiff::Timestamp::now().strftime("%Y-%m-%d").to_string();
-        let metadata = ro_crate::metadata(&entries, &pipeline, &finished.spec, &self.licence, &today);
+        let metadata = ro_crate::metadata(&entries, &pipeline, &spec, &self.licence, &today);
         entries.insert(ro_crate::METADATA.to_owned(), metadata);
         write_whole(&self.output, &archive::zipped(&entries)?)
             .map_err(|error| Error::io("write the pack", &self.output, &error))?;
         print(format!("Packed {} files.\nCheck them with: talweg check \"{}\"\n", entries.len(), shown(&self.output)))
     }
+}
+
+/// The study opens where it is, so its copy can fail only by a path that depends on that place.
+fn cannot_move(error: Error) -> Error {
+    let details = error.details();
+    let moved = Error::input("the study cannot be moved into a pack")
+        .cause(format!("in its copy: {}", details.problem))
+        .hint("keep the file in the study's folder, and write the shortest path to it from there");
+    details.place.iter().fold(moved, Error::at)
 }

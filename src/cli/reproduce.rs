@@ -8,11 +8,11 @@ use talweg_engine::runner::{Extent, Session};
 use talweg_engine::store::{Hash, Store};
 use talweg_report::IndexEntry;
 
+use super::full_run::{FullRun, as_json, print_json, summary};
 use super::messages::{self, log};
 use super::options::Settings;
 use super::output::{TableOutput, shown};
 use super::progress::Bars;
-use super::whole::{Whole, as_json, print_json, summary};
 use crate::project;
 use crate::report::{ReportFolder, input_paths};
 use crate::study::Study;
@@ -45,18 +45,18 @@ impl Args {
         self.ledger.format()?;
         let studies = load(&self.settings)?;
         let store = Store::open(&self.settings.store.folder(&root))?;
-        let wholes = each(studies.par_iter().map(|study| Whole::of(study, &[])))?;
-        let mut sessions = each(wholes.par_iter().map(|whole| whole.check(&store)))?;
+        let runs = each(studies.par_iter().map(|study| FullRun::of(study, &[])))?;
+        let mut sessions = each(runs.par_iter().map(|run| run.check(&store)))?;
         Session::run_together(&mut sessions, Extent::Whole, &Bars::new("papers", "stages"));
-        wholes.iter().zip(&sessions).try_for_each(|(whole, session)| whole.conclude(session))?;
+        runs.iter().zip(&sessions).try_for_each(|(run, session)| run.conclude(session))?;
         let inputs: Vec<PathBuf> = studies.iter().flat_map(|study| input_paths(&study.loaded)).collect();
         let index = ReportFolder::open(&folder, "claret/provenance.json", &store, &inputs);
-        let write = |paper: usize| wholes[paper].write_report(&sessions[paper], &folder.join(PAPERS[paper]));
+        let write = |paper: usize| runs[paper].write_report(&sessions[paper], &folder.join(PAPERS[paper]));
         each((0..PAPERS.len()).into_par_iter().map(write))?;
 
         let (mut ledgers, mut stages, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
-        for ((&paper, whole), session) in PAPERS.iter().zip(&wholes).zip(&sessions) {
-            let report = &whole.report;
+        for ((&paper, run), session) in PAPERS.iter().zip(&runs).zip(&sessions) {
+            let report = &run.report;
             let ledger = report
                 .needs
                 .iter()
@@ -69,7 +69,7 @@ impl Args {
                 json
             };
             stages.extend(reports.iter().map(|stage| named(as_json(stage, &store))));
-            warnings.extend(whole.warnings(session).iter().map(|warning| named(messages::as_json(warning))));
+            warnings.extend(run.warnings(session).iter().map(|warning| named(messages::as_json(warning))));
         }
         let entry = |&(paper, title, ledger): &(&str, &String, Option<Hash>)| {
             let ledger = ledger.map(|hash| store.table(hash)).transpose()?;

@@ -6,11 +6,11 @@ use talweg_core::table::{Column, Table};
 use talweg_engine::runner::{Extent, Status};
 use talweg_engine::store::Store;
 
+use super::full_run::{FullRun, as_json, print_json, summary};
 use super::messages;
 use super::options::StudyArgs;
 use super::output::{TableOutput, shown};
 use super::progress::Bars;
-use super::whole::{Whole, as_json, print_json, summary};
 
 /// Run what is out of date, and write the report with its tables and figures
 ///
@@ -44,16 +44,16 @@ impl Args {
     pub fn call(self) -> Result<()> {
         self.statuses.format()?;
         let study = self.study.open()?;
-        let whole = Whole::of(&study, &self.force)?;
+        let run = FullRun::of(&study, &self.force)?;
         let store = if self.dry_run { Store::look(&study.store) } else { Store::open(&study.store) }?;
-        let mut session = whole.check(&store)?;
+        let mut session = run.check(&store)?;
         let folder = self.out.unwrap_or_else(|| study.report_folder(""));
         if !self.dry_run {
             session.run(Extent::Whole, &Bars::new(study.loaded.name(), "stages"));
         }
-        let mut result = whole.conclude(&session);
+        let mut result = run.conclude(&session);
         if result.is_ok() && !self.dry_run {
-            result = whole.write_report(&session, &folder);
+            result = run.write_report(&session, &folder);
         }
         let stages = session.stages();
         let described: Vec<Value> = stages.iter().map(|stage| as_json(stage, &store)).collect();
@@ -62,7 +62,7 @@ impl Args {
             self.statuses.write_from(&study, &Table::new(["name", "uses", "status", "reason"].map(column))?)?;
         }
         if self.json {
-            print_json(described, whole.warnings(&session).iter().map(messages::as_json).collect())?;
+            print_json(described, run.warnings(&session).iter().map(messages::as_json).collect())?;
         } else if self.dry_run {
             let due = stages.iter().filter(|stage| stage.status == Status::WouldRun);
             let lines: String = due.map(|stage| format!("would run {}: {}\n", stage.step.name, stage.reason)).collect();

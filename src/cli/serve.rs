@@ -1,13 +1,13 @@
 use talweg_core::error::Result;
 use talweg_engine::runner::Observer;
 
-use super::finished::Finished;
+use super::full_run::FullRun;
 use super::options::StudyArgs;
 use super::output::print;
-use crate::serve::{Bench, Server};
+use crate::serve::{Explorer, Server};
 use crate::study::Study;
 
-/// Show the report as a local page, with a control for each number
+/// Show the report as a local page, with a control for each parameter
 ///
 /// Only this machine can reach the page. It changes no file of the study, and writes no report. Ctrl-C ends it.
 #[derive(clap::Args)]
@@ -26,11 +26,13 @@ pub struct Args {
 impl Args {
     pub fn call(self) -> Result<()> {
         let open = || self.study.open();
-        let render = |study: &Study, observer: &dyn Observer| Ok(Finished::observed(study, None, observer)?.report);
-        let bench = Bench::new(&open, &render, self.study.run_command())?;
+        let render = |study: &Study, observer: &dyn Observer| {
+            FullRun::in_memory(study, observer, |run, session| run.report.render(session, &run.provenance(session)))
+        };
+        let explorer = Explorer::new(&open, &render, self.study.run_command())?;
         let server = Server::on_loopback(self.port.unwrap_or(0))?;
         print(format!("Open http://127.0.0.1:{}/\n", server.port))?;
-        server.serve(&bench);
+        server.serve(&explorer);
         Ok(())
     }
 }

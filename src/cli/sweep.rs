@@ -1,26 +1,23 @@
 use std::path::PathBuf;
 
-use indexmap::IndexMap;
-use talweg_core::error::{Blame, Error, Result};
+use talweg_core::error::{Error, Result};
 use talweg_core::files::Source;
 use talweg_core::random::Seed;
-use talweg_engine::runner::Warning;
+use talweg_engine::pipeline::Step;
 use talweg_engine::store::Store;
 use talweg_engine::sweep::analysis::{Aim, Choice};
 use talweg_engine::sweep::slurm::Task;
-use talweg_engine::sweep::{Design, Executor, Points, Sweep, Swept, Varied};
+use talweg_engine::sweep::{Design, Executor, Points, Sweep, Varied};
 
 use super::cluster::ClusterArgs;
 use super::messages::{log, warn};
 use super::options::StudyArgs;
 use super::output::{TableOutput, shown};
+use super::points;
 use super::progress::Bars;
 use crate::catalogue::CATALOGUE;
-use crate::report::{Answer, Question, ReportFolder, ReportPlan, input_paths, provenance};
-use crate::study::{Graph, Study};
-
-/// The report lists them all.
-const MOST_LOGGED: usize = 20;
+use crate::report::{ReportFolder, ReportPlan, SweepAnswer, SweepQuestion, input_paths, provenance};
+use crate::study::Study;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Place {
@@ -119,10 +116,11 @@ impl Args {
     pub fn call(self) -> Result<()> {
         self.output.format()?;
         let study = self.study.open()?;
-        let Graph { mut pipeline, stages, mut warnings } = study.graph()?;
+        let mut graph = study.graph()?;
+        let pipeline = &mut graph.pipeline;
         let points = self.points(&study, pipeline.seed)?;
         let collected = pipeline.table(&self.collect).map_err(|error| error.at("--collect"))?;
-        let spec = ReportPlan::of(study.loaded.name(), &mut pipeline)?.spec;
+        let spec = ReportPlan::of(study.loaded.name(), pipeline)?.spec;
 
         let aims = self.aims()?;
         let asked = self.indices.as_deref().or(self.value.as_deref()).map(aim);
@@ -134,7 +132,7 @@ impl Args {
             Some(stage) => Some(
                 pipeline.table(stage).and_then(|table| Choice::of(&table.step)).map_err(|error| error.at("--rank"))?,
             ),
-            None => Choice::beside(&collected, &headings, asked.as_ref(), &stages),
+            None => Choice::beside(&collected, &headings, asked.as_ref(), &graph.stages),
         };
         let ranked = choice.as_ref().filter(|choice| headings.iter().any(|heading| heading.name == choice.value));
         let (value, highest) = ranked
@@ -143,7 +141,7 @@ impl Args {
             .or(asked)
             .unzip();
         let sample = choice.as_ref().and_then(|choice| choice.sample.clone());
-        let question = Question {
+        let question = SweepQuestion {
             value,
             keys: self.by.clone(),
             highest: highest == Some(true),
@@ -170,16 +168,15 @@ impl Args {
             let bars = Bars::new(study.loaded.name(), "points");
             sweep.run(&executor, &bars, &|line| bars.log(line))?
         };
-        let failure = tell(&points, &swept)?;
-        warnings.extend(left_out(&points, &swept));
-        warnings.extend(without_effect(&study, &self.collect, &points)?);
-        warnings.extend(swept.warnings.iter().cloned());
+        let failure = points::tell(&points, &swept)?;
+        let warnings = [graph.warnings.clone(), points::warnings(&study, &self.collect, &points, &swept)?].concat();
         warn(&warnings)?;
-        let answer = Answer::of(&sweep, &swept, &question)?;
+        let answer = SweepAnswer::of(&sweep, &swept, &question)?;
         self.output
             .write_from(&study, &if self.indices.is_some() { answer.indices()? } else { answer.table.clone() })?;
         let folder = self.out.clone().unwrap_or_else(|| study.report_folder("-sweep"));
-        let mut provenance = provenance(&study.loaded, &study.overrides, &pipeline, &[], &warnings);
+        let mut provenance =
+            provenance(&study, &graph, Step::in_order([&collected.step], |step| &step.name), &warnings);
         provenance.design = self.design_record(&points);
         let inputs = input_paths(&study.loaded);
         let report_folder = ReportFolder::open(&folder, "provenance.json", &store, &inputs);
@@ -236,52 +233,5 @@ impl Args {
         let file =
             self.from.iter().map(|path| format!("the rows of {}", path.file_name().unwrap_or_default().display()));
         format!("Varied: {}.", file.chain(self.vary.iter().cloned()).collect::<Vec<_>>().join("; "))
-    }
-}
-
-/// A warning for each varied parameter that the collected table does not depend on.
-pub(super) fn without_effect(study: &Study, collect: &str, points: &Points) -> Result<Vec<Warning>> {
-    let mut pipeline = study.loaded.pipeline(&study.overrides)?;
-    pipeline.table(collect)?;
-    let warning = |name: &String| {
-        let doubt = Error::input(format!("`{collect}` does not depend on `{name}`"))
-            .cause("no stage above it reads that parameter, so its values all give the same rows")
-            .hint("collect a later stage, or vary another parameter");
-        Warning { stage: None, doubt: doubt.at("--collect") }
-    };
-    Ok(points.names.iter().filter(|name| !pipeline.depends_on(name)).map(warning).collect())
-}
-
-/// A table that lacks some of its points looks whole.
-pub(super) fn left_out(points: &Points, swept: &Swept) -> Option<Warning> {
-    let (point, error) = swept.errors().next()?;
-    let count = swept.errors().count();
-    let doubt = Error::input(format!("{count} of the {} points are left out", points.len()))
-        .cause(format!("the first is {}: {}", points.describe(point), error.details().problem))
-        .hint("the report gives the reason for each; narrow the ranges to avoid them");
-    Some(Warning { stage: None, doubt })
-}
-
-/// Logs the counts and the points without a result. It fails if no point has one, and gives any stage's failure.
-pub(super) fn tell(points: &Points, swept: &Swept) -> Result<Option<Error>> {
-    let errors: IndexMap<usize, &Error> = swept.errors().collect();
-    for (&point, error) in errors.iter().take(MOST_LOGGED) {
-        let (details, kind) =
-            (error.details(), if error.details().blame == Blame::Input { "invalid" } else { "failed" });
-        log(format_args!(
-            "{kind} point {}: {}: {}",
-            points.describe(point),
-            details.problem,
-            details.cause.as_deref().unwrap_or_default()
-        ));
-    }
-    if errors.len() > MOST_LOGGED {
-        log(format_args!("and {} more, which the report lists", errors.len() - MOST_LOGGED));
-    }
-    let computed = points.len() - swept.cached - errors.len();
-    log(format_args!("Points: {computed} computed, {} cached, {} left out.", swept.cached, errors.len()));
-    match errors.first() {
-        Some((_, &first)) if errors.len() == points.len() => Err(first.clone()),
-        _ => Ok(errors.into_values().find(|error| error.details().blame == Blame::Failure).cloned()),
     }
 }

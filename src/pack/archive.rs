@@ -1,7 +1,8 @@
 //! Zip files. One that was received is not trusted.
 
 use std::collections::BTreeMap;
-use std::io::{Cursor, Read, Write};
+use std::fs::File;
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::path::{Component, Path};
 
 use talweg_core::error::{Error, Result};
@@ -47,10 +48,14 @@ pub fn unzipped(path: &Path) -> Result<Entries> {
     let damaged =
         |cause: String| Error::input("this is not a packed study").cause(cause).hint("make one with `talweg pack`");
     let read = || {
-        let file = std::fs::File::open(path).map_err(|error| damaged(error.to_string()).hint("check its path"))?;
-        let mut zip = ZipArchive::new(file).map_err(|error| damaged(error.to_string()))?;
+        let file = File::open(path).map_err(|error| damaged(error.to_string()).hint("check its path"))?;
+        let mut zip = ZipArchive::new(&file).map_err(|error| damaged(error.to_string()))?;
         if zip.len() > MAX_FILES || zip.decompressed_size().is_some_and(|size| size > u128::from(MAX_BYTES)) {
             return Err(too_large());
+        }
+        // Of two entries with one name, another program may show the one that is not checked.
+        if listed_entries(&file, zip.central_directory_start()).is_ok_and(|listed| listed != zip.len()) {
+            return Err(damaged("it has two entries of one name".to_owned()));
         }
         let (mut entries, mut room) = (Entries::new(), MAX_BYTES);
         for index in 0..zip.len() {
@@ -69,6 +74,20 @@ pub fn unzipped(path: &Path) -> Result<Entries> {
         Ok(entries)
     };
     read().map_err(|error| error.at(path.display()))
+}
+
+/// The records of the zip file's directory, up to one past the limit. The zip crate keeps only one for each name.
+fn listed_entries(mut file: &File, directory_start: u64) -> std::io::Result<usize> {
+    file.seek(SeekFrom::Start(directory_start))?;
+    let mut record = [0; 46];
+    let mut count = 0;
+    while count <= MAX_FILES && file.read_exact(&mut record).is_ok() && record.starts_with(b"PK\x01\x02") {
+        // Its name, extra field and comment follow it.
+        let lengths = [28, 30, 32].map(|at| i64::from(u16::from_le_bytes([record[at], record[at + 1]])));
+        file.seek(SeekFrom::Current(lengths.iter().sum()))?;
+        count += 1;
+    }
+    Ok(count)
 }
 
 pub fn is_inside(name: &str) -> bool {

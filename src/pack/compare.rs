@@ -2,12 +2,12 @@
 
 use indexmap::IndexMap;
 use talweg_core::error::Result;
-use talweg_core::files::File;
-use talweg_core::table::{Row, Table, script_csv};
+use talweg_core::table::{Row, Table};
 use talweg_report::Provenance;
 use talweg_report::diff::{self, Difference};
 
 use super::archive::Entries;
+use crate::report::table_in;
 
 const MOST_LISTED: usize = 40;
 /// On each side of the place where two texts part.
@@ -20,10 +20,7 @@ pub fn differences(runs: [&Provenance; 2], files: [&Entries; 2]) -> Result<Table
     let files =
         files.map(|side| side.iter().map(|(name, bytes)| (name.clone(), &bytes[..])).collect::<IndexMap<_, _>>());
     for (name, [received, computed]) in diff::unequal(&files) {
-        let table = |bytes: Option<&[u8]>| {
-            let file = File::of(&name, bytes.filter(|_| name.ends_with(".csv"))?.to_vec().into());
-            script_csv::decode(&file, &[], &IndexMap::new()).ok().flatten()
-        };
+        let table = |bytes: Option<&[u8]>| table_in(&name, bytes?);
         match (table(received), table(computed)) {
             (Some(before), Some(after)) if before != after => {
                 differences.extend(diff::values(&name, [Some(&before), Some(&after)], MOST_LISTED)?);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use talweg_core::error::{Error, Result};
-use talweg_core::files::{File, Source, relative, resolved};
+use talweg_core::files::{File, Source, relative, resolved, tidy};
 use talweg_engine::runner::seen_from;
 use talweg_report::Changes;
 
@@ -12,6 +12,7 @@ use crate::report::changes;
 use crate::study::Study;
 
 pub const REPORT: &str = "report";
+pub const RESULTS: &str = "results";
 pub const STUDY: &str = "study";
 
 /// A study with nothing that ties it to this machine.
@@ -31,12 +32,7 @@ impl Portable {
         let mut changes = changes(&study.loaded, &study.overrides);
         let opened = study.loaded.files().opened();
         let is_given = |file: &File| changes.inputs.iter().any(|(_, path)| *path == seen_from(source, &file.source));
-        let place = |source: &Source| match source {
-            Source::Disk(path) => {
-                std::path::absolute(path).map_or_else(|_| path.clone(), |path| talweg_core::files::tidy(&path))
-            }
-            Source::Shipped(path) => Path::new("/").join(path),
-        };
+        let place = |source: &Source| tidy(&source.absolute());
         let named: Vec<PathBuf> =
             opened.iter().filter(|file| !is_given(file)).map(|file| place(&file.source)).collect();
         let main = place(source);
@@ -56,13 +52,13 @@ impl Portable {
                 files.insert(name_of(&main.with_file_name(&*path)), bytes_of(file)?);
             }
         }
-        check_no_full_path(study, &files)?;
+        check_no_full_path(study, &files, &changes)?;
         Ok(Self { files, pipeline: name_of(&main), changes })
     }
 }
 
 /// Neither a pipeline nor a `--set` that stays in the pack may spell out where the study lies.
-fn check_no_full_path(study: &Study, files: &Entries) -> Result<()> {
+fn check_no_full_path(study: &Study, files: &Entries, changes: &Changes) -> Result<()> {
     let refusal = |cause: String| {
         let hint = "keep the file in the study's folder, and write its path from there";
         Err(Error::input("the pack would hold a path of this machine").cause(cause).hint(hint))
@@ -72,26 +68,19 @@ fn check_no_full_path(study: &Study, files: &Entries) -> Result<()> {
     if let Some((name, _)) = files.iter().find(|(name, bytes)| name.ends_with(".yaml") && spells_root(bytes)) {
         return refusal(format!("`{name}` spells out `{root}`"));
     }
-    let inputs = changes(&study.loaded, &study.overrides).inputs;
     for (name, value) in &study.overrides.values {
         let path = Path::new(value.as_text().unwrap_or_default());
-        let is_moved = inputs.iter().any(|(stage, _)| stage == name.trim_end_matches(".path"));
+        let is_moved = changes.inputs.iter().any(|(stage, _)| stage == name.trim_end_matches(".path"));
         let is_near = matches!(study.loaded.source(), Source::Disk(_)) && resolved(path).starts_with(&root);
         if path.is_absolute() && !is_moved && !is_near {
             return refusal(format!("`--set {name}` names a file outside the study's project"));
         }
     }
-    Ok(())
-}
-
-/// The error, with its place in the pack for its place in a temporary folder.
-pub fn told_of(pack: &Path, folder: &Path, mut error: Error) -> Error {
-    let (folder, pack) = (folder.join("").display().to_string(), format!("{}: ", pack.display()));
-    let details = error.details_mut();
-    for text in details.place.iter_mut().chain(&mut details.cause).chain([&mut details.problem]) {
-        *text = text.replace(&folder, &pack);
+    // One that is part of a list or a map stays as it was typed.
+    match changes.set.iter().find(|assignment| spells_root(assignment.as_bytes())) {
+        Some(assignment) => refusal(format!("`--set {assignment}` spells out `{root}`")),
+        None => Ok(()),
     }
-    error
 }
 
 /// A file that only a script reads has been hashed, not kept.
@@ -104,9 +93,8 @@ fn bytes_of(file: &File) -> Result<Vec<u8>> {
     }
 }
 
-/// Refuses a study that reads a file outside its own folder.
+/// Refuses a study that reads a file outside its own folder. Its stages must have been built.
 pub fn check_within(study: &Study, folder: &Path) -> Result<()> {
-    study.graph()?;
     let folder = resolved(folder);
     match study.loaded.files().opened().iter().find(|file| !resolved(file.source.path()).starts_with(&folder)) {
         Some(file) => Err(Error::input("the study reads a file outside its pack")

@@ -29,6 +29,7 @@ fn media_type(name: &str) -> &'static str {
         "svg" => "image/svg+xml",
         "tif" | "tiff" => "image/tiff",
         "yaml" | "yml" => "application/yaml",
+        "xlsx" => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         "asc" | "prj" | "tex" | "txt" => "text/plain",
         _ => "application/octet-stream",
     }

@@ -5,11 +5,13 @@ mod method;
 mod optimum;
 mod plan;
 mod provenance;
+mod saved;
 mod sweep;
 
 pub use folder::{Manifest, ReportFolder, input_paths, read_manifest};
 pub use method::method;
-pub use optimum::Verdict;
+pub use optimum::SearchResult;
 pub use plan::ReportPlan;
-pub use provenance::{changes, provenance};
-pub use sweep::{Answer, Question};
+pub use provenance::{changes, provenance, stage_infos};
+pub use saved::{exhibit_files, table_in};
+pub use sweep::{SweepAnswer, SweepQuestion};

@@ -12,7 +12,7 @@ use talweg_report::{OptimumReport, Spec};
 /// The winner must meet the constraints on at least so many of the fresh seeds.
 const FEWEST_FEASIBLE: usize = 8;
 
-pub struct Verdict<'a> {
+pub struct SearchResult<'a> {
     pub asked: &'a Optimisation<'a>,
     pub optimum: &'a Optimum,
     /// `None` if no seed changes the result, or if there is no winner.
@@ -29,7 +29,7 @@ fn with_interval(mean: Mean) -> String {
     format!("{value} (95 % interval {low} to {high})")
 }
 
-impl Verdict<'_> {
+impl SearchResult<'_> {
     /// The varied values, then the collected columns, from the best candidate to the worst.
     pub fn table(&self) -> Result<Table> {
         let Optimum { points, swept, ranked, .. } = self.optimum;

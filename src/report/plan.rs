@@ -19,7 +19,7 @@ pub struct ReportPlan {
 impl ReportPlan {
     /// The report that the pipeline declares, or else one of this title that shows each of its tables.
     pub fn of(title: &str, pipeline: &mut Pipeline<'_>) -> Result<Self> {
-        let (spec, node) = match pipeline.report()? {
+        let (spec, node): (Spec, Node) = match pipeline.report()? {
             Some(node) => (node.parse().map_err(|error| error.within("the report"))?, node),
             None => {
                 let names: Vec<String> =
@@ -27,6 +27,15 @@ impl ReportPlan {
                 (Spec::of_tables(title, names), Node::plain("", &pipeline.start()))
             }
         };
+        for name in spec.input_sources.keys() {
+            let is_parameter = name.split('.').next().is_some_and(|head| pipeline.params.get(head).is_some());
+            if !is_parameter && !pipeline.table(name).is_ok_and(|table| table.step.name == *name) {
+                let mut known: Vec<String> = pipeline.params.iter().map(|(name, _)| name.to_owned()).collect();
+                known.extend(pipeline.stages()?.iter().map(|step| step.name.clone()));
+                let error = Error::unknown("parameter or stage", name, known).within("`input_sources`");
+                return Err(error.at(node.locate(["input_sources", name])));
+            }
+        }
         let need = |(name, columns): (String, Vec<String>)| {
             let table = pipeline.table(&name).map_err(|error| error.at(node.find_text(&name).unwrap_or(&node.at)))?;
             Ok((name, table, columns))
@@ -50,7 +59,10 @@ impl ReportPlan {
 
     /// Every stage must have run.
     pub fn render(&self, session: &Session<'_>, provenance: &Provenance) -> Result<Files> {
-        let tables: HashMap<&str, _> = self.needs.iter().map(|(name, table, _)| (name.as_str(), table)).collect();
+        // The list of inputs shows what each stage has read.
+        let of_stages = session.steps.iter().filter_map(|step| Some((step.name.as_str(), step.tables().next()?)));
+        let needed = self.needs.iter().map(|(name, table, _)| (name.as_str(), table.clone()));
+        let tables: HashMap<&str, TableRef> = of_stages.chain(needed).collect();
         let source =
             |name: &str| session.table(tables.get(name).ok_or_else(|| Error::unknown("table", name, tables.keys()))?);
         talweg_report::render(&self.spec, &source, provenance)

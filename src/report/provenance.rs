@@ -6,20 +6,22 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use talweg_core::files::{File, Source, resolved};
-use talweg_engine::pipeline::{LoadedPipeline, Overrides, Pipeline};
+use talweg_engine::pipeline::{LoadedPipeline, Overrides, Step};
 use talweg_engine::runner::{StageReport, Warning, seen_from};
 use talweg_engine::store::Artefact;
 use talweg_report::{Changes, OutputInfo, Provenance, StageInfo};
 
 use super::method::method;
+use crate::study::{Graph, Study};
 
-pub fn provenance(
-    loaded: &LoadedPipeline,
-    overrides: &Overrides,
-    pipeline: &Pipeline<'_>,
-    stages: &[StageReport],
+/// It lists no stages. `steps` are those that were computed, whose methods it gives.
+pub fn provenance<'a>(
+    study: &Study,
+    graph: &Graph<'_>,
+    steps: impl IntoIterator<Item = &'a Arc<Step>>,
     warnings: &[Warning],
 ) -> Provenance {
+    let (loaded, pipeline) = (&study.loaded, &graph.pipeline);
     let source = loaded.source();
     let opened = loaded.files().opened();
     let files: BTreeMap<_, _> =
@@ -30,20 +32,20 @@ pub fn provenance(
         };
         opened.iter().fold(warning.doubt.to_string(), from_pipeline)
     };
-    let kinds: BTreeMap<_, _> =
-        stages.iter().map(|stage| (stage.step.recipe.kind.name, stage.step.recipe.kind)).collect();
+    let kinds: BTreeMap<_, _> = steps.into_iter().map(|step| (step.recipe.kind.name, step.recipe.kind)).collect();
     Provenance {
-        name: loaded.name().to_owned(),
+        name: study.name.clone(),
         pipeline: seen_from(source, source),
         version: env!("CARGO_PKG_VERSION").to_owned(),
         code: loaded.catalogue().program.to_owned(),
         seed: pipeline.seed,
         params: pipeline.params.iter().map(|(name, value)| (name.to_owned(), value.to_json())).collect(),
         files: files.into_iter().collect(),
-        stages: stages.iter().map(|stage| stage_info(source, stage)).collect(),
+        stages: Vec::new(),
         design: Vec::new(),
         warnings: warnings.iter().map(portable).collect(),
-        changes: changes(loaded, overrides),
+        changes: changes(loaded, &study.overrides),
+        doubts: graph.doubts.clone(),
         methods: kinds.into_values().map(|kind| (kind.name.to_owned(), method(kind))).collect(),
     }
 }
@@ -70,6 +72,16 @@ pub fn changes(loaded: &LoadedPipeline, overrides: &Overrides) -> Changes {
     changes
 }
 
+pub fn stage_infos(study: &Study, stages: &[StageReport]) -> Vec<StageInfo> {
+    stages.iter().map(|stage| stage_info(study.loaded.source(), stage)).collect()
+}
+
+/// The runner names the steps that it adds `STAGE (…)` or `STAGE OUTPUT (…)`.
+fn repeated_stage(step: &Step) -> Option<String> {
+    let is_added = step.replication.is_some() && step.name.ends_with(')');
+    step.name.split_once(' ').filter(|_| is_added).map(|(stage, _)| stage.to_owned())
+}
+
 fn stage_info(source: &Source, stage: &StageReport) -> StageInfo {
     let inputs: IndexSet<String> = stage.step.inputs.iter().map(|wire| wire.table.step.name.clone()).collect();
     let output =
@@ -79,6 +91,7 @@ fn stage_info(source: &Source, stage: &StageReport) -> StageInfo {
         kind: stage.step.recipe.kind.name.to_owned(),
         inputs: inputs.into_iter().collect(),
         outputs: stage.outputs.iter().map(output).collect(),
+        repeats: repeated_stage(&stage.step),
         params: stage
             .step
             .recipe

@@ -16,7 +16,7 @@ use super::folder::ReportFolder;
 const MOST_DRAWN_GROUPS: usize = 40;
 
 #[derive(Serialize)]
-pub struct Question {
+pub struct SweepQuestion {
     /// The column to analyse. Default: the first after the keys.
     pub value: Option<String>,
     /// Default: the fewest leading columns that tell a point's rows apart.
@@ -29,16 +29,16 @@ pub struct Question {
 }
 
 /// The collected table is the sweep's first, and any second is a ranking.
-pub struct Answer<'a> {
+pub struct SweepAnswer<'a> {
     sweep: &'a Sweep<'a>,
     swept: &'a Swept,
-    question: &'a Question,
+    question: &'a SweepQuestion,
     collected: Collected,
     pub table: Table,
 }
 
-impl<'a> Answer<'a> {
-    pub fn of(sweep: &'a Sweep<'a>, swept: &'a Swept, question: &'a Question) -> Result<Self> {
+impl<'a> SweepAnswer<'a> {
+    pub fn of(sweep: &'a Sweep<'a>, swept: &'a Swept, question: &'a SweepQuestion) -> Result<Self> {
         let collected = Collected::of(sweep.store, sweep.points, swept, 0)?;
         let mut table = collected.table()?;
         if let Some(aims) = &question.aims {

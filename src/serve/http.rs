@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use talweg_core::error::{Error, Result};
 use tiny_http::{Header, Method, Request, Response};
 
-use super::bench::Bench;
+use super::explorer::Explorer;
 
 const MAX_BODY_BYTES: u64 = 100_000;
 const PAGE_POLICY: &str = "default-src 'self'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'";
@@ -47,12 +47,12 @@ impl Server {
     }
 
     /// Until the process ends.
-    pub fn serve(&self, bench: &Bench<'_>) {
+    pub fn serve(&self, explorer: &Explorer<'_>) {
         std::thread::scope(|scope| {
-            scope.spawn(|| bench.work());
+            scope.spawn(|| explorer.work());
             for mut request in self.http.incoming_requests() {
                 scope.spawn(move || {
-                    let Reply { status, kind, body } = self.reply(bench, &mut request);
+                    let Reply { status, kind, body } = self.reply(explorer, &mut request);
                     let policy = if request.url().starts_with("/report/") { REPORT_POLICY } else { PAGE_POLICY };
                     let headers = [
                         ("Content-Type", kind),
@@ -81,7 +81,7 @@ impl Server {
         })
     }
 
-    fn reply(&self, bench: &Bench<'_>, request: &mut Request) -> Reply {
+    fn reply(&self, explorer: &Explorer<'_>, request: &mut Request) -> Reply {
         if !self.is_from_the_page(request) {
             return Reply::of(403, TEXT, "Only talweg's own page may ask this.");
         }
@@ -89,16 +89,18 @@ impl Server {
         match (request.method(), path.as_str()) {
             (Method::Get, "/") => Reply::of(200, HTML, include_str!("page.html")),
             (Method::Get, "/page.js") => Reply::of(200, "text/javascript", include_str!("page.js")),
-            (Method::Get, "/controls") => Reply::json(200, &json!(bench.controls().unwrap_or_default())),
-            (Method::Get, "/status") => Reply::json(200, &bench.status()),
+            (Method::Get, "/controls") => Reply::json(200, &json!(explorer.controls().unwrap_or_default())),
+            (Method::Get, "/status") => Reply::json(200, &explorer.status()),
             (Method::Post, "/change") => match serde_json::from_reader(request.as_reader().take(MAX_BODY_BYTES)) {
-                Ok(typed) => match bench.change(&typed) {
+                Ok(typed) => match explorer.change(&typed) {
                     Ok(answer) => Reply::json(200, &answer),
                     Err(error) => Reply::json(422, &json!({"error": error.to_string()})),
                 },
                 Err(error) => Reply::json(400, &json!({"error": error.to_string()})),
             },
-            (Method::Get, _) if let Some(bytes) = path.strip_prefix("/report/").and_then(|name| bench.file(name)) => {
+            (Method::Get, _)
+                if let Some(bytes) = path.strip_prefix("/report/").and_then(|name| explorer.file(name)) =>
+            {
                 let kind = match path.rsplit('.').next() {
                     Some("html") => HTML,
                     Some("svg") => "image/svg+xml",

@@ -1,8 +1,9 @@
-//! A study's report as a local page, with a control for each number.
+//! A study's report as a local page, with a control for each parameter.
 
-mod bench;
+mod central;
 mod controls;
+mod explorer;
 mod http;
 
-pub use bench::Bench;
+pub use explorer::Explorer;
 pub use http::Server;

@@ -68,9 +68,9 @@ async function change(values) {
   return "";
 }
 
-for (const { name, value, is_fixed } of await (await fetch("/controls")).json()) {
-  const input = Object.assign(document.createElement("input"), { name, value, disabled: is_fixed });
-  if (is_fixed) input.title = `${value}. Text can be changed only with --set.`;
+for (const { name, value, takes } of await (await fetch("/controls")).json()) {
+  const input = Object.assign(document.createElement("input"), { name, value, disabled: takes === "nothing" });
+  if (input.disabled) input.title = `${value}. This can be changed only with --set.`;
   const error = Object.assign(element("span"), { className: "error" });
   input.addEventListener("change", () => {
     queue = queue.then(async () => {

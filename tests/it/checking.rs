@@ -68,6 +68,7 @@ fn a_table_of_the_claret_is_traced_to_its_equations_and_files() {
     ] {
         assert!(trail.contains(part), "`{part}` is not in:\n{trail}");
     }
+    assert_eq!(Project::empty().ok("explain claret reports/claret/tables/table-8.csv"), trail);
     assert!(Project::empty().fails("explain claret tabel-8", 2).contains("`table-8`"));
 }
 
@@ -95,6 +96,66 @@ fn a_pack_checks_out_elsewhere_and_an_edit_to_it_does_not() {
         assert_eq!(output.status.code(), Some(1), "{file}: {}", text(&output.stderr));
         assert!(text(&output.stdout).contains("77"), "{}", text(&output.stdout));
     }
+}
+
+#[test]
+fn a_swapped_result_is_told_by_its_value_and_a_doubled_entry_is_refused() {
+    let project = study();
+    project.ok("pack p.yaml --output s.zip");
+    project.ok("show p.yaml costs --set price_eur=13 --output other.parquet");
+    let mut packed = entries(&project, "s.zip");
+    let doubled = received(&[&[("study/A.csv".to_owned(), b"strategy,hours\n".to_vec())], &packed[..]].concat());
+    let result = packed.iter_mut().find(|(name, _)| name == "results/costs.parquet").unwrap();
+    result.1 = std::fs::read(project.path("other.parquet")).unwrap();
+    let found: Value = serde_json::from_slice(&received(&packed).output("check s.zip --format json").stdout).unwrap();
+    assert_eq!(["row", "column", "before", "after"].map(|key| &found[0][key]), ["strategy=1", "cost_eur", "39", "30"]);
+
+    // No zip writer allows one name twice, so the second is renamed in the bytes.
+    let mut bytes = std::fs::read(doubled.path("s.zip")).unwrap();
+    while let Some(at) = bytes.windows(11).position(|name| name == b"study/A.csv") {
+        bytes[at + 6] = b'a';
+    }
+    doubled.write("s.zip", bytes).refuses("check s.zip", &["two entries of one name"]);
+}
+
+#[test]
+fn a_pack_names_no_temporary_folder_and_says_why_a_path_cannot_move() {
+    let project = study();
+    let said = text(
+        &project.edit("p.yaml", "price_eur: 10", "idle: 1, price_eur: 10").output("pack p.yaml --output s.zip").stderr,
+    );
+    assert!(said.contains("warning: s.zip: study/p.yaml:1"), "{said}");
+
+    project.write("site/pipeline.yaml", PIPELINE.replace("a.csv", "../site/a.csv"));
+    project
+        .write("site/a.csv", project.read("a.csv"))
+        .refuses("pack site --output t.zip", &["cannot be moved", "shortest path"]);
+    project.edit("site/pipeline.yaml", "../site/a.csv", "a.csv").ok("pack site --output t.zip");
+}
+
+#[test]
+fn a_report_lists_its_inputs_with_their_sources_and_what_the_run_changed() {
+    let project = study();
+    let sources = "  input_sources: {price_eur: The 2024 contract, works: The foreman}\n  sections:";
+    project.edit("p.yaml", "  sections:", sources).edit(
+        "p.yaml",
+        "stages:",
+        "uncertain: {price_eur: {uniform: [8, 12]}}\nstages:",
+    );
+    project.ok("run p.yaml --set works[2].hours=6");
+    let page = project.read("reports/p/report.html");
+    for part in [
+        r#"<td>price_eur</td><td>10</td><td>€</td><td class="prose">The 2024 contract</td>"#,
+        "Changed for this run. Before that: The foreman",
+        r#"<td>works[2].hours</td><td class="code">6</td>"#,
+        "<td>price_eur</td><td>uniform: [8, 12]</td>",
+        r#"<td class="n ">2</td><td class="n ">6</td>"#,
+    ] {
+        assert!(page.contains(part), "`{part}` is not in:\n{page}");
+    }
+    let found = project.table("diff p.yaml --set works[2].hours=6");
+    assert_eq!(["kind", "name", "after"].map(|key| &found[0][key]), ["set", "works[2].hours", "6"]);
+    project.edit("p.yaml", "works: The", "work: The").refuses("run p.yaml", &["p.yaml:8", "`works`"]);
 }
 
 #[test]
@@ -164,18 +225,25 @@ impl Drop for Served {
 #[test]
 fn the_served_page_follows_its_controls_and_answers_no_one_else() {
     let project = study();
+    project.edit("p.yaml", "sheet: a.csv", "stem: a, crew: north").edit("p.yaml", "$sheet", "'${stem}.csv'");
+    project.edit("p.yaml", "select strategy", "select $crew as crew, strategy");
     let mut child = project.command("serve p.yaml").stdout(Stdio::piped()).spawn().unwrap();
     let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     let served = Served(child, line.split('/').nth(2).unwrap().to_owned());
-    assert!(served.ask("POST /change", "", r#"{"price_eur": "13"}"#).contains("talweg run p.yaml --set price_eur=13"));
+    assert!(
+        served
+            .ask("POST /change", "", r#"{"price_eur": "13", "crew": "south"}"#)
+            .contains("talweg run p.yaml --set price_eur=13 --set 'crew=")
+    );
     while !served.ask("GET /status", "", "").contains(r#""answered":1"#) {
         std::thread::sleep(std::time::Duration::from_millis(20));
     }
-    assert!(served.ask("GET /report/tables/bill.csv", "", "").ends_with("2,65\n"));
+    assert!(served.ask("GET /report/tables/bill.csv", "", "").ends_with("south,2,65\n"));
 
     for (line, headers, body, status) in [
         ("POST /change", "", r#"{"price_eur": "1 from works"}"#, " 422 "),
-        ("POST /change", "", r#"{"sheet": "1"}"#, " 422 "),
+        ("POST /change", "", r#"{"stem": "a"}"#, " 422 "),
+        ("POST /change", "", r#"{"crew": "../a.csv"}"#, " 422 "),
         ("POST /change", "", r#"{"works": "1"}"#, " 422 "),
         ("POST /change", "Origin: http://other.invalid\r\n", "{}", " 403 "),
         ("GET /", "Host: other.invalid\r\n", "", " 403 "),

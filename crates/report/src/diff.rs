@@ -71,12 +71,19 @@ pub fn settings(runs: [&Provenance; 2]) -> Vec<Difference> {
         run.params.iter().for_each(|(name, value)| flatten(name.clone(), value, &mut flat));
         flat
     });
+    let keys = runs.map(|run| {
+        let is_parameter = |name: &str| run.params.iter().any(|(own, _)| name.split('.').next() == Some(own));
+        let set = run.changes.set.iter().filter_map(|assignment| assignment.split_once('='));
+        set.filter(|(name, _)| !is_parameter(name.trim()))
+            .map(|(name, value)| (name.trim().into(), value.into()))
+            .collect()
+    });
     let files = runs.map(|run| run.files.iter().map(|(path, hash)| (path.clone(), short(hash))).collect());
     let design = runs.map(|run| run.design.iter().cloned().collect());
     let differences = |(kind, sides): (&'static str, [IndexMap<String, String>; 2])| {
         unequal(&sides).into_iter().map(move |(name, [before, after])| Difference::of(kind, &name, before, after))
     };
-    [("run", run), ("sweep", design), ("parameter", params), ("file", files)]
+    [("run", run), ("sweep", design), ("parameter", params), ("set", keys), ("file", files)]
         .into_iter()
         .flat_map(differences)
         .collect()

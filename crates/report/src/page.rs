@@ -76,6 +76,10 @@ impl CellView {
     pub fn classed(text: impl Into<String>, class: &'static str) -> Self {
         Self { text: text.into(), under: String::new(), class }
     }
+
+    pub fn code(text: impl Into<String>) -> Self {
+        Self::classed(text, "code")
+    }
 }
 
 impl<S: Into<String>> From<S> for CellView {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -25,6 +26,9 @@ pub struct Provenance {
     pub warnings: Vec<String>,
     #[serde(default)]
     pub changes: Changes,
+    /// Each value in doubt, with its law as written.
+    #[serde(default)]
+    pub doubts: Vec<(String, serde_json::Value)>,
     /// What each kind of stage computes.
     #[serde(default)]
     pub methods: BTreeMap<String, String>,
@@ -39,15 +43,37 @@ pub struct Changes {
     pub inputs: Vec<(String, String)>,
 }
 
+impl Changes {
+    /// Each name, as `--set` takes it, and its new value or file.
+    pub fn all(&self) -> impl Iterator<Item = (&str, &str)> {
+        let set = self.set.iter().filter_map(|assignment| assignment.split_once('='));
+        let inputs = self.inputs.iter().map(|(stage, path)| (stage.as_str(), path.as_str()));
+        set.chain(inputs).map(|(name, value)| (name.trim(), value.trim()))
+    }
+}
+
 impl Provenance {
-    /// Each table, named `STAGE`, or `STAGE.OUTPUT` where the stage has several.
+    /// The stages of the pipeline's files, in topological order. A stage's replicates count as the stage itself.
+    pub fn written_stages(&self) -> Vec<StageInfo> {
+        let names: BTreeMap<&String, &String> =
+            self.stages.iter().map(|stage| (&stage.name, stage.repeats.as_ref().unwrap_or(&stage.name))).collect();
+        let mut written: IndexMap<&String, StageInfo> = IndexMap::new();
+        for stage in &self.stages {
+            let name = names[&stage.name];
+            let own = || self.stages.iter().find(|other| other.name == *name).unwrap_or(stage).clone();
+            let entry =
+                written.entry(name).or_insert_with(|| StageInfo { name: name.clone(), inputs: Vec::new(), ..own() });
+            for input in stage.inputs.iter().filter_map(|input| names.get(input).copied()) {
+                if input != name && !entry.inputs.contains(input) {
+                    entry.inputs.push(input.clone());
+                }
+            }
+        }
+        written.into_values().collect()
+    }
+
     pub fn tables(&self) -> impl Iterator<Item = (String, &OutputInfo)> {
-        self.stages.iter().flat_map(|stage| {
-            let name = |output: &OutputInfo| {
-                if stage.outputs.len() == 1 { stage.name.clone() } else { format!("{}.{}", stage.name, output.name) }
-            };
-            stage.outputs.iter().map(move |output| (name(output), output))
-        })
+        self.stages.iter().flat_map(StageInfo::tables)
     }
 }
 
@@ -58,11 +84,24 @@ pub struct StageInfo {
     /// The stages that it reads.
     pub inputs: Vec<String>,
     pub outputs: Vec<OutputInfo>,
+    /// For a step that the runner has added: the stage whose replicates it computes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repeats: Option<String>,
     /// The pipeline's parameters that it reads.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub params: BTreeMap<String, serde_json::Value>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub files: Vec<String>,
+}
+
+impl StageInfo {
+    /// Each table, named `STAGE`, or `STAGE.OUTPUT` where the stage has several.
+    pub fn tables(&self) -> impl Iterator<Item = (String, &OutputInfo)> {
+        let name = |output: &OutputInfo| {
+            if self.outputs.len() == 1 { self.name.clone() } else { format!("{}.{}", self.name, output.name) }
+        };
+        self.outputs.iter().map(move |output| (name(output), output))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

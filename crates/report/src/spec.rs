@@ -1,6 +1,6 @@
 //! A report as a pipeline declares it.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +32,9 @@ pub struct Spec {
     pub ledger: Option<String>,
     /// A table of the study's inputs, and whether each is published, fitted or assumed.
     pub inputs: Option<String>,
+    /// Where each input comes from, in your own words, by the name of its parameter or of the stage that reads its file.
+    #[serde(default)]
+    pub input_sources: IndexMap<String, String>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

@@ -138,34 +138,21 @@ fn the_index_joins_ledgers_and_counts_each_role_apart() {
     }
 }
 
-// TEMP
 #[test]
-fn dump() {
-    let Ok(dir) = std::env::var("DUMP") else { return };
-    let input: Value = serde_json::from_str(&std::fs::read_to_string(format!("{dir}/in.json")).unwrap()).unwrap();
-    use talweg_core::table::Cell;
-    let source = |name: &str| {
-        Table::new(input["tables"][name].as_object().unwrap().iter().map(|(n, v)| {
-            let cells: Vec<Cell> = v
-                .as_array()
-                .unwrap()
-                .iter()
-                .map(|v| {
-                    v.as_i64()
-                        .map(Cell::Integer)
-                        .or(v.as_f64().map(Cell::Real))
-                        .or(v.as_str().map(Cell::Text))
-                        .unwrap_or(Cell::Empty)
-                })
-                .collect();
-            (n.clone(), Column::from_cells(&cells))
-        }))
+fn replicates_count_as_the_stage_that_they_repeat() {
+    let stage = |name: &str, repeats: Option<&str>, inputs: &[&str]| StageInfo {
+        name: name.into(),
+        repeats: repeats.map(Into::into),
+        inputs: inputs.iter().map(|&input| input.into()).collect(),
+        ..StageInfo::default()
     };
-    let files =
-        render(&serde_json::from_value(input["spec"].clone()).unwrap(), &source, &Provenance::default()).unwrap();
-    for (path, bytes) in files {
-        let path = std::path::Path::new(&dir).join(path);
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::write(path, bytes).unwrap();
-    }
+    let stages = vec![
+        stage("laws", None, &[]),
+        stage("costs", None, &["laws"]),
+        stage("laws (replicates)", Some("laws"), &["laws"]),
+        stage("costs (replicates)", Some("costs"), &["laws (replicates)"]),
+        stage("answer", None, &["costs", "costs (replicates)"]),
+    ];
+    let written = Provenance { stages, ..Provenance::default() }.written_stages();
+    assert_eq!(written, [stage("laws", None, &[]), stage("costs", None, &["laws"]), stage("answer", None, &["costs"])]);
 }

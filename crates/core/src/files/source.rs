@@ -28,6 +28,14 @@ impl Source {
         }
     }
 
+    /// With no link followed. The shipped files lie under a root of their own.
+    pub fn absolute(&self) -> PathBuf {
+        match self {
+            Self::Disk(path) => std::path::absolute(path).unwrap_or_else(|_| path.clone()),
+            Self::Shipped(path) => Path::new("/").join(path),
+        }
+    }
+
     /// The file at `relative`, seen from this file's folder.
     pub fn sibling(&self, relative: &str) -> Self {
         let joined = self.path().parent().unwrap_or(Path::new("")).join(relative);

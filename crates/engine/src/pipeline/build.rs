@@ -295,7 +295,7 @@ impl<'a> Pipeline<'a> {
     }
 
     /// Those of the pipelines that this one uses too. A value that is set for this run is no longer in doubt.
-    fn doubts(&mut self) -> Result<Vec<Doubt>> {
+    pub fn doubts(&mut self) -> Result<Vec<Doubt>> {
         let definition = self.definition;
         let mut doubts = Vec::new();
         for (name, entry) in definition.uncertain.iter().filter(|(_, entry)| !entry.value.is_null()) {

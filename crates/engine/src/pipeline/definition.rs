@@ -306,7 +306,7 @@ fn joined(own: &Node, included: &Node) -> Result<Node> {
     let join = |entry: &Entry| {
         let value = match (&*entry.key, included.get(&entry.key)) {
             ("answer" | "sections", Some(more)) => Node::list([entry.value.items(), more.items()].concat(), &entry.at),
-            ("labels", Some(more)) => more.overlaid(entry.value.entries()?, &entry.at)?,
+            ("labels" | "input_sources", Some(more)) => more.overlaid(entry.value.entries()?, &entry.at)?,
             _ => entry.value.clone(),
         };
         Ok(Entry { value, ..entry.clone() })

@@ -41,6 +41,8 @@ pub struct Doubt {
     /// As `--set` would name it.
     pub name: String,
     pub at: Location,
+    /// The law, for the report.
+    pub written: Value,
     law: Law,
 }
 
@@ -122,7 +124,12 @@ impl Law {
 impl Doubt {
     pub fn new(name: &str, law: &Node) -> Result<Self> {
         let own = |error: Error| error.at(&law.at).within(format!("`uncertain` of `{name}`"));
-        Ok(Self { name: name.to_owned(), at: law.at.clone(), law: law.parse().and_then(Law::of).map_err(own)? })
+        Ok(Self {
+            name: name.to_owned(),
+            at: law.at.clone(),
+            written: law.to_json(),
+            law: law.parse().and_then(Law::of).map_err(own)?,
+        })
     }
 
     /// Each doubt has its own random numbers, so that declaring another leaves its draws as they are.

@@ -9,11 +9,7 @@ pub const SHIPPED: &str = "shipped:";
 
 /// A file's path from a pipeline's folder: the same wherever the project is, and however it is named.
 pub fn seen_from(pipeline: &Source, file: &Source) -> String {
-    let full = |source: &Source| match source {
-        Source::Disk(path) => std::path::absolute(path).unwrap_or_else(|_| path.clone()),
-        Source::Shipped(path) => Path::new("/").join(path),
-    };
-    files::relative(full(pipeline).parent().unwrap_or(Path::new("/")), &full(file))
+    files::relative(pipeline.absolute().parent().unwrap_or(Path::new("/")), &file.absolute())
 }
 
 /// A pipeline's name within a store.

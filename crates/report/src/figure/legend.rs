@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use talweg_core::table::Cell;
 
-use super::dimension::Dimension;
+use super::scale::Dimension;
 use super::spec::{Layer, Mark};
 use super::style::{self, Colour, SHADES, Style};
 use crate::svg::{self, Anchor, Font, LINE_PX, Path, Rect, Svg};

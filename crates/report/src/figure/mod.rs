@@ -1,7 +1,6 @@
 //! Figures: a declaration (`spec`) is bound to its tables (`data`), then laid out and drawn.
 
 mod data;
-mod dimension;
 mod layout;
 mod legend;
 mod marks;
@@ -9,6 +8,7 @@ mod render;
 mod scale;
 mod spec;
 mod style;
+mod values;
 
 pub use spec::Figure;
 pub use style::Colour;

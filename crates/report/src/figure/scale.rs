@@ -19,6 +19,13 @@ pub enum Scale {
     Discrete(Vec<String>),
 }
 
+/// An axis or a colour bar, bound to its data.
+#[derive(Clone)]
+pub struct Dimension {
+    pub label: String,
+    pub scale: Scale,
+}
+
 pub struct Tick {
     /// The position, from 0 to 1.
     pub share: f64,

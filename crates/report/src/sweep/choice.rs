@@ -170,9 +170,12 @@ impl Draft<'_> {
             );
         };
         let values: Vec<Option<f64>> = table.values(column, "sweep")?;
-        let mean = |rows: &[usize]| rows.iter().filter_map(|&row| values[row]).sum::<f64>() / rows.len() as f64;
-        let means: Vec<(Key, f64)> =
-            table.groups(&[option])?.into_iter().map(|(key, rows)| (key[0].clone(), mean(&rows))).collect();
+        // An empty cell is not a zero.
+        let mean = |(key, rows): (Vec<Key>, Vec<usize>)| {
+            let known: Vec<f64> = rows.iter().filter_map(|&row| values[row]).collect();
+            (!known.is_empty()).then(|| (key[0].clone(), known.iter().sum::<f64>() / known.len() as f64))
+        };
+        let means: Vec<(Key, f64)> = table.groups(&[option])?.into_iter().filter_map(mean).collect();
         let own = means.iter().find(|(key, _)| *key == winner.into());
         let Some(((_, own), (safest, least))) = own.zip(means.iter().min_by(|a, b| a.1.total_cmp(&b.1))) else {
             return Ok(String::new());

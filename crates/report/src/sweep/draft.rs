@@ -12,6 +12,7 @@ use crate::spec::Spec;
 /// More marks than this make a figure slow, and no clearer.
 pub(super) const MOST_MARKS: usize = 4000;
 pub(super) const MOST_TILES: usize = 20_000;
+pub(super) const MOST_SERIES: usize = 8;
 /// A column made for the figures. The brackets keep it apart from a user's.
 pub(super) const GROUP: &str = "(group)";
 

@@ -3,9 +3,7 @@
 use serde_json::json;
 use talweg_core::error::Result;
 
-use super::draft::{Draft, MOST_MARKS, thinned};
-
-const MOST_SERIES: usize = 8;
+use super::draft::{Draft, MOST_MARKS, MOST_SERIES, thinned};
 
 impl Draft<'_> {
     pub(super) fn front(&mut self, aims: &[String; 2]) -> Result<()> {

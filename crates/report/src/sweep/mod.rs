@@ -5,6 +5,7 @@ mod draft;
 mod effects;
 mod front;
 mod optimum;
+mod page;
 mod regions;
 mod render;
 

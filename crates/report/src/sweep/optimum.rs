@@ -3,16 +3,15 @@
 use std::collections::HashMap;
 
 use serde_json::{Value, json};
-use talweg_core::error::{Error, Result};
+use talweg_core::error::Result;
 use talweg_core::table::{Column, Table, csv};
 
-use super::draft::{GROUP, curve, thinned};
+use super::draft::{GROUP, MOST_SERIES, curve, thinned};
+use super::page;
 use crate::contents::Files;
 use crate::provenance::Provenance;
 use crate::select::capitalised;
 use crate::spec::Spec;
-
-const MOST_SERIES: usize = 8;
 
 pub struct OptimumReport {
     pub title: String,
@@ -75,10 +74,8 @@ impl OptimumReport {
         search.extend((!self.invalid.is_empty()).then(|| table("invalid", "The points that could not be computed.")));
 
         let sections = json!([{"title": "The answer", "blocks": answer}, {"title": "The search", "blocks": search}]);
-        let labels = self.spec.labels.named_by(&self.table);
-        let spec = json!({"title": self.title, "intro": self.intro, "labels": labels, "sections": sections});
-        let spec: Spec = serde_json::from_value(spec).map_err(|error| Error::internal(error.to_string()))?;
-        let mut files = crate::study::render(&spec, &|name| Ok(tables[name].clone()), provenance)?;
+        let outline = page::outline(&self.spec, &self.title, &self.intro, &self.table);
+        let mut files = page::render(outline, sections, &tables, provenance)?;
         files.push(("candidates.csv".to_owned(), csv::encode_guarded(&self.table)?));
         Ok(files)
     }

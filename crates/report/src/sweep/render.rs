@@ -2,20 +2,20 @@
 
 use std::collections::HashMap;
 
-use serde_json::json;
-use talweg_core::error::{Error, Result};
+use talweg_core::error::Result;
 use talweg_core::table::csv;
 
 use super::draft::{Draft, SweepReport};
+use super::page;
 use crate::contents::Files;
 use crate::export::{self, Format};
 use crate::provenance::Provenance;
-use crate::spec::Spec;
 
 impl SweepReport {
     /// The files of a report, with the whole table as `sweep.csv` and `sweep.parquet`.
     pub fn render(&self, provenance: &Provenance) -> Result<Files> {
-        let labels = &self.spec.labels.named_by(&self.table);
+        let outline = page::outline(&self.spec, &self.title, &self.intro, &self.table);
+        let labels = &outline.labels.clone();
         let mut draft = Draft { report: self, labels, tables: HashMap::new(), sections: Vec::new() };
         if let Some((findings, (option, best))) =
             self.findings.as_ref().and_then(|found| Some((found, found.best.as_ref()?)))
@@ -40,10 +40,7 @@ impl SweepReport {
             draft.table("first-rows", self.table.head(20), "The first rows. All are in sweep.csv and sweep.parquet.");
         draft.section("The table", vec![block]);
 
-        let spec =
-            json!({"title": self.title, "intro": self.intro, "labels": draft.labels, "sections": draft.sections});
-        let spec: Spec = serde_json::from_value(spec).map_err(|error| Error::internal(error.to_string()))?;
-        let mut files = crate::study::render(&spec, &|name| Ok(draft.tables[name].clone()), provenance)?;
+        let mut files = page::render(outline, draft.sections.into(), &draft.tables, provenance)?;
         files.push(("sweep.csv".to_owned(), csv::encode_guarded(&self.table)?));
         files.push(("sweep.parquet".to_owned(), export::render(&self.table, Format::Parquet)?));
         Ok(files)

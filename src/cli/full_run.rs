@@ -1,4 +1,4 @@
-//! A run of every stage and of the report, as `run`, `reproduce` and `diff` do it.
+//! A run of every stage and of the report, as `run` does it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -6,23 +6,23 @@ use std::sync::Arc;
 use serde_json::{Map, Value, json};
 use talweg_core::error::{Error, Result};
 use talweg_engine::pipeline::Step;
-use talweg_engine::runner::{Session, StageReport, Status, Warning};
+use talweg_engine::runner::{Extent, Observer, Session, StageReport, Status, Warning};
 use talweg_engine::store::{Artefact, Store};
 use talweg_report::Provenance;
 
 use super::messages::{self, log};
 use super::output::print;
-use crate::report::{ReportFolder, ReportPlan, input_paths, provenance};
+use crate::report::{ReportFolder, ReportPlan, input_paths, provenance, stage_infos};
 use crate::study::{Graph, Study};
 
-pub struct Whole<'a> {
+pub struct FullRun<'a> {
     study: &'a Study,
     graph: Graph<'a>,
     pub report: ReportPlan,
     forced: Vec<Arc<Step>>,
 }
 
-impl<'a> Whole<'a> {
+impl<'a> FullRun<'a> {
     /// `forced` names the stages that run whatever the store holds.
     pub fn of(study: &'a Study, forced: &[String]) -> Result<Self> {
         let mut graph = study.graph()?;
@@ -30,6 +30,20 @@ impl<'a> Whole<'a> {
         let step = |name: &String| Ok(graph.pipeline.table(name).map_err(|error| error.at("--force"))?.step);
         let forced = forced.iter().map(step).collect::<Result<_>>()?;
         Ok(Self { study, graph, report, forced })
+    }
+
+    /// Runs the study, tells of its warnings and failures, and lets `read` take what it wants. It writes no report.
+    pub fn in_memory<T>(
+        study: &Study,
+        observer: &dyn Observer,
+        read: impl FnOnce(&FullRun<'_>, &Session<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let store = Store::open(&study.store)?;
+        let run = FullRun::of(study, &[])?;
+        let mut session = run.check(&store)?;
+        session.run(Extent::Whole, observer);
+        run.conclude(&session)?;
+        read(&run, &session)
     }
 
     pub fn check(&self, store: &'a Store) -> Result<Session<'a>> {
@@ -45,14 +59,9 @@ impl<'a> Whole<'a> {
     }
 
     pub fn provenance(&self, session: &Session<'_>) -> Provenance {
-        let run = provenance(
-            &self.study.loaded,
-            &self.study.overrides,
-            &self.graph.pipeline,
-            &session.stages(),
-            &self.warnings(session),
-        );
-        Provenance { name: self.study.name.clone(), ..run }
+        let stages = session.stages();
+        let run = provenance(self.study, &self.graph, stages.iter().map(|stage| &stage.step), &self.warnings(session));
+        Provenance { stages: stage_infos(self.study, &stages), ..run }
     }
 
     /// Tells of the warnings and failures of a session that has run.

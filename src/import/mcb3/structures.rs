@@ -1,29 +1,16 @@
-//! An input folder of MCB3, the R program for one event through barriers, as a study.
+//! The barriers and bridges, with their openings and storage curves.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use serde_json::json;
 use talweg_core::error::{Error, Result};
-use talweg_core::files::{Files, Source};
-use talweg_core::table::read::{self, Options, Sheet};
-use talweg_core::table::{Column, Kind, Row, Table, Value, rows};
-use talweg_report::export::{self, Format};
+use talweg_core::table::rows;
 use talweg_torrent::routing::Storage;
 
-use crate::shipped;
-use crate::template::{Folder, relocated, schema_file, schema_link};
-
-/// No deposit or channel is so steep. MCB3's documentation asks for percent, and its example has fractions.
-const LEAST_PERCENT: f64 = 0.5;
-
-pub struct Imported {
-    pub files: Folder,
-    /// What was changed or left out.
-    pub warnings: Vec<String>,
-}
+use super::input::Input;
+use super::slope::{LEAST_PERCENT, in_percent};
 
 rows! {
-    struct Opening {
+    pub struct Opening {
         structure: String,
         shape: String,
         width_m: f64,
@@ -32,14 +19,14 @@ rows! {
         side_angle_deg: Option<f64>,
     }
 
-    struct Level {
+    pub struct Level {
         structure: String,
         deposition_slope: f64,
         level_m: f64,
         volume_m3: f64,
     }
 
-    struct Site {
+    pub struct Site {
         structure: String,
         mixing_m3: Option<f64>,
         channel_width_m: Option<f64>,
@@ -47,69 +34,18 @@ rows! {
     }
 }
 
-/// One of the folder's files.
-struct Input {
-    path: PathBuf,
-    sheet: Sheet,
-}
-
-impl Input {
-    /// `texts` are columns whose cells are names, even where they look like numbers.
-    fn read(path: PathBuf, texts: &[&str]) -> Result<Self> {
-        let types = texts.iter().map(|&name| (name.to_owned(), Kind::Text)).collect();
-        let file = Files::default().open(&Source::Disk(path.clone()))?;
-        let input =
-            Self { path, sheet: read::sheet(&file, &Options { types, short_rows: true, ..Options::default() })? };
-        if input.sheet.table.is_empty() {
-            return Err(Error::input("the table is empty")
-                .cause("it has only a header")
-                .hint("add its rows")
-                .at(input.at(None)));
-        }
-        Ok(input)
-    }
-
-    fn at(&self, row: Option<usize>) -> String {
-        format!("{}:{}", self.path.display(), self.sheet.line(row))
-    }
-
-    fn values<T: Value>(&self, column: &str) -> Result<Vec<T>> {
-        self.sheet.table.values(column, "").map_err(|mut error| {
-            let row = error.details_mut().input_row.take().and_then(|blamed| blamed.row);
-            error.at(self.at(row))
-        })
-    }
-
-    /// For each pair of our name and MCB3's: the best estimate, and the ends of its range if the file has them.
-    fn estimates<Best: Value>(&self, names: &[(&str, &str)]) -> Result<Table> {
-        let mut columns = Vec::new();
-        for (ours, theirs) in names {
-            columns.push((ours.to_string(), Column::of(&self.values::<Best>(&format!("{theirs}_BestEstimate"))?)));
-            if ["min", "max"].iter().all(|end| self.sheet.table.find(&format!("{theirs}_{end}")).is_some()) {
-                for end in ["min", "max"] {
-                    columns.push((
-                        format!("{ours}_{end}"),
-                        Column::of(&self.values::<Option<f64>>(&format!("{theirs}_{end}"))?),
-                    ));
-                }
-            }
-        }
-        Table::new(columns)
-    }
-}
-
 #[derive(Default)]
-struct Structures {
-    sites: Vec<Site>,
+pub struct Structures {
+    pub sites: Vec<Site>,
     /// For each site, its row of the initial conditions.
-    conditions: Vec<Option<usize>>,
-    openings: Vec<Opening>,
-    levels: Vec<Level>,
-    warnings: Vec<String>,
+    pub conditions: Vec<Option<usize>>,
+    pub openings: Vec<Opening>,
+    pub levels: Vec<Level>,
+    pub warnings: Vec<String>,
 }
 
 impl Structures {
-    fn read(folder: &Path, conditions: &[String]) -> Result<Self> {
+    pub fn read(folder: &Path, conditions: &[String]) -> Result<Self> {
         let list = Input::read(folder.join("StructureList.txt"), &["Variable", "Value"])?;
         let mut all = Self::default();
         for (row, (variable, value)) in
@@ -267,7 +203,7 @@ impl Structures {
     }
 
     /// The first barrier, and what it holds up to its highest opening's base, or else up to its curves' end.
-    fn first_barrier(&self, slope: f64) -> Option<(&str, f64)> {
+    pub fn first_barrier(&self, slope: f64) -> Option<(&str, f64)> {
         let name = &self.levels.first()?.structure;
         let own: Vec<&Level> = self.levels.iter().filter(|level| level.structure == *name).collect();
         let curve = |levels: &[&Level]| {
@@ -289,107 +225,4 @@ impl Structures {
             .find(|&volume| volume >= 100.0)?;
         Some((name, capacity_m3))
     }
-}
-
-fn in_percent(at: &str, slope: f64) -> String {
-    format!("{at}: a slope of {slope} is taken to be in percent, and becomes {}", slope / 100.0)
-}
-
-/// The events' estimates. A row whose slopes of deposit are in percent is converted.
-fn slopes_as_fractions(file: &Input, sizes: &Table, warnings: &mut Vec<String>) -> Result<Table> {
-    let is_slope = |name: &str| name.starts_with("deposition_slope");
-    let mut divisors = vec![1.0; sizes.len()];
-    for (row, divisor) in divisors.iter_mut().enumerate() {
-        let slopes = sizes.columns().filter(|(name, _)| is_slope(name));
-        if let Some(slope) =
-            slopes.filter_map(|(_, column)| column.cell(row).number()).find(|&slope| slope >= LEAST_PERCENT)
-        {
-            warnings.push(in_percent(&file.at(Some(row)), slope));
-            *divisor = 100.0;
-        }
-    }
-    Table::new(sizes.columns().map(|(name, column)| {
-        let fractions = column.cells().zip(&divisors).map(|(cell, divisor)| cell.number().map(|slope| slope / divisor));
-        (name, if is_slope(name) { Column::of(&fractions.collect::<Vec<_>>()) } else { column.clone() })
-    }))
-}
-
-/// A shipped file, with each of the named parameters at the given value.
-fn filled(path: &str, values: &[(&str, serde_json::Value)]) -> Vec<u8> {
-    let text = relocated(shipped::file(&Path::new("pipelines").join(path)).unwrap_or_default());
-    let line = |line: &str| {
-        let value =
-            values.iter().find_map(|(name, value)| Some((name, value, line.strip_prefix(&format!("  {name}: ~"))?)));
-        value.map_or(line.to_owned(), |(name, value, rest)| format!("  {name}: {value}{rest}"))
-    };
-    let link = if values.is_empty() { String::new() } else { schema_link() };
-    (link + &text.split_inclusive('\n').map(line).collect::<String>()).into_bytes()
-}
-
-pub fn import(folder: &Path) -> Result<Imported> {
-    // The program's own folder holds its inputs in `1Data`.
-    let folder = [folder.to_owned(), folder.join("1Data")]
-        .into_iter()
-        .find(|folder| folder.join("StructureList.txt").is_file())
-        .ok_or_else(|| {
-            Error::input("this is not an MCB3 input folder")
-                .at(folder.display())
-                .cause("it has no `StructureList.txt`")
-                .hint("name the folder that holds that file, such as `1Data`")
-        })?;
-    let conditions = Input::read(folder.join("InitialConditions.txt"), &["Name"])?;
-    let mut all = Structures::read(&folder, &conditions.values("Name")?)?;
-    let initial = conditions.estimates::<Option<f64>>(&[("deposit_m", "DepositHeight"), ("jam_m", "JammingHeight")])?;
-    let initial = initial.columns().map(|(name, column)| {
-        (
-            name,
-            Column::of(
-                &all.conditions.iter().map(|row| row.and_then(|row| column.cell(row).number())).collect::<Vec<_>>(),
-            ),
-        )
-    });
-    let sites = Site::table(&all.sites).beside(&Table::new(initial)?)?;
-
-    let file = Input::read(folder.join("Events.txt"), &["Name"])?;
-    let names: Vec<String> = file.values("Name")?;
-    let sizes = [
-        ("volume_m3", "Volume"),
-        ("peak_m3s", "PeakDischarge"),
-        ("time_lag", "TimeLag"),
-        ("deposition_slope", "DepositionSlope"),
-    ];
-    let sizes = slopes_as_fractions(&file, &file.estimates::<f64>(&sizes)?, &mut all.warnings)?;
-    let events = Table::new([("event", Column::of(&names))])?.beside(&sizes)?;
-    let volume_m3 = sizes.values::<f64>("volume_m3", "")?[0];
-    let slope = sizes.values::<f64>("deposition_slope", "")?[0];
-
-    let file = Input::read(folder.join("RangeOfBoulders.txt"), &[])?;
-    let classes =
-        [("diameter_min_m", "Diameter_min"), ("diameter_max_m", "Diameter_max"), ("reference_m3", "ReferenceVolume")];
-    let classes = classes.iter().map(|(ours, theirs)| Ok((*ours, Column::of(&file.values::<f64>(theirs)?))));
-    let boulders =
-        Table::new(classes.collect::<Result<Vec<_>>>()?)?.beside(&file.estimates::<f64>(&[("count", "Number")])?)?;
-
-    let mut files =
-        vec![("pipeline.yaml".to_owned(), filled("mcb3/event.yaml", &[("event", json!(names[0]))])), schema_file()];
-    for (name, table) in [
-        ("events", events),
-        ("structures", sites),
-        ("openings", Opening::table(&all.openings)),
-        ("storage", Level::table(&all.levels)),
-        ("boulders", boulders),
-    ] {
-        files.push((format!("data/{name}.csv"), export::render(&table, Format::Csv)?));
-    }
-    if let Some((structure, capacity_m3)) = all.first_barrier(slope) {
-        let values = [
-            ("structure", json!(structure)),
-            ("deposition_slope", json!(slope)),
-            ("thresholds_m3", json!([0.1, 0.45, 0.9].map(|share| (share * capacity_m3).round() as i64))),
-            ("volumes", json!({"shape": 0, "scale_m3": volume_m3})),
-        ];
-        files.push(("maintenance.yaml".to_owned(), filled("mcb3/maintenance.yaml", &values)));
-        files.push(("parts/maintenance.yaml".to_owned(), filled("parts/maintenance.yaml", &[])));
-    }
-    Ok(Imported { files, warnings: all.warnings })
 }

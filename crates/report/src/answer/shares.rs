@@ -7,13 +7,13 @@ use talweg_core::table::{Row, Table, rows};
 const LEAST_SHARE_THAT_MATTERS: f64 = 0.19;
 
 rows! {
-    struct Part {
+    struct Share {
         source: String,
         share: f64,
     }
 }
 
-impl Part {
+impl Share {
     /// The shares are rough, so they are rounded to 5 %.
     fn told(&self) -> String {
         let name = if self.source == "doubts" { "declared doubts" } else { &self.source };
@@ -36,16 +36,16 @@ impl Part {
 
 /// From one option's rows of an `answer` stage's `sources`.
 pub fn sentence(table: &Table, name: &str) -> Result<Option<String>> {
-    let mut parts = Part::read(table, name)?;
+    let mut parts = Share::read(table, name)?;
     parts.sort_by(|a, b| b.share.total_cmp(&a.share));
     if parts.first().is_none_or(|first| first.share == 0.0) {
         return Ok(None);
     }
     let remedies = |matters: bool, joint: &str| {
         let own = parts.iter().filter(|part| (part.share >= LEAST_SHARE_THAT_MATTERS) == matters);
-        own.map(Part::remedy).collect::<Vec<_>>().join(joint)
+        own.map(Share::remedy).collect::<Vec<_>>().join(joint)
     };
-    let shares = parts.iter().map(Part::told).collect::<Vec<_>>().join(", ");
+    let shares = parts.iter().map(Share::told).collect::<Vec<_>>().join(", ");
     let mut text =
         format!("Shares of that spread, as variance: {shares}. It would narrow with {}", remedies(true, ", or with "));
     let useless = remedies(false, " or ");

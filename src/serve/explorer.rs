@@ -4,25 +4,16 @@ use std::collections::BTreeSet;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use indexmap::IndexMap;
-use serde::Serialize;
 use serde_json::{Value, json};
 use talweg_core::error::{Error, Result};
 use talweg_engine::pipeline::Step;
 use talweg_engine::runner::{Observer, Outcome};
 use talweg_report::Files;
-use talweg_report::export::number;
 
+use super::central::central;
 use super::controls::{self, Control};
-use crate::report::ReportPlan;
 use crate::study::Study;
 use crate::threads;
-
-/// The base run's value for each option of the report's first answer.
-#[derive(Default, Serialize)]
-struct Central {
-    column: String,
-    rows: Vec<(String, String)>,
-}
 
 #[derive(Default)]
 struct State {
@@ -36,7 +27,7 @@ struct State {
     progress: (usize, usize),
 }
 
-pub struct Bench<'a> {
+pub struct Explorer<'a> {
     /// Opens the study as the command line gave it.
     open: &'a (dyn Fn() -> Result<Study> + Sync),
     render: &'a (dyn Fn(&Study, &dyn Observer) -> Result<Files> + Sync),
@@ -47,7 +38,7 @@ pub struct Bench<'a> {
     wakes: Condvar,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> Explorer<'a> {
     pub fn new(
         open: &'a (dyn Fn() -> Result<Study> + Sync),
         render: &'a (dyn Fn(&Study, &dyn Observer) -> Result<Files> + Sync),
@@ -75,7 +66,7 @@ impl<'a> Bench<'a> {
 
     /// As the files are now, since they may have been edited.
     pub fn controls(&self) -> Result<Vec<Control>> {
-        threads::on_pool(Some(1), || Ok(controls::controls(&(self.open)()?.graph()?.pipeline.params)))
+        threads::on_pool(Some(1), || Ok(controls::controls(&(self.open)()?.graph()?)))
     }
 
     /// Gives the central values, and asks for the report.
@@ -113,7 +104,7 @@ impl<'a> Bench<'a> {
     }
 }
 
-impl Observer for Bench<'_> {
+impl Observer for Explorer<'_> {
     fn planned(&self, steps: usize) {
         self.state().progress = (0, steps);
     }
@@ -131,33 +122,4 @@ fn files_of(study: &Study) -> BTreeSet<String> {
 fn quoted(word: &str) -> String {
     let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "_-./=".contains(c));
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
-}
-
-/// An `answer` stage's own input needs no replicates.
-fn central(study: &Study) -> Result<Central> {
-    let mut graph = study.graph()?;
-    let report = ReportPlan::of(study.loaded.name(), &mut graph.pipeline)?;
-    let Some(ranking) = report.spec.answer.first() else { return Ok(Central::default()) };
-    let ranked = graph.pipeline.table(&ranking.from)?;
-    let (table, column) = match ranked.step.inputs.iter().find(|wire| wire.name == "table") {
-        Some(wire) => {
-            let value = ranked.step.recipe.with.get("value").and_then(|value| value.as_text().ok());
-            (wire.table.clone(), value.unwrap_or("cost_eur"))
-        }
-        None => (ranked.clone(), "mean"),
-    };
-    let table = ranking.filter.apply(&study.compute(&[table], &())?.0[0])?;
-    let keys: Vec<&String> = ranked.step.recipe.by.iter().chain([&ranking.option]).collect();
-    let scale = ranking.scale.map_or(1.0, |scale| scale.get());
-    let values = table.column(column)?;
-    let row = |row: usize| {
-        let key = |key: &&String| {
-            Some(format!("{key} {}", table.find(&format!("{key}_name")).or(table.find(key))?.cell(row)))
-        };
-        let value = values.cell(row).number().map(|value| value * scale);
-        let shown = value.map(|value| number::grouped(value, number::decimals_for(value, 3)));
-        (keys.iter().filter_map(key).collect::<Vec<_>>().join(", "), shown.unwrap_or_default())
-    };
-    let unit = if ranking.unit.is_empty() { String::new() } else { format!(" ({})", ranking.unit) };
-    Ok(Central { column: format!("{}{unit}", ranking.measure), rows: (0..table.len()).map(row).collect() })
 }
