@@ -21,7 +21,10 @@ params:
 uncertain:                          # no one has measured the window
   jam_window_s: {triangular: [0.5, 2, 4]}
 
-include: parts/maintenance.yaml     # laws, maintenance, costs and their ranking
+include:
+  - parts/basin-site.yaml           # drawings of the dam's face and the storage curve
+  - parts/basin-event.yaml          # a drawing of one event
+  - parts/maintenance.yaml          # laws, maintenance, costs and their ranking
 
 stages:
   records: {uses: read, with: {path: ../data/basin/events.csv, convert: true}}      # date, volume_m3
@@ -59,12 +62,6 @@ stages:
     with: {query: "select strategy, cost_eur, released_m3 from costs join volumes using (strategy) order by strategy"}
 
   # For the figures.
-  face: {uses: dam_face, inputs: {openings: openings}}
-  largest:
-    uses: sql
-    inputs: {records: records}
-    with: {query: "select 1 as scenario, 0.0 as time_years, max(volume_m3) as volume_m3 from records"}
-  traced: {like: routing, inputs: {events: largest}, with: {traced: 1}}
   fitted:
     uses: return_volumes
     inputs: {volumes: volumes, rate: rate}
@@ -77,41 +74,13 @@ stages:
 report:
   title: Maintaining the basin
   intro: The example's site is made up. Replace this line of the pipeline with a description of your own.
-  labels:
-    part: {format: "{}", values: {dam: Dam, slot: Slot, slit: Slit, weir: Weir}}
-    opening: {format: "Opening {}"}
+  input_sources:                    # where each input comes from. The report lists them under Inputs
+    records: Made up
+    storage: Made up
+    openings: Made up
+    boulders: Made up
+    jam_window_s: Assumed
   sections:
-    - title: The basin
-      blocks:
-        - figure:
-            id: site
-            caption: The dam's openings to scale, and the storage behind it. The dam's own outline is only a frame.
-            panels:
-              - to_scale: true
-                x: {label: From the axis}
-                y: {label: Level}
-                layers:
-                  - {mark: shape, from: face, x: across_m, y: level_m, series: part, each: outline,
-                     colours: {dam: grey, slot: blue, slit: sky, weir: white}}
-              - x: {label: Volume stored, min: 0}
-                y: {label: Level}
-                layers: [{mark: line, from: storage, x: volume_m3, y: level_m, colour: black}]
-        - figure:
-            id: event
-            caption: The largest recorded volume, sent once through the empty basin. Other boulders would jam it at other times.
-            columns: 3
-            panels:
-              - x: {label: Time}
-                y: {label: Discharge}
-                layers:
-                  - {mark: line, from: traced.series, x: time_s, y: inflow_m3s, name: Inflow, colour: black}
-                  - {mark: line, from: traced.series, x: time_s, y: outflow_m3s, name: Outflow, colour: red}
-              - x: {label: Time}
-                y: {label: Level at the dam}
-                layers: [{mark: line, from: traced.series, x: time_s, y: level_m, colour: black}]
-              - x: {label: Time}
-                y: {label: Height of the jam, min: 0}
-                layers: [{mark: step, from: traced.jams, x: time_s, y: height_m, series: opening}]
     - title: Debris flows
       blocks:
         - figure:

@@ -16,7 +16,7 @@ params:
   repair_years: [0.291, 0.375, 0.458]  # minor, major, corrective
   costs_eur: [17000, 42000, 59000]
 
-include: [claret/figures.yaml, claret/ledger.yaml, claret/report.yaml]
+include: [claret/figures.yaml, claret/ledger.yaml, claret/report.yaml, parts/basin-site.yaml]
 
 stages:
   season: {uses: read, with: {path: ../data/claret/season.csv}}

@@ -25,7 +25,9 @@ params:
   scenarios: 300                    # series of floods run over the bed
   histories: 5000                   # histories of inspection and repair
 
-include: parts/maintenance.yaml     # laws, maintenance, costs and their ranking
+include:
+  - parts/dam-drawings.yaml         # the profile, the dam's section with its pit, and its margins
+  - parts/maintenance.yaml          # laws, maintenance, costs and their ranking
 
 stages:
   profile: {uses: read, with: {path: ../data/dams/profile.csv, convert: true}}  # x_m, z_m, width_m, floor_m
@@ -59,61 +61,18 @@ stages:
     inputs: {trajectories: stability}
     with: {column: indicator, direction: falling, thresholds: $thresholds, states: $states, horizon_years: $horizon_years}
 
-  # For the figures: of the scenarios in which the dam fares worst, the one that takes the most floods to get there.
-  shown:
-    uses: sql
-    inputs: {stability: stability}
-    with:
-      query: >
-        select scenario, min(flood) as last_flood from stability where lowest = (select min(lowest) from stability)
-        group by scenario order by last_flood desc, scenario limit 1
-  margins:
-    uses: sql
-    inputs: {stability: stability, shown: shown}
-    with:
-      query: >
-        select time_years, bearing, overturning, sliding, least(bearing, overturning, sliding) as governing
-        from stability join shown using (scenario) where flood between 1 and last_flood order by flood
-  pit: {uses: sql, inputs: {scour: scour, shown: shown}, with: {query: select * from scour join shown using (scenario) where flood <= last_flood}}
-  section: {uses: dam_section, inputs: {dams: dams, flow: bed.flow, scour: pit}}
+  # For the drawings.
+  sections: {uses: sql, inputs: {dams: dams}, with: {query: select * from dams}}
+  drawn_dam: {uses: sql, inputs: {t: stability}, with: {query: select distinct dam from t}}
 
 report:
   title: Maintaining the dam "${dam}"
   intro: The example's site is made up. Replace this line of the pipeline with a description of your own.
-  labels:
-    part: {format: "{}", values: {ground: Ground, scour: Scour, dam: Dam}}
+  input_sources:                    # where each input comes from. The report lists them under Inputs
+    profile: Made up
+    dams: Made up
+    abacus: A stand-in for a design chart
   sections:
-    - title: The site
-      blocks:
-        - figure:
-            id: profile
-            caption: The surveyed profile, to scale.
-            columns: 1
-            panels:
-              - to_scale: true
-                x: {label: Distance}
-                y: {label: Bed level}
-                layers:
-                  - {mark: line, from: profile, x: x_m, y: z_m, colour: black}
-                  - {mark: rule, from: dams, x: x_m, text: dam, colour: grey}
-        - figure:
-            id: section
-            caption: >
-              One scenario with no repair, up to its worst flood. The dam is to scale, and the pit's downstream side is a sketch.
-              Beside it are the three margins of stability at each flood. When one reaches zero, the dam fails.
-            panels:
-              - to_scale: true
-                x: {label: Distance downstream}
-                y: {label: Level}
-                layers:
-                  - {mark: shape, from: section, x: along_m, y: level_m, series: part, colours: {ground: yellow, scour: white, dam: grey}}
-              - x: {label: Time, min: 0}
-                y: {label: Margin, min: 0, max: 1}
-                layers:
-                  - {mark: step, from: margins, x: time_years, y: bearing, name: Bearing}
-                  - {mark: step, from: margins, x: time_years, y: overturning, name: Overturning}
-                  - {mark: step, from: margins, x: time_years, y: sliding, name: Sliding}
-                  - {mark: points, from: margins, x: time_years, y: governing, name: The one that governs, colour: black}
     - title: Bed and stability
       blocks:
         - figure:

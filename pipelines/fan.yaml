@@ -23,6 +23,8 @@ uncertain:
 
 replicates: {pool: routing}
 
+include: [parts/basin-site.yaml, parts/basin-event.yaml]  # drawings of the dam, its storage and one event
+
 stages:
   records: {uses: read, with: {path: ../data/basin/events.csv, convert: true}}      # date, volume_m3
   openings: {uses: read, with: {path: ../data/basin/openings.csv, convert: true}}   # slots, slits and weirs
@@ -105,6 +107,14 @@ report:
     strategy: {title: Strategy, format: "Strategy {}"}
     state: {title: State}
     baseline: {title: Choice, values: {no_structure: No basin, no_maintenance: A basin that is never cleaned}}
+  input_sources:                      # where each input comes from. The report lists them under Inputs
+    records: Made up
+    openings: Made up
+    boulders: Made up
+    vulnerability: Made up
+    storage: A made-up terrain
+    losses: A made-up village
+    jam_window_s: Assumed
   answer:
     - {from: worth.ranking, sources: worth.sources, option: strategy, best: is worth the most, pays_above_zero: true,
        measure: "net present value over ${horizon_years} years", unit: k€, scale: 0.001}
@@ -148,13 +158,3 @@ report:
                 layers:
                   - {mark: bars, from: risk, x: state, y: risk_eur_per_year, colour: grey}
                   - {mark: rule, from: risk.unprotected, y: risk_eur_per_year, name: No basin, colour: black}
-    - title: The basin
-      blocks:
-        - figure:
-            id: storage
-            caption: The storage behind the dam, measured on the terrain model.
-            columns: 1
-            panels:
-              - x: {label: Volume, min: 0}
-                y: {label: Level}
-                layers: [{mark: line, from: storage, x: volume_m3, y: level_m}]

@@ -12,7 +12,7 @@ params:
 # The site's parameters are in faucon/reach.yaml.
 include:
   [faucon/site.yaml, faucon/chain.yaml, faucon/figures.yaml, faucon/tables-route.yaml,
-   faucon/ledger.yaml, faucon/report.yaml]
+   faucon/ledger.yaml, faucon/report.yaml, parts/dam-drawings.yaml]
 
 stages:
   sojourn:  # Table 5

@@ -25,6 +25,7 @@ stages:
 report:
   title: Floods at the gauge
   intro: The example's record is made up. Replace this line of the pipeline with a description of your own.
+  input_sources: {record: Made up}  # where each input comes from. The report lists them under Inputs
   labels:
     period_years: {title: Return period (years)}
     peak_m3s: {title: Peak discharge}

@@ -65,3 +65,10 @@ stages:
         from listed w join latest l on w.structure = l.structure
 
 include: inventory/report.yaml
+
+report:
+  title: A programme of works for ${years} years
+  intro: The example's owner, dams and prices are made up. Replace this line with a description of your own.
+  input_sources:                          # where each input comes from. The report lists them under Inputs
+    inventory: Made up
+    operations: Made up

@@ -11,7 +11,8 @@ params:
 
 # The site's parameters are in the first of these.
 include:
-  [manival/site.yaml, manival/figures.yaml, manival/tables-route.yaml, manival/ledger.yaml, manival/report.yaml]
+  [manival/site.yaml, manival/figures.yaml, manival/tables-route.yaml, manival/ledger.yaml, manival/report.yaml,
+   parts/dam-drawings.yaml]
 
 stages:
   floods:

@@ -2,6 +2,11 @@
 stages:
   inputs: {uses: read, with: {path: ../../data/faucon/inputs.csv}}
 
+  drawn_dam:  # B96 with all three standing, if that case is run
+    uses: sql
+    inputs: {stability: stability}
+    with: {query: "select configuration, dam from stability where flood = 0 order by configuration, dam <> 'B96', dam limit 1"}
+
   flood_peaks:  # Figure 10: the floods of the first scenario, end to end
     uses: sql
     inputs: {floods: floods}

@@ -64,8 +64,7 @@ stages:
     with: {query: 'select *, 1 / nullif(rate_per_year, 0) as mean_years from rates'}
 
 report:
-  title: A programme of works for ${years} years
-  intro: The example's owner, dams and prices are made up. Replace this line with a description of your own.
+  title: A programme of works
   labels:
     year: {title: Year}
     rule: {title: Rule}

@@ -19,6 +19,8 @@ stages:
         from whole join (select strategy, cost_eur as unrounded_eur from costs) as unrounded using (strategy)
         order by strategy
 
+  drawn_dam: {uses: sql, inputs: {t: stability}, with: {query: select distinct dam from t}}
+
   bed_history:
     uses: sql
     inputs: {history: bed.history}
