@@ -17,6 +17,7 @@ mod keys;
 mod layers;
 mod library;
 mod lost_files;
+mod manual;
 mod maps;
 mod markov;
 mod mcb3;
