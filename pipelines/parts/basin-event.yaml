@@ -16,7 +16,7 @@ report:
         - figure:
             id: event
             caption: The largest recorded volume, sent once through the empty basin. Other boulders would jam it at other times.
-            columns: 3
+            height_px: 170
             panels:
               - x: {label: Time}
                 y: {label: Discharge}
@@ -29,3 +29,6 @@ report:
               - x: {label: Time}
                 y: {label: Height of the jam, min: 0}
                 layers: [{mark: step, from: traced.jams, x: time_s, y: height_m, series: opening}]
+              - x: {label: Time}
+                y: {label: Width of the jam, min: 0}
+                layers: [{mark: step, from: traced.jams, x: time_s, y: width_m, series: opening}]

@@ -46,9 +46,10 @@ report:
                   - {mark: rule, from: dams, x: x_m, text: dam, colour: grey}
         - figure:
             id: section
+            labels: {dam: {format: "Dam {}"}}
             caption: >
               One scenario with no repair, up to its worst flood. The dam is to scale, and the pit's downstream side is a sketch.
-              Beside it are the three margins of stability at each flood. When one reaches zero, the dam fails.
+              The second plot gives the three margins of stability at each flood. When one reaches zero, the dam fails.
             panels:
               - to_scale: true
                 facet: dam

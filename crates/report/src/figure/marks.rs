@@ -226,6 +226,7 @@ impl Frame<'_> {
 
     /// Writes each text at the first corner of its mark that is free, or not at all.
     fn texts(&self, svg: &mut Svg) {
+        const GAP_PX: f64 = 6.0;
         let mut taken: Vec<Rect> = Vec::new();
         for trace in self.plot.traces.iter().filter(|trace| trace.layer.mark != Mark::Tiles) {
             for datum in trace.data().filter(|datum| !datum.text.is_empty()) {
@@ -236,14 +237,15 @@ impl Frame<'_> {
                 let corner = |(dx, dy): Point| {
                     Rect::between((x + 4.0 * dx, y + 2.0 * dy), (x + (4.0 + width) * dx, y + (2.0 + LINE_PX) * dy))
                 };
-                let is_free = |area: &Rect| self.area.holds(*area) && !taken.iter().any(|other| other.meets(*area));
-                if let Some(area) =
-                    [(1.0, -1.0), (-1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(corner).into_iter().find(is_free)
-                {
+                let corners = [(1.0, -1.0), (-1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(corner);
+                // On its other side, a rule's text would be taken for its neighbour's.
+                let mut corners =
+                    corners.into_iter().filter(|&area| self.area.holds(area)).take(if is_rule { 1 } else { 4 });
+                if let Some(area) = corners.find(|&area| !taken.iter().any(|other| other.meets(area))) {
                     svg.path(Path::default().rect(area), "fill=\"#fff\" fill-opacity=\"0.75\"");
                     let middle = (area.left + 0.5 * width, area.top + 0.5 * LINE_PX);
                     svg.text(middle, &datum.text, Font::at(Anchor::Middle));
-                    taken.push(area);
+                    taken.push(Rect { left: area.left - GAP_PX, right: area.right + GAP_PX, ..area });
                 }
             }
         }
