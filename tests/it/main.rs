@@ -29,6 +29,7 @@ mod programme;
 mod project;
 mod published;
 mod records;
+mod releases;
 mod replicates;
 mod runner;
 mod scales;

@@ -16,7 +16,7 @@ const MOST_ROWS: usize = 12;
 const MOST_COLUMNS: usize = 8;
 const MOST_RANGES: usize = 40;
 
-/// What the answer rests on, in a few lines.
+/// What the report rests on, in a few lines.
 pub fn basis(provenance: &Provenance) -> String {
     const MOST_NAMED: usize = 8;
     let names = provenance.files.iter().filter_map(|(path, _)| path.rsplit(['/', '\\']).next());
@@ -37,7 +37,7 @@ pub fn basis(provenance: &Provenance) -> String {
         0 => "No check of the inputs gave a warning.",
         _ => "Read the warnings above first.",
     };
-    format!("This rests on {files}, and on the parameters under Inputs.{changed}{doubted} {warnings}")
+    format!("This report rests on {files}, and on the parameters under Inputs.{changed}{doubted} {warnings}")
 }
 
 pub struct Inputs<'a> {

@@ -68,7 +68,7 @@ impl Report<'_> {
         warnings.chain(paragraphs(&self.spec.intro)).chain(screening).chain(departures).collect()
     }
 
-    /// The first answer and what it rests on, with the others folded.
+    /// Any first answer and what the report rests on, with the other answers folded.
     fn answer(&mut self) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
         for ranking in &self.spec.answer {
@@ -78,9 +78,7 @@ impl Report<'_> {
         }
         let mut findings = parts.iter().enumerate().filter(|(_, part)| matches!(part, Part::Finding { .. }));
         let others = parts.split_off(findings.nth(1).map_or(parts.len(), |(second, _)| second));
-        if !parts.is_empty() {
-            parts.push(Part::Text(inputs::basis(self.provenance)));
-        }
+        parts.push(Part::Text(inputs::basis(self.provenance)));
         if !others.is_empty() {
             parts.push(Part::Folded { summary: "More answers".to_owned(), parts: others });
         }

@@ -1,0 +1,75 @@
+//! Every name that a release offered is still there.
+//!
+//! `tests/releases/COMMIT.txt` lists them. Each line is a place, a colon, and the names that it had.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::project::{Project, files_below, repository, text};
+
+/// For each line that starts with `sort`: the rest of its place, and its names.
+fn released(sort: &str) -> Vec<(String, Vec<String>)> {
+    let lists = files_below(&repository().join("tests/releases"));
+    let lists: String = lists.values().map(|bytes| text(bytes)).collect();
+    let entry = |line: &str| {
+        let (place, names) = line.strip_prefix(sort)?.split_once(':')?;
+        Some((place.trim().to_owned(), names.split_whitespace().map(str::to_owned).collect()))
+    };
+    let entries: Vec<_> = lists.lines().filter_map(entry).collect();
+    assert!(entries.len() > 10, "the list of {sort} was not found");
+    entries
+}
+
+#[track_caller]
+fn has_all(place: &str, names: &[String], has: impl Fn(&str) -> bool) {
+    let lost: Vec<_> = names.iter().filter(|name| !has(name)).collect();
+    assert!(lost.is_empty(), "`{place}` has lost {lost:?}");
+}
+
+#[test]
+fn each_command_keeps_its_flags() {
+    let project = Project::empty();
+    for (command, flags) in released("flags") {
+        let help = project.ok(&format!("{command} --help"));
+        has_all(&command, &flags, |flag| help.split([' ', ',', '\n', ']']).any(|word| word == flag));
+    }
+}
+
+#[test]
+fn each_stage_kind_keeps_its_keys_inputs_outputs_and_columns() {
+    let mut today: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+    let (mut kind, mut place) = (String::new(), String::new());
+    for line in Project::empty().ok("stages --all").lines() {
+        let Some((before, name)) =
+            line.split_once('`').and_then(|(before, rest)| Some((before, rest.split_once('`')?.0)))
+        else {
+            continue;
+        };
+        match before {
+            "### " => (kind, place) = (name.to_owned(), format!("{name} with")),
+            "Input " | "Optional input " => place = format!("{kind} input {name}"),
+            "Output " => place = format!("{kind} output {name}"),
+            "| " => _ = today.entry(place.clone()).or_default().insert(name.to_owned()),
+            _ => {}
+        }
+        today.entry(place.clone()).or_default();
+    }
+    for (place, names) in released("kind") {
+        let found = today.get(&place).unwrap_or_else(|| panic!("`{place}` is gone"));
+        has_all(&place, &names, |name| found.contains(name));
+    }
+}
+
+#[test]
+fn each_shipped_study_keeps_its_stages_and_parameters() {
+    let project = Project::empty();
+    for (study, stages) in released("stages") {
+        let run = project.json(&format!("run {study} --dry-run --json"));
+        has_all(&study, &stages, |name| run["stages"].as_array().unwrap().iter().any(|stage| stage["name"] == name));
+    }
+    for (study, parameters) in released("parameters") {
+        // The names are checked in turn, before any value is, so only the last may be refused.
+        let flags: String = parameters.iter().map(|name| format!(" --set {name}=0")).collect();
+        let refusal = project.fails(&format!("graph {study}{flags} --set never_a_name=0"), 2);
+        assert!(refusal.contains("--set never_a_name"), "{refusal}");
+    }
+}
