@@ -1,7 +1,9 @@
 //! Fitting a pipeline's parameters to a table.
 
 mod alternatives;
+mod comparison;
 mod evolution;
+mod params;
 mod search;
 mod simplex;
 mod stage;

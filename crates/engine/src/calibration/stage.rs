@@ -1,100 +1,25 @@
+//! The `calibrate` stage: its checks, its search and its tables.
+
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::Value;
-use talweg_core::error::{Error, Result, quoted};
-use talweg_core::quantity::{Count, Finite, Invalid, NonNegative, Positive};
+use talweg_core::error::{Error, Result};
+use talweg_core::quantity::{Invalid, Positive};
 use talweg_core::stage::{Family, InputHeadings, Port, Run, Setup, Stage, StageKind, Trial};
 use talweg_core::table::{Column, ColumnSpec, Heading, Kind, Row, Table, rows};
 use talweg_core::yaml::Node;
 
 use super::alternatives::{ROUNDS, alternatives};
+use super::comparison::{Comparison, TARGET};
+use super::params::{Params, Range};
 use super::search::{Effort, Method, WIDE_STEP, search};
 use super::trials::{Trials, Tried};
 
 pub const FAMILIES: &[Family] = &[Family { title: "Calibration", kinds: &[StageKind::of::<Calibrate>()] }];
 
-const TARGET: &str = "target";
 const MOST_PARAMETERS: usize = 50;
-
-/// Finds the parameters with which a pipeline's table comes closest to a target table.
-/// It also gives the range of each that fits about as well.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Params {
-    /// The pipeline to fit. Default: the file in which this stage is written.
-    pipeline: Option<String>,
-    /// Its table: `STAGE` or `STAGE.OUTPUT`.
-    table: String,
-    /// Parameters of that pipeline to hold at other values than its own.
-    #[serde(default)]
-    set: IndexMap<String, Value>,
-    /// The parameters to fit. `name.0` is an element of a list.
-    vary: IndexMap<String, Range>,
-    /// The columns, in both tables, that match each target row to one computed row.
-    #[serde(default)]
-    keys: Vec<String>,
-    /// The column, in both tables, to compare.
-    value: String,
-    /// A column of the target that weights each row's error.
-    weight: Option<String>,
-    /// Whether the mean `squared` or the mean `absolute` error is made least.
-    #[serde(default)]
-    loss: Loss,
-    /// Default: `global` if there are 100 evaluations or more for each parameter.
-    method: Option<Method>,
-    /// How far the global method first looks around its best point, as a share of each range. Lower it for a good
-    /// `start`. Default: 0.2.
-    step: Option<Positive>,
-    /// A set of values fits about as well if its loss is above the least by no more than this share of it.
-    #[serde(default = "default_tolerance")]
-    tolerance: NonNegative,
-    /// Points spread over the ranges first. The global method spreads at least a twentieth of its evaluations.
-    #[serde(default)]
-    search: u16,
-    /// The most runs of the pipeline in the search. The ranges take 32 more for each parameter.
-    #[serde(default = "default_evaluations")]
-    evaluations: Count<100_000>,
-}
-
-fn default_tolerance() -> NonNegative {
-    NonNegative::of(0.1)
-}
-
-fn default_evaluations() -> Count<100_000> {
-    Count::of(500)
-}
-
-#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Range {
-    /// The lowest value allowed.
-    min: Finite,
-    /// The highest value allowed.
-    max: Finite,
-    /// The first value tried. Default: the middle of the range.
-    start: Option<Finite>,
-}
-
-impl Range {
-    fn value(self, share: f64) -> f64 {
-        (self.min.get() + share * (self.max.get() - self.min.get())).clamp(self.min.get(), self.max.get())
-    }
-
-    fn first_share(self) -> f64 {
-        self.start.map_or(0.5, |start| (start.get() - self.min.get()) / (self.max.get() - self.min.get()))
-    }
-}
-
-#[derive(Clone, Copy, Default, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-enum Loss {
-    #[default]
-    Squared,
-    Absolute,
-}
 
 rows! {
     struct Fitted {
@@ -123,7 +48,7 @@ rows! {
         computed: f64,
     }
 
-    struct Outcome {
+    struct Fit {
         /// The weighted mean of the squared or absolute errors.
         loss: f64,
         /// How often the pipeline ran in the search.
@@ -139,10 +64,8 @@ pub struct Calibrate {
     identity: String,
     set: IndexMap<String, Value>,
     vary: Vec<(String, Range)>,
-    keys: Vec<String>,
-    value: String,
-    weight: Option<String>,
-    loss: Loss,
+    #[serde(flatten)]
+    comparison: Comparison,
     method: Method,
     step: f64,
     tolerance: f64,
@@ -163,7 +86,7 @@ impl Stage for Calibrate {
     const OUTPUTS: &'static [Port] = &[
         Port::of::<Fitted>("parameters", "Saved as CSV, this is a file for `params_from`."),
         Port::of::<Residual>("residuals", "The `keys`, then these."),
-        Port::of::<Outcome>("fit", "One row."),
+        Port::of::<Fit>("fit", "One row."),
         Port::open(
             "alternatives",
             "The sets in which a parameter has its `low` or `high`, with a column for each. Saved as CSV, this is a file for `sweep --from`.",
@@ -197,10 +120,7 @@ impl Stage for Calibrate {
             tolerance: params.tolerance.get(),
             set: params.set,
             vary: params.vary.into_iter().collect(),
-            keys: params.keys,
-            value: params.value,
-            weight: params.weight,
-            loss: params.loss,
+            comparison: Comparison { keys: params.keys, value: params.value, weight: params.weight, loss: params.loss },
             search: params.search,
             evaluations: params.evaluations.get(),
         };
@@ -219,10 +139,10 @@ impl Stage for Calibrate {
     }
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
-        for column in self.weight.iter().chain([&self.value]) {
+        for column in self.comparison.weight.iter().chain([&self.comparison.value]) {
             inputs.require(TARGET, column)?;
         }
-        let keys = self.keys.iter().map(|key| inputs.require(TARGET, key).cloned());
+        let keys = self.comparison.keys.iter().map(|key| inputs.require(TARGET, key).cloned());
         let residuals = keys.chain(Residual::COLUMNS.iter().map(ColumnSpec::heading).map(Ok)).collect::<Result<_>>()?;
         let sets = self.vary.iter().map(|(name, _)| Heading::new(name, Kind::Real)).collect();
         Ok(Some(vec![Self::OUTPUTS[0].headings(), residuals, Self::OUTPUTS[2].headings(), sets]))
@@ -230,8 +150,8 @@ impl Stage for Calibrate {
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
         let target = run.table(TARGET)?;
-        let wanted: Vec<f64> = target.values(&self.value, TARGET)?;
-        let weights = self.weights(target)?;
+        let wanted: Vec<f64> = target.values(&self.comparison.value, TARGET)?;
+        let weights = self.comparison.weights(target)?;
         // A pipeline that fails at the start is wrong. One that fails later has met a point to avoid.
         let start = self.vary.iter().map(|(name, range)| format!("`{name}` = {}", range.value(range.first_share())));
         let at_start = |error: Error| error.within(format!("at the start, {}", start.collect::<Vec<_>>().join(", ")));
@@ -239,10 +159,7 @@ impl Stage for Calibrate {
         run.progress.expect(self.evaluations + 4 * ROUNDS * self.vary.len());
         let loss = |point: &[f64]| {
             run.progress.advance(1);
-            let errors =
-                self.computed(target, point).ok()?.into_iter().zip(&wanted).map(|(found, wanted)| found - wanted);
-            let size = |error: f64| if matches!(self.loss, Loss::Squared) { error * error } else { error.abs() };
-            Some(errors.zip(&weights).map(|(error, weight)| weight * size(error)).sum())
+            Some(self.comparison.loss(&self.computed(target, point).ok()?, &wanted, &weights))
         };
         let trials = Trials::starting_at(&self.start(), &loss);
         let effort =
@@ -281,8 +198,8 @@ impl Stage for Calibrate {
 
         Ok(vec![
             Fitted::table(&fitted.collect::<Vec<_>>()),
-            target.select(&self.keys)?.beside(&Residual::table(&residuals))?,
-            Outcome::table(&[Outcome { loss: best.loss, evaluations, converged }]),
+            target.select(&self.comparison.keys)?.beside(&Residual::table(&residuals))?,
+            Fit::table(&[Fit { loss: best.loss, evaluations, converged }]),
             self.sets(&ends)?,
         ])
     }
@@ -303,6 +220,11 @@ impl Calibrate {
         self.inherited.iter().cloned().chain(set).chain(varied).collect()
     }
 
+    /// The pipeline's value for each row of the target.
+    fn computed(&self, target: &Table, point: &[f64]) -> Result<Vec<f64>> {
+        self.comparison.matched(target, &self.trial.table(&self.values(point))?)
+    }
+
     fn sets(&self, ends: &[[Tried; 2]]) -> Result<Table> {
         let mut points: Vec<&Vec<f64>> = Vec::new();
         for Tried { point, .. } in ends.iter().flatten() {
@@ -314,47 +236,5 @@ impl Calibrate {
             Column::of(&points.iter().map(|point| range.value(point[axis])).collect::<Vec<_>>())
         };
         Table::new(self.vary.iter().enumerate().map(|(axis, (name, range))| (name, column(axis, range))))
-    }
-
-    /// They sum to one.
-    fn weights(&self, target: &Table) -> Result<Vec<f64>> {
-        let weights = match &self.weight {
-            Some(column) => target.values(column, TARGET)?,
-            None => vec![NonNegative::of(1.0); target.len()],
-        };
-        let total: f64 = weights.iter().map(|weight| weight.get()).sum();
-        if total == 0.0 {
-            return Err(Error::input("there is nothing to fit")
-                .cause("the target has no row with a weight above zero")
-                .hint("give it at least one")
-                .in_input(TARGET, None));
-        }
-        Ok(weights.iter().map(|weight| weight.get() / total).collect())
-    }
-
-    /// The pipeline's value for each row of the target.
-    fn computed(&self, target: &Table, point: &[f64]) -> Result<Vec<f64>> {
-        let table = self.trial.table(&self.values(point))?;
-        let fitted = |error: Error| error.within("the fitted table");
-        let (values, groups) = (table.column(&self.value).map_err(fitted)?, table.groups(&self.keys).map_err(fitted)?);
-        let mut computed = vec![0.0; target.len()];
-        for (key, rows) in target.groups(&self.keys)? {
-            let found = groups.get(&key).map_or(&[][..], Vec::as_slice);
-            let value = if let [row] = found { values.cell(*row).number() } else { None };
-            let value = value.ok_or_else(|| {
-                Error::input("a row of the target has no single computed number")
-                    .cause(format!(
-                        "{} rows of the fitted table agree with it in the keys [{}]",
-                        found.len(),
-                        quoted(&self.keys)
-                    ))
-                    .hint("list in `keys` the columns that pick one row, and check that its value is a number")
-                    .in_input(TARGET, Some(rows[0]))
-            })?;
-            for row in rows {
-                computed[row] = value;
-            }
-        }
-        Ok(computed)
     }
 }

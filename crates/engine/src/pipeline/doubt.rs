@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::Finite;
-use talweg_core::random::{Seed, Stream};
+use talweg_core::random::Stream;
 use talweg_core::yaml::{ListOrMap, Location, Node};
 
 use crate::store::Hash;
@@ -127,7 +127,7 @@ impl Doubt {
 
     /// Each doubt has its own random numbers, so that declaring another leaves its draws as they are.
     pub fn draw(&self, seed: u64, replicate: usize) -> (String, Node) {
-        let seed = Seed::new(Hash::of_value(&(seed, "uncertain", &self.name)).first_bits());
+        let seed = Hash::seed_of(&(seed, "uncertain", &self.name));
         let value = self.law.draw(&mut seed.item(replicate as u64).stream());
         (self.name.clone(), Node::from_json(&value, &self.at))
     }

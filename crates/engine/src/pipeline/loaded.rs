@@ -10,7 +10,8 @@ use talweg_core::yaml::{Location, Scope};
 
 use super::build::Pipeline;
 use super::context::Context;
-use super::definition::{Definition, Trail};
+use super::definition::Definition;
+use super::nesting::Nesting;
 use super::overrides::{Overrides, Settable};
 use crate::catalogue::Catalogue;
 
@@ -29,7 +30,7 @@ pub struct LoadedPipeline {
 
 impl LoadedPipeline {
     pub fn load(source: &Source, inputs: &[Input], context: Context) -> Result<Self> {
-        let mut definition = Definition::load(&*context.files.open(source)?, &context, &mut Trail::default())?;
+        let mut definition = Definition::load(&*context.files.open(source)?, &context, &mut Nesting::default())?;
         for Input { stage, path } in inputs {
             let flag = format!("--input {stage}");
             definition.replace_file(stage, path, &flag).map_err(|error| error.at(&flag))?;

@@ -196,7 +196,7 @@ impl Recipe {
             labels: repeated.labels,
             by,
             streams,
-            seed: Seed::new(Hash::of_value(&(pipeline_seed, &**stream)).first_bits()),
+            seed: Hash::seed_of(&(pipeline_seed, &**stream)),
             hash: Hash::of_value(&canonical),
             canonical,
             params: read.iter().filter_map(|name| Some((name.to_string(), params.get(name)?.to_json()))).collect(),

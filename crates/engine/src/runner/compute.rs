@@ -4,13 +4,12 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use talweg_core::error::{Error, Result};
 use talweg_core::random::Seed;
-use talweg_core::stage::{Port, Progress, Replicate, Run};
-use talweg_core::table::{Key, Table, doubts};
+use talweg_core::stage::{Progress, Replicate, Run};
+use talweg_core::table::{Key, Table};
 
-use super::check;
 use super::groups::Grouping;
-use crate::pipeline::{Recipe, Role, Step, TableRef, Wire};
-use crate::store::Hash;
+use super::{check, slips};
+use crate::pipeline::{Recipe, Step};
 
 pub struct Computed {
     /// They follow the kind's outputs.
@@ -69,8 +68,7 @@ pub fn compute(
     let mut results = results.into_iter().collect::<Result<Vec<_>>>()?;
     let mut warnings = Vec::new();
     if within.is_none() {
-        warnings.extend(input_doubts(step, inputs));
-        warnings.extend(pooled_groups(step, inputs));
+        warnings.extend(slips::in_inputs(step, inputs));
         warnings.extend(first_of_each_kind(&results, named));
     }
     if labels.columns().len() == 0 {
@@ -83,44 +81,6 @@ pub fn compute(
         }
     };
     Ok(Computed { tables: (0..recipe.kind.outputs.len()).map(stack).collect::<Result<_>>()?, warnings })
-}
-
-fn input_doubts(step: &Step, inputs: &[Table]) -> Vec<Error> {
-    let of_port = |port: &Port| {
-        let index = step.inputs.iter().position(|wire| wire.name == port.name)?;
-        // A table whose columns are declared was computed, and holds no slip of a person's.
-        let TableRef { step: maker, output } = &step.inputs[index].table;
-        maker.recipe.kind.outputs[*output]
-            .columns
-            .is_empty()
-            .then(|| doubts(&inputs[index].without(&step.recipe.by), port.name, port.columns))
-    };
-    step.recipe.kind.inputs.iter().filter_map(of_port).flatten().collect()
-}
-
-/// An input that holds the results of several groups or repeats, which this stage would take for one sample.
-fn pooled_groups(step: &Step, inputs: &[Table]) -> Option<Error> {
-    let of_wire = |(wire, table): (&Wire, &Table)| {
-        let port = step.recipe.kind.inputs.iter().find(|port| port.name == wire.name && !port.columns.is_empty())?;
-        let maker = &wire.table.step.recipe;
-        let gathered = wire.table.step.replication.as_ref().filter(|own| matches!(own.role, Role::Gather));
-        let numbered = gathered.map(|own| own.column.as_str());
-        let is_pooled = |name: &&str| {
-            !step.recipe.by.iter().any(|own| own == name)
-                // A stage that is told of a `group` column keeps the groups apart by itself.
-                && step.recipe.with.get("group").is_none_or(|group| group.to_json() != *name)
-                && port.columns.iter().all(|column| column.name != *name)
-                && table.groups(&[name]).is_ok_and(|groups| groups.len() > 1)
-        };
-        let name = maker.by.iter().map(String::as_str).chain(maker.labels.names()).chain(numbered).find(is_pooled)?;
-        let doubt = Error::input(format!("the results for several values of `{name}` are pooled"))
-            .cause("the stage above ran for each of them, and this one takes all their rows together")
-            .hint(format!(
-                "add `by: {name}` here and in the stages below; to pool them, pass them through an `sql` stage"
-            ));
-        Some(doubt.in_input(&wire.name, None))
-    };
-    step.inputs.iter().zip(inputs).find_map(of_wire)
 }
 
 /// A slip that a thousand groups share is told once, for the first of them.
@@ -145,7 +105,7 @@ fn first_of_each_kind(parts: &[Computed], named: impl Fn(Error, usize) -> Error)
 fn seed(recipe: &Recipe, root: Seed, labels: &Table, part: usize) -> Result<Seed> {
     recipe.streams.iter().try_fold(root, |seed, name| {
         let value = Key::from(labels.column(name)?.cell(part)).cell().to_string();
-        Ok(seed.item(Hash::of(value.as_bytes()).first_bits()))
+        Ok(seed.labelled(&value))
     })
 }
 

@@ -9,9 +9,11 @@ pub mod needs;
 mod observer;
 mod paths;
 mod place;
+mod pool;
 mod replicate;
 mod schedule;
 mod session;
+mod slips;
 mod trial;
 mod warning;
 

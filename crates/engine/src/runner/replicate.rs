@@ -1,22 +1,20 @@
 //! Computes a step that stands for a stage in many replicates. `pipeline/replication.rs` describes its tables.
 
-use indexmap::IndexSet;
 use rayon::prelude::*;
 use talweg_core::error::{Error, Result};
-use talweg_core::random::Seed;
 use talweg_core::stage::{Progress, Replicate, Source, Varied};
 use talweg_core::table::{Cell, Column, Groups, Key, Row, Table};
 
 use super::compute::{Computed, InReplicate, compute};
+use super::pool::Pool;
 use crate::pipeline::{Recipe, Replication, Role, Step};
 use crate::store::Hash;
 
-const SCENARIO: &str = "scenario";
 /// With more left out, the ends of a 95 % interval are in doubt.
 const MOST_FAILED_SHARE: f64 = 0.02;
 
 /// One replicate's tables. It has none if it failed above this step.
-type Outcome = Result<Option<Vec<Table>>>;
+type ReplicateTables = Result<Option<Vec<Table>>>;
 
 pub fn replicate(
     step: &Step,
@@ -26,17 +24,17 @@ pub fn replicate(
 ) -> Result<Computed> {
     let column = &replication.column;
     let named = |name: &str| step.inputs.iter().position(|wire| wire.name == name).map(|index| &inputs[index]);
-    let outputs = step.recipe.kind.outputs;
+    let by_output = || step.recipe.kind.outputs.iter().map(|port| named(port.name));
     let tables = match &replication.role {
         Role::Repeat { recipes, record_seed } => {
             return repeated(step, replication, recipes, *record_seed, inputs, progress);
         }
         Role::Pool { scenarios, seed } => {
-            let pool = Pool::of(outputs.iter().map(|port| named(port.name)).collect())?;
-            let seed = Seed::new(Hash::of_value(&(seed, "pool")).first_bits());
+            let pool = Pool::of(by_output().collect())?;
+            let seed = Hash::seed_of(&(seed, "pool"));
             return stacked(replication, progress, |number| pool.draw(*scenarios, seed.item(number as u64)).map(Some));
         }
-        Role::Gather => inputs_by_port(step, inputs).map(|table| sound(table, column)).collect::<Result<_>>()?,
+        Role::Gather => by_output().flatten().map(|table| sound(table, column)).collect::<Result<_>>()?,
         Role::Compare { size_ratios } => {
             let set = |&(source, size_ratio): &(Source, f64)| {
                 let table = sound(named(source.name()).unwrap_or(&inputs[0]), column)?;
@@ -51,11 +49,6 @@ pub fn replicate(
         }
     };
     Ok(Computed { tables, warnings: Vec::new() })
-}
-
-fn inputs_by_port<'a>(step: &'a Step, inputs: &'a [Table]) -> impl Iterator<Item = &'a Table> {
-    let ports = step.recipe.kind.outputs.iter();
-    ports.filter_map(|port| Some(&inputs[step.inputs.iter().position(|wire| wire.name == port.name)?]))
 }
 
 fn unfilled(column: &str) -> Table {
@@ -82,7 +75,7 @@ fn repeated(
         None => Ok((table.clone(), None)),
     };
     let inputs: Vec<(Table, Option<Groups>)> = inputs.iter().enumerate().map(split).collect::<Result<_>>()?;
-    let record = record_seed.map(|seed| Seed::new(Hash::of_value(&(seed, "record")).first_bits()));
+    let record = record_seed.map(|seed| Hash::seed_of(&(seed, "record")));
     stacked(replication, progress, |number| {
         let own = |(table, groups): &(Table, Option<Groups>)| {
             let Some(groups) = groups else { return Some(table.clone()) };
@@ -102,7 +95,7 @@ fn repeated(
 fn stacked(
     replication: &Replication,
     progress: &dyn Progress,
-    run: impl Fn(usize) -> Outcome + Sync,
+    run: impl Fn(usize) -> ReplicateTables + Sync,
 ) -> Result<Computed> {
     let Replication { count, column, kept, .. } = replication;
     progress.expect(*count);
@@ -112,7 +105,7 @@ fn stacked(
         progress.advance(1);
         outcome
     };
-    let outcomes: Vec<Outcome> = (1..=*count).into_par_iter().map(kept_of).collect();
+    let outcomes: Vec<ReplicateTables> = (1..=*count).into_par_iter().map(kept_of).collect();
     let errors: Vec<(usize, &Error)> =
         (1..).zip(&outcomes).filter_map(|(number, own)| Some((number, own.as_ref().err()?))).collect();
     let first_error = errors.first().map(|&(number, error)| {
@@ -151,41 +144,4 @@ fn stacked(
             .hint("a short record, or a wide law under `uncertain`, can give a draw that this stage refuses")
     });
     Ok(Computed { tables: (0..kept.len()).map(stack).collect::<Result<_>>()?, warnings: warning.into_iter().collect() })
-}
-
-/// The scenarios of the base run, in each table of one stage.
-struct Pool<'a> {
-    tables: Vec<Option<(&'a Table, Groups)>>,
-    scenarios: IndexSet<Vec<Key>>,
-}
-
-impl<'a> Pool<'a> {
-    fn of(tables: Vec<Option<&'a Table>>) -> Result<Self> {
-        let grouped = |table: &'a Table| {
-            let lacks = |error: Error| error.hint("name under `pool` a stage whose tables have a column `scenario`");
-            Ok((table, table.groups(&[SCENARIO]).map_err(lacks)?))
-        };
-        let tables: Vec<_> = tables.into_iter().map(|table| table.map(grouped).transpose()).collect::<Result<_>>()?;
-        let scenarios = tables.iter().flatten().flat_map(|(_, groups)| groups.keys().cloned()).collect();
-        Ok(Self { tables, scenarios })
-    }
-
-    /// So many scenarios, or with zero as many as there are. They are numbered anew.
-    fn draw(&self, size: usize, seed: Seed) -> Result<Vec<Table>> {
-        let mut stream = seed.stream();
-        let size = if size == 0 { self.scenarios.len() } else { size };
-        let picks: Vec<&Vec<Key>> =
-            (0..size).filter_map(|_| self.scenarios.get_index(stream.index(self.scenarios.len()))).collect();
-        let drawn = |own: &Option<(&Table, Groups)>| {
-            let Some((table, groups)) = own else { return Ok(Table::default()) };
-            let mut rows = Vec::new();
-            let mut numbers = Vec::new();
-            for (number, &scenario) in (1_usize..).zip(&picks) {
-                rows.extend(groups.get(scenario).into_iter().flatten());
-                numbers.resize(rows.len(), number);
-            }
-            table.take(&rows).replacing(SCENARIO, Column::of(&numbers))
-        };
-        self.tables.iter().map(drawn).collect()
-    }
 }

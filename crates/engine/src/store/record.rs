@@ -6,6 +6,7 @@ use std::fmt;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
+use talweg_core::random::Seed;
 use talweg_core::table::Heading;
 
 /// A BLAKE3 hash. In records it is hexadecimal text.
@@ -21,6 +22,11 @@ impl Hash {
     /// Of a value's JSON, in which nesting and the ends of texts are explicit.
     pub fn of_value(value: &impl Serialize) -> Self {
         Self::of(&serde_json::to_vec(value).expect("keys are made of values that JSON can hold"))
+    }
+
+    /// The root of the random streams that a value names, such as a pipeline's seed and a stage's name.
+    pub fn seed_of(value: &impl Serialize) -> Seed {
+        Seed::new(Self::of_value(value).first_bits())
     }
 
     pub fn first_bits(self) -> u64 {
