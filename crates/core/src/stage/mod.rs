@@ -16,4 +16,4 @@ pub use replicate::{REPLICATES, Replicate, Source, Varied};
 pub use run::{Progress, Run, refused};
 pub use setup::Setup;
 pub use slips::Usual;
-pub use trial::{Model, OpenTrial, Trial};
+pub use trial::{Dependencies, OpenTrial, Trial};

@@ -8,7 +8,7 @@ use crate::table::Table;
 use crate::yaml::Node;
 
 /// All that the table depends on.
-pub struct Model {
+pub struct Dependencies {
     /// A hash that holds how each parameter enters each stage, as well as its value.
     pub identity: String,
     pub files: Vec<Arc<File>>,
@@ -17,7 +17,7 @@ pub struct Model {
 }
 
 pub trait Trial: Send + Sync {
-    fn model(&self, values: &[(String, Node)]) -> Result<Model>;
+    fn dependencies(&self, values: &[(String, Node)]) -> Result<Dependencies>;
     fn table(&self, values: &[(String, Node)]) -> Result<Table>;
 }
 

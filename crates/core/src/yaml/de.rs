@@ -11,23 +11,19 @@ use crate::error::Error;
 impl Node {
     /// The node as a typed value. An error gives the line and the path of keys.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        from_node(self)
+        T::deserialize(self).map_err(|mut mismatch| {
+            mismatch.path.reverse();
+            let path = mismatch.path.join(".");
+            let details = mismatch.error.details_mut();
+            details.problem = match (details.problem.as_str(), path.as_str()) {
+                ("", "") => "invalid value".to_owned(),
+                ("", path) => format!("invalid `{path}`"),
+                (problem, "") => problem.to_owned(),
+                (problem, path) => format!("{problem} in `{path}`"),
+            };
+            mismatch.error.at(&self.at)
+        })
     }
-}
-
-fn from_node<T: DeserializeOwned>(node: &Node) -> Result<T, Error> {
-    T::deserialize(node).map_err(|mut mismatch| {
-        mismatch.path.reverse();
-        let path = mismatch.path.join(".");
-        let details = mismatch.error.details_mut();
-        details.problem = match (details.problem.as_str(), path.as_str()) {
-            ("", "") => "invalid value".to_owned(),
-            ("", path) => format!("invalid `{path}`"),
-            (problem, "") => problem.to_owned(),
-            (problem, path) => format!("{problem} in `{path}`"),
-        };
-        mismatch.error.at(&node.at)
-    })
 }
 
 #[derive(Debug, thiserror::Error)]

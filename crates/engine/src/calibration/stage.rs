@@ -125,7 +125,7 @@ impl Stage for Calibrate {
             evaluations: params.evaluations.get(),
         };
         let model_of = |stage: &Self| {
-            stage.trial.model(&stage.values(&stage.start())).map_err(|error| error.at(setup.location("table")))
+            stage.trial.dependencies(&stage.values(&stage.start())).map_err(|error| error.at(setup.location("table")))
         };
         let mut model = model_of(&stage)?;
         if params.pipeline.is_none() {

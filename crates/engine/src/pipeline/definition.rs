@@ -13,7 +13,7 @@ use super::context::Context;
 use super::like::write_out_likes;
 use super::nesting::Nesting;
 use super::parameter_file::params_from;
-use super::recipe::Written;
+use super::recipe::WrittenStage;
 
 const DEFAULT_SEED: u64 = 1;
 const TOP_KEYS: &[&str] =
@@ -25,7 +25,7 @@ pub struct Definition {
     pub name: String,
     pub seed: Option<Node>,
     pub params: Scope,
-    pub stages: IndexMap<Arc<str>, Written>,
+    pub stages: IndexMap<Arc<str>, WrittenStage>,
     pub used: IndexMap<Arc<str>, Used>,
     pub replicates: Option<Node>,
     pub uncertain: IndexMap<Arc<str>, Entry>,
@@ -145,7 +145,7 @@ impl Definition {
                 .at(&entry.at));
         }
         entry.value.only_keys(STAGE_KEYS).map_err(|error| error.within(format!("stage `{name}`")))?;
-        let written = Written::new(entry.value.clone(), name.clone());
+        let written = WrittenStage::new(entry.value.clone(), name.clone());
         match self.stages.insert(name.clone(), written) {
             Some(first) => Err(Error::input(format!("the stage `{name}` is written twice"))
                 .cause(format!("it is also at {}", first.node.at))

@@ -6,11 +6,11 @@ use indexmap::IndexMap;
 use talweg_core::error::{Error, Result, quoted};
 use talweg_core::yaml::Entry;
 
-use super::recipe::Written;
+use super::recipe::WrittenStage;
 
 const MAX_CHAIN: usize = 16;
 
-type Stages = IndexMap<Arc<str>, Written>;
+type Stages = IndexMap<Arc<str>, WrittenStage>;
 
 /// Gives each stage all that it inherits.
 pub fn write_out_likes(stages: &mut Stages) -> Result<()> {

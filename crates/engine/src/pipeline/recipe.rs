@@ -19,7 +19,7 @@ use crate::catalogue::Code;
 use crate::store::Hash;
 
 /// A stage as written, with what it inherits.
-pub struct Written {
+pub struct WrittenStage {
     pub node: Node,
     /// Itself, then each stage that it is `like`, with the keys of `with` that each writes.
     pub lineage: Vec<(Arc<str>, Option<Node>)>,
@@ -27,7 +27,7 @@ pub struct Written {
     recipes: RwLock<Vec<Arc<Recipe>>>,
 }
 
-impl Written {
+impl WrittenStage {
     pub fn new(node: Node, name: Arc<str>) -> Self {
         Self { lineage: vec![(name, node.get("with").cloned())], node, recipes: RwLock::default() }
     }
@@ -86,7 +86,7 @@ struct Origin {
 
 impl Recipe {
     pub(super) fn of(
-        written: &Written,
+        written: &WrittenStage,
         params: &Scope,
         edits: Vec<Edit>,
         seed: u64,

@@ -9,13 +9,13 @@ use super::build::Pipeline;
 use super::doubt::Doubt;
 use super::edit;
 use super::overrides::Settable;
-use super::recipe::Written;
+use super::recipe::WrittenStage;
 use super::replicates::{Replicator, Scheme};
 use super::step::Step;
 
 impl Pipeline<'_> {
     /// A stage that is the replicates of another.
-    pub(super) fn gathered(&mut self, written: &Written, target: &Node, name: &str) -> Result<Step> {
+    pub(super) fn gathered(&mut self, written: &WrittenStage, target: &Node, name: &str) -> Result<Step> {
         written.node.only_keys(&["replicates_of", "count"])?;
         let count = written.node.get("count").map(|count| self.params.fill(count)?.parse()).transpose()?;
         self.replicated(target.as_text()?, |replicator| replicator.gathered(name.to_owned(), count))

@@ -8,7 +8,7 @@ use talweg_core::stage::{Companion, REPLICATES};
 use talweg_core::yaml::{Location, Node};
 
 use super::build::Pipeline;
-use super::recipe::{Recipe, Written};
+use super::recipe::{Recipe, WrittenStage};
 use super::step::{Step, TableRef, Wire};
 
 const MAX_CHAIN: usize = 2000;
@@ -45,7 +45,7 @@ impl Pipeline<'_> {
 
     fn wired(
         &mut self,
-        written: &Written,
+        written: &WrittenStage,
         own: &dyn Fn(Error) -> Error,
         placed: &dyn Fn(Error, &Location) -> Error,
     ) -> Result<(Arc<Recipe>, Vec<Wire>)> {

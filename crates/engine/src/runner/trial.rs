@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use talweg_core::error::{Error, Result};
 use talweg_core::files::{File, Files, Source};
-use talweg_core::stage::{Model, OpenTrial, Trial};
+use talweg_core::stage::{Dependencies, OpenTrial, Trial};
 use talweg_core::table::Table;
 use talweg_core::yaml::{Documents, Node};
 
@@ -24,7 +24,7 @@ struct InMemory {
 /// Reads a pipeline's files. `inputs` replace those of some `read` stages.
 pub fn load(catalogue: &'static Catalogue, source: &Source, inputs: &[Input]) -> Result<LoadedPipeline> {
     let files = Arc::new(Files::with_shipped(catalogue.shipped));
-    let trials = Trials { catalogue, files: files.clone(), outer: source.clone(), inputs: inputs.to_vec() };
+    let trials = InMemoryTrials { catalogue, files: files.clone(), outer: source.clone(), inputs: inputs.to_vec() };
     LoadedPipeline::load(
         source,
         inputs,
@@ -32,7 +32,7 @@ pub fn load(catalogue: &'static Catalogue, source: &Source, inputs: &[Input]) ->
     )
 }
 
-struct Trials {
+struct InMemoryTrials {
     catalogue: &'static Catalogue,
     files: Arc<Files>,
     /// The pipeline that holds the fit, and the files that replace its own.
@@ -40,7 +40,7 @@ struct Trials {
     inputs: Vec<Input>,
 }
 
-impl OpenTrial for Trials {
+impl OpenTrial for InMemoryTrials {
     fn open(&self, pipeline: &Source, table: &str) -> Result<Arc<dyn Trial>> {
         let context = Context {
             catalogue: self.catalogue,
@@ -71,7 +71,7 @@ impl InMemory {
 }
 
 impl Trial for InMemory {
-    fn model(&self, values: &[(String, Node)]) -> Result<Model> {
+    fn dependencies(&self, values: &[(String, Node)]) -> Result<Dependencies> {
         let mut pipeline = self.pipeline(values)?;
         let target = pipeline.table(&self.table)?;
         // The step's identity holds the values at one point, where two parameters may be equal. The stages as
@@ -81,7 +81,7 @@ impl Trial for InMemory {
         let written: Vec<_> = steps.iter().map(|step| step.recipe.written.to_json()).collect();
         let hashes: Vec<&String> = files.iter().map(|file| &file.hash).collect();
         let identity = Hash::of_value(&(target.step.identity, target.output, written, hashes, self.loaded.passed_on()));
-        Ok(Model { identity: identity.to_string(), files, params: pipeline.params_read().into_iter().collect() })
+        Ok(Dependencies { identity: identity.to_string(), files, params: pipeline.params_read().into_iter().collect() })
     }
 
     fn table(&self, values: &[(String, Node)]) -> Result<Table> {

@@ -11,7 +11,7 @@ use crate::stage::{Run, Setup};
 
 const MOST_FILES: usize = 10_000;
 
-pub struct Named {
+pub struct NamedFile {
     /// As the pipeline writes it.
     pub name: String,
     pub file: Arc<File>,
@@ -56,7 +56,7 @@ pub fn files(
     written: &[String],
     folder: &Path,
     setup: &Setup<'_>,
-) -> Result<Vec<Named>> {
+) -> Result<Vec<NamedFile>> {
     // A program with no `/` in its name is looked for on the PATH.
     let program = run.iter().take(1).filter(|name| name.contains(['/', '\\'])).map(String::as_str);
     let mut named: Vec<&str> = program.chain(run.iter().skip(1).flat_map(|argument| paths_in(argument))).collect();
@@ -69,7 +69,7 @@ pub fn files(
     });
     let is_written =
         |name: &str| written.iter().any(|written| tidy(Path::new(name)).starts_with(tidy(Path::new(written))));
-    let mut files: Vec<Named> = Vec::new();
+    let mut files: Vec<NamedFile> = Vec::new();
     for (key, names) in [("files", listed.iter().map(String::as_str).collect()), ("run", named)] {
         let mut expanded = Vec::new();
         names.into_iter().filter(|name| !is_written(name)).for_each(|name| expand(name, folder, &mut expanded));
@@ -82,16 +82,16 @@ pub fn files(
         let is_listed = key == "files";
         expanded.retain(|name| !is_written(name) && (is_listed || !listed.contains(name)));
         for name in expanded {
-            files.push(Named { file: setup.hashed_file(key, &name)?, name, is_listed });
+            files.push(NamedFile { file: setup.hashed_file(key, &name)?, name, is_listed });
         }
     }
     Ok(files)
 }
 
 /// If a file changed while the program ran, the key may not stand for what it read.
-pub fn check_unchanged(files: &[Named], run: &Run<'_>) -> Result<()> {
+pub fn check_unchanged(files: &[NamedFile], run: &Run<'_>) -> Result<()> {
     let now = Files::default();
-    for Named { name, file, is_listed } in files {
+    for NamedFile { name, file, is_listed } in files {
         if now.hash(&file.source).is_ok_and(|now| now.hash == file.hash) {
             continue;
         }

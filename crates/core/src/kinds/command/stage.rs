@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::named::{self, Named};
+use super::named::{self, NamedFile};
 use super::output;
 use super::process::Call;
 use crate::error::{Error, Result};
@@ -61,7 +61,7 @@ pub struct Command {
     format: Exchange,
     types: IndexMap<String, Kind>,
     #[serde(skip)]
-    files: Vec<Named>,
+    files: Vec<NamedFile>,
     #[serde(skip)]
     folder: PathBuf,
     #[serde(skip)]

@@ -7,7 +7,7 @@ use crate::table::heading::position;
 use crate::table::unit::{Measure, Quantity, Stated, Unit};
 
 /// A column as its file has it.
-pub struct Source<'a> {
+pub struct FileColumn<'a> {
     pub title: &'a str,
     /// Its cell in the row of units, if there is one.
     pub unit_cell: &'a str,
@@ -15,7 +15,7 @@ pub struct Source<'a> {
     pub group: &'a str,
 }
 
-impl Source<'_> {
+impl FileColumn<'_> {
     fn stated(&self) -> Stated {
         let stated = [Stated::of_cell(self.unit_cell), Stated::of_title(self.title), Stated::of_title(self.group)];
         let known = stated.iter().find(|stated| matches!(stated, Stated::Known(_)));
@@ -27,7 +27,7 @@ impl Source<'_> {
 }
 
 /// The unit that a new name asks for. Among talweg's columns, a share or a slope with no unit is a fraction.
-fn wanted(name: &str, source: &Source<'_>, from: Option<Measure>) -> Option<Measure> {
+fn wanted(name: &str, source: &FileColumn<'_>, from: Option<Measure>) -> Option<Measure> {
     let fits = |measure: &Measure| from.is_some_and(|from| from.unit.quantity == measure.unit.quantity);
     let is_fraction = |from: Measure| {
         name != source.title
@@ -46,7 +46,7 @@ fn wanted(name: &str, source: &Source<'_>, from: Option<Measure>) -> Option<Meas
 pub fn converted(
     column: Column,
     name: &str,
-    source: &Source<'_>,
+    source: &FileColumn<'_>,
     options: &Options,
     warnings: &mut Vec<Error>,
 ) -> Result<Column> {

@@ -26,12 +26,12 @@ pub fn typed_columns(rows: &[Row<'_>]) -> Vec<bool> {
     (0..widths.get(widths.len().saturating_sub(1) / 2).copied().unwrap_or(0)).map(is_typed).collect()
 }
 
-pub struct Search<'a> {
+pub struct HeaderSearch<'a> {
     pub rows: Vec<Row<'a>>,
     pub typed: Vec<bool>,
 }
 
-impl Search<'_> {
+impl HeaderSearch<'_> {
     fn typed_cells(&self, index: usize) -> impl Iterator<Item = &str> + Clone {
         let row = self.rows[index];
         self.typed.iter().enumerate().filter(|(_, typed)| **typed).map(move |(column, _)| row.cell(column))

@@ -3,13 +3,13 @@
 use super::column::{is_missing, is_value};
 use super::fault::{Fault, at_line};
 use super::grid::{Grid, Row};
-use super::header::{Search, holds_data, no_header, typed_columns, values_after_labels};
+use super::header::{HeaderSearch, holds_data, no_header, typed_columns, values_after_labels};
 use super::options::{Options, Separator};
 use super::rows::{is_formats, is_remark, is_rule, is_total, is_units, words};
 use crate::error::Error;
 
-/// The header is looked for within so many rows.
-const SAMPLE_ROWS: usize = 300;
+/// The header and the separator are looked for within so many rows.
+pub const SAMPLE_ROWS: usize = 300;
 
 #[derive(Default)]
 pub struct Layout {
@@ -59,7 +59,7 @@ impl Layout {
                 ..Self::default()
             });
         }
-        let search = Search { typed: typed_columns(&rows), rows };
+        let search = HeaderSearch { typed: typed_columns(&rows), rows };
         let (index, rival) = if stated.is_some() { (0, None) } else { search.header()? };
         let rival_line = rival.map(|rival| search.rows[rival].line);
         let header = search.rows[index];

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::convert::{Source, converted};
+use super::convert::{FileColumn, converted};
 use super::fault::{Fault, at_line, damaged_workbook};
 use super::grid::{self, Grid};
 use super::layout::Layout;
@@ -139,7 +139,7 @@ fn of_grid(grid: &Grid, separator: Option<Separator>, options: &Options) -> std:
         warnings.extend(cells[index].stray_points(&column));
         let [unit_cell, group] =
             [&layout.units, &layout.groups].map(|row| row.get(places[index]).map_or("", String::as_str));
-        let source = Source { title: &titles[index], unit_cell, group };
+        let source = FileColumn { title: &titles[index], unit_cell, group };
         columns.push(converted(column, &names[index], &source, options, &mut warnings).map_err(in_header)?);
     }
     let table = Table::new(names.iter().zip(columns)).map_err(in_header)?;
@@ -158,7 +158,7 @@ fn of_table(
     let names = renamed(&titles, &[], options)?;
     let mut columns = Vec::new();
     for (name, (title, column)) in names.iter().zip(table.columns()) {
-        let source = Source { title, unit_cell: units.get(title).map_or("", String::as_str), group: "" };
+        let source = FileColumn { title, unit_cell: units.get(title).map_or("", String::as_str), group: "" };
         columns.push((name, converted(retyped(column, name, options)?, name, &source, options, &mut warnings)?));
     }
     Ok(Sheet { table: Table::new(columns)?, warnings, header_line: 1, lines: Vec::new() })

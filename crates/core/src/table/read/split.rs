@@ -2,12 +2,10 @@
 
 use super::fault::{Fault, at_line};
 use super::grid::{Grid, MOST_CELLS, Origin, Row, too_large};
-use super::layout::Layout;
+use super::layout::{Layout, SAMPLE_ROWS};
 use super::options::{Options, Separator};
 use crate::error::Error;
 
-/// The rows on which the separator is chosen.
-const SAMPLE_ROWS: usize = 300;
 const SAMPLE_BYTES: usize = 1 << 20;
 const MARKS: [(Separator, char); 4] =
     [(Separator::Tab, '\t'), (Separator::Semicolon, ';'), (Separator::Bar, '|'), (Separator::Comma, ',')];

@@ -16,7 +16,7 @@ pub struct Habits {
     pub writes_na: bool,
 }
 
-pub struct Written<'a> {
+pub struct WrittenColumn<'a> {
     pub fields: Vec<&'a Field<'a>>,
     /// The input's column of the same name.
     pub source: Option<&'a Column>,
@@ -30,7 +30,7 @@ pub fn value(text: &str) -> Option<Cell<'static>> {
     text.parse().ok().map(Cell::Integer).or_else(real).or_else(boolean)
 }
 
-impl Written<'_> {
+impl WrittenColumn<'_> {
     /// An error is the first row that does not have the `stated` type.
     pub fn column(&self, stated: Option<Kind>) -> Result<Column, usize> {
         if let Some(kind) = stated {

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 
 use super::fields::{Field, Record, records};
-use super::kinds::{Habits, Written, value};
+use super::kinds::{Habits, WrittenColumn, value};
 use crate::error::{Error, Result};
 use crate::files::{File, text};
 use crate::table::column::{Cell, Column, Kind};
@@ -77,7 +77,7 @@ pub fn decode(file: &File, inputs: &[&Table], types: &IndexMap<String, Kind>) ->
         // R's row names are numbers in quotes.
         let habits = Habits { quotes_text: habits.quotes_text && !header.fields[index].text.is_empty(), ..habits };
         let written =
-            Written { fields: fields(index).collect(), source: source(name).map(|(_, column)| column), habits };
+            WrittenColumn { fields: fields(index).collect(), source: source(name).map(|(_, column)| column), habits };
         let stated = types.get(name).copied();
         let column = written.column(stated).map_err(|row| {
             let cause = format!("`{}` is not {}", rows[row].fields[index].text, stated.unwrap_or(Kind::Text));

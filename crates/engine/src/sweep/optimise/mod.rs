@@ -5,7 +5,7 @@
 
 mod fresh;
 mod goal;
-mod model;
+mod quadratic;
 mod run;
 mod search;
 mod space;

@@ -8,7 +8,7 @@ use serde_json::Value;
 use talweg_core::random::{Seed, Stream};
 
 use super::goal::{Goal, Score};
-use super::model::{Model, Observed};
+use super::quadratic::{Observed, Quadratic};
 use super::space::{Axis, Place, all_places};
 
 /// Radii are shares of each range.
@@ -34,7 +34,7 @@ pub struct Candidate {
 /// The candidates with one label and the same unordered values. Only within a family do measures vary smoothly.
 type Family = (String, Vec<u64>);
 
-struct Region {
+struct TrustRegion {
     radius: f64,
     /// The family's best when it last took a step.
     score: Score,
@@ -48,7 +48,7 @@ pub struct Search<'a> {
     goal: &'a Goal,
     evaluations: usize,
     tried: HashSet<String>,
-    regions: HashMap<Family, Region>,
+    regions: HashMap<Family, TrustRegion>,
     stream: Stream,
     scramble: u32,
     /// The points of the Sobol sequence that have been used.
@@ -164,7 +164,7 @@ impl<'a> Search<'a> {
         let mut is_open = false;
         for (rank, (family, members)) in families.into_iter().take(if is_early { RIVALS } else { 1 }).enumerate() {
             let score = self.score(&members[0]);
-            let region = self.regions.entry(family).or_insert(Region { radius: 2.0 * FIRST_RADIUS, score });
+            let region = self.regions.entry(family).or_insert(TrustRegion { radius: 2.0 * FIRST_RADIUS, score });
             region.radius =
                 if score < region.score { (1.2 * region.radius).min(FIRST_RADIUS) } else { region.radius / 2.0 };
             region.score = score;
@@ -185,7 +185,7 @@ impl<'a> Search<'a> {
             self.add(place);
         }
         // A step in any direction keeps the points from falling into a line, on which no model can be fitted.
-        if is_leader || members.len() <= Model::unknowns(self.axes.len()) {
+        if is_leader || members.len() <= Quadratic::unknowns(self.axes.len()) {
             let aside = self.scattered(&centre, radius);
             self.add(aside);
         }
@@ -216,7 +216,7 @@ impl<'a> Search<'a> {
         self.axes.iter().zip(centre).map(moved).collect()
     }
 
-    fn model(&self, members: &[Candidate], radius: f64) -> Option<Model> {
+    fn model(&self, members: &[Candidate], radius: f64) -> Option<Quadratic> {
         let (centre, others) = members.split_first()?;
         let observed = |other: &Candidate| {
             let offset = self.offset(centre, &self.places[other.point], radius);
@@ -225,7 +225,7 @@ impl<'a> Search<'a> {
             // A quadratic's error grows as the cube of the distance.
             Observed { offset, changes, weight: 1.0 / (squared * squared * squared) }
         };
-        Model::fit(&others.iter().map(observed).collect::<Vec<_>>())
+        Quadratic::fit(&others.iter().map(observed).collect::<Vec<_>>())
     }
 
     /// The best place within the region by the family's model, found by random steps that shrink.

@@ -14,8 +14,8 @@ use crate::pipeline::TableRef;
 use crate::runner::Plan;
 use crate::store::Hash;
 use crate::sweep::compute::{Wanted, steps_above};
+use crate::sweep::plan::SweepPlan;
 use crate::sweep::request::{Found, Sweep};
-use crate::sweep::survey::Survey;
 
 /// With no `--batch`, a round is cut into at most this many tasks, of at least so many items.
 const USUAL_TASKS: usize = 200;
@@ -33,11 +33,11 @@ struct Driver<'a> {
 pub fn run(
     sweep: &Sweep<'_>,
     cluster: &Cluster,
-    survey: &mut Survey,
+    plan: &mut SweepPlan,
     progress: &dyn Progress,
     log: &dyn Fn(&str),
 ) -> Result<()> {
-    let missing = survey.missing();
+    let missing = plan.missing();
     if missing.is_empty() {
         return Ok(());
     }
@@ -45,13 +45,13 @@ pub fn run(
     let mut driver = Driver { sweep, queue, progress, log, tasks: 0 };
     // A shared step that fails must not be tried again for each of its points.
     let mut failed: HashMap<Hash, Error> = HashMap::new();
-    for round in survey.shared_rounds() {
+    for round in plan.shared_rounds() {
         let mut items = Vec::new();
         for shared in round {
             let tables = sweep.targets(shared.point)?;
             for step in steps_above(&tables).filter(|step| shared.steps.contains(&step.identity)) {
-                let is_stored = Plan::of(sweep.store, std::slice::from_ref(step), &[])
-                    .is_ok_and(|plan| plan.stored(step).is_some());
+                let is_stored =
+                    Plan::of(sweep.store, std::slice::from_ref(step), &[]).is_ok_and(|own| own.stored(step).is_some());
                 let table = TableRef { step: step.clone(), output: 0 };
                 if !is_stored && failure(&failed, std::slice::from_ref(&table)).is_none() {
                     let wanted = Wanted { tables: vec![table], unstored: Vec::new() };
@@ -66,18 +66,18 @@ pub fn run(
     }
 
     let item = |&point: &usize| {
-        let wanted = survey.wanted(sweep, point)?;
+        let wanted = plan.wanted(sweep, point)?;
         failure(&failed, &wanted.tables).map_or_else(|| Ok(Item::of(&sweep.points.values[point], wanted)), Err)
     };
     let mut items = Vec::new();
     for (&point, item) in missing.iter().zip(missing.par_iter().map(item).collect::<Vec<_>>()) {
         match item {
             Ok(item) => items.push((point, item)),
-            Err(error) => survey.found[point] = Some(Err(error)),
+            Err(error) => plan.found[point] = Some(Err(error)),
         }
     }
     for ((point, _), found) in items.iter().zip(driver.compute(&items, "points")?) {
-        survey.found[*point] = Some(found);
+        plan.found[*point] = Some(found);
     }
     driver.queue.close();
     Ok(())

@@ -7,7 +7,7 @@ const SLOPE_RIDGE: f64 = 1e-10;
 const CURVE_RIDGE: f64 = 1e-7;
 
 /// For each measure, its change from the centre as a function of the move from it.
-pub struct Model {
+pub struct Quadratic {
     coefficients: Vec<Vec<f64>>,
 }
 
@@ -27,7 +27,7 @@ fn terms(offset: &[f64]) -> Vec<f64> {
     terms
 }
 
-impl Model {
+impl Quadratic {
     pub fn unknowns(axes: usize) -> usize {
         terms(&vec![0.0; axes]).len()
     }

@@ -12,17 +12,17 @@ use crate::pipeline::{Step, TableRef};
 use crate::runner::{Extent, Plan, Warning, needs};
 use crate::store::{Hash, RecordKind, StageRecord};
 
-pub struct Survey {
+pub struct SweepPlan {
     /// `None` for a point that is yet to be computed.
     pub found: Vec<Option<Found>>,
     /// The steps of all points, by identity, each after its inputs.
-    steps: IndexMap<Hash, Surveyed>,
+    steps: IndexMap<Hash, PlannedStep>,
     names: IndexSet<String>,
     /// The key of the record that each valid point has if some of its steps are not stored.
     records: Vec<Hash>,
 }
 
-struct Surveyed {
+struct PlannedStep {
     name: usize,
     inputs: Vec<usize>,
     /// The first of the missing points that need it, and their number.
@@ -62,10 +62,9 @@ pub struct Shared {
     pub steps: Vec<Hash>,
 }
 
-impl Survey {
+impl SweepPlan {
     pub fn of(sweep: &Sweep<'_>) -> Self {
-        let mut survey =
-            Self { found: Vec::new(), steps: IndexMap::new(), names: IndexSet::new(), records: Vec::new() };
+        let mut plan = Self { found: Vec::new(), steps: IndexMap::new(), names: IndexSet::new(), records: Vec::new() };
         let stored = |table: &TableRef| match table.step.is_pure {
             true => sweep.store.output_of(table.step.identity, table.output),
             // `--force` may have changed a result above it, so the keys are followed from the top.
@@ -83,14 +82,14 @@ impl Survey {
         for start in (0..sweep.points.len()).step_by(BATCH) {
             let batch: Vec<_> = (start..sweep.points.len().min(start + BATCH)).into_par_iter().map(look).collect();
             for (found, key, steps) in batch {
-                survey.records.extend(key);
+                plan.records.extend(key);
                 for step in steps {
-                    survey.add(step, found.is_none());
+                    plan.add(step, found.is_none());
                 }
-                survey.found.push(found);
+                plan.found.push(found);
             }
         }
-        survey
+        plan
     }
 
     fn add(&mut self, step: Outline, is_missing: bool) {
@@ -99,7 +98,7 @@ impl Survey {
             let name = self.names.insert_full(step.name).0;
             self.steps.insert(
                 step.identity,
-                Surveyed {
+                PlannedStep {
                     name,
                     inputs,
                     first: 0,
@@ -109,11 +108,11 @@ impl Survey {
                 },
             );
         }
-        let surveyed = &mut self.steps[&step.identity];
-        if surveyed.users == 0 {
-            surveyed.first = self.found.len();
+        let planned = &mut self.steps[&step.identity];
+        if planned.users == 0 {
+            planned.first = self.found.len();
         }
-        surveyed.users += usize::from(is_missing);
+        planned.users += usize::from(is_missing);
     }
 
     /// A point's tables, and which of the steps above them are not worth their files.
@@ -158,26 +157,26 @@ impl Survey {
         let is_warned = |identity: &Hash| stored.contains(identity) || unstored.contains_key(identity);
         let mut opened = vec![0; self.names.len()];
         let mut kinds: IndexMap<(usize, String), Warning> = IndexMap::new();
-        for (&identity, surveyed) in self.steps.iter().filter(|(identity, step)| step.is_doubted || is_warned(identity))
+        for (&identity, planned) in self.steps.iter().filter(|(identity, step)| step.is_doubted || is_warned(identity))
         {
-            opened[surveyed.name] += 1;
-            if opened[surveyed.name] > MOST_OPENED {
+            opened[planned.name] += 1;
+            if opened[planned.name] > MOST_OPENED {
                 continue;
             }
-            let tables = sweep.targets(surveyed.first_of_all).unwrap_or_default();
+            let tables = sweep.targets(planned.first_of_all).unwrap_or_default();
             let Some(step) = steps_above(&tables).find(|step| step.identity == identity) else { continue };
             let record = match unstored.get(&identity) {
                 Some(warnings) => Some(StageRecord { outputs: Vec::new(), warnings: warnings.clone() }),
                 None => sweep.store.record(RecordKind::Steps, identity).and_then(|key| sweep.store.result(key)),
             };
-            let is_shared = self.steps.values().filter(|other| other.name == surveyed.name).nth(1).is_none();
+            let is_shared = self.steps.values().filter(|other| other.name == planned.name).nth(1).is_none();
             for mut warning in Warning::of(step, record.as_ref()) {
                 let kind = warning.doubt.details().problem.replace(|c: char| c.is_ascii_digit(), "");
                 if !is_shared {
                     warning.doubt =
-                        warning.doubt.within(format!("first at {}", sweep.points.describe(surveyed.first_of_all)));
+                        warning.doubt.within(format!("first at {}", sweep.points.describe(planned.first_of_all)));
                 }
-                kinds.entry((surveyed.name, kind)).or_insert(warning);
+                kinds.entry((planned.name, kind)).or_insert(warning);
             }
         }
         kinds.into_values().collect()
