@@ -2,7 +2,7 @@
 #![cfg(unix)]
 
 use std::fs::{self, File};
-use std::os::unix::fs::symlink;
+use std::os::unix::fs::{PermissionsExt, symlink};
 use std::process::{Child, Command, Stdio};
 
 use crate::project::{Project, files_below, repository, signal, text};
@@ -150,4 +150,32 @@ fn a_large_sweep_stores_no_more_than_on_threads() {
     let records = |store: &str| files_below(&project.path(&format!("{store}/stages")));
     assert!(records(".talweg").len() == 200 && records(".talweg") == records("threads"));
     assert!(!project.path(".talweg/steps").exists());
+}
+
+#[test]
+fn replicates_that_the_points_share_run_as_on_threads() {
+    let project = project(&[]);
+    project.write(
+        "p.yaml",
+        "params: {years: 10, price: 1}
+replicates: 40
+uncertain: {years: {uniform: [9, 11]}}
+stages:
+  life: {uses: sql, with: {query: select $years * 1.0 as years}}
+  costs: {uses: sql, inputs: {t: life}, with: {query: 'select 1 as strategy, years * $price as cost_eur from t'}}
+  answer: {uses: answer, inputs: {table: costs}}",
+    );
+    let line = "sweep p.yaml --vary price=1,2 --collect answer --format csv";
+    let sweep = start(&project, project.command(&format!("{line} --executor slurm")));
+    let printed = text(&sweep.wait_with_output().unwrap().stdout);
+    assert_eq!(printed, project.ok(&format!("{line} --store threads")), "{}", project.read("said"));
+}
+
+#[test]
+fn the_jobs_folder_of_a_shared_store_is_open_to_its_other_users() {
+    let project = project(&[]);
+    fs::create_dir(project.path("store")).unwrap();
+    fs::set_permissions(project.path("store"), fs::Permissions::from_mode(0o777)).unwrap();
+    finished(&project, sweep(&project, "--store store"));
+    assert_eq!(project.path("store/talweg-jobs").metadata().unwrap().permissions().mode() & 0o777, 0o777);
 }

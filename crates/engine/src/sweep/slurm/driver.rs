@@ -41,7 +41,7 @@ pub fn run(
     if missing.is_empty() {
         return Ok(());
     }
-    let queue = Queue::open(cluster, &sweep.store.jobs_folder(), log)?;
+    let queue = Queue::open(cluster, sweep.store, log)?;
     let mut driver = Driver { sweep, queue, progress, log, tasks: 0 };
     // A shared step that fails must not be tried again for each of its points.
     let mut failed: HashMap<Hash, Error> = HashMap::new();
@@ -60,9 +60,7 @@ pub fn run(
             }
         }
         let results = driver.compute(&items, "shared stages")?;
-        failed.extend(
-            items.iter().zip(results).filter_map(|((_, item), found)| Some((item.identities[0], found.err()?))),
-        );
+        failed.extend(items.iter().zip(results).filter_map(|((_, item), found)| Some((item.identity(), found.err()?))));
     }
 
     let item = |&point: &usize| {
@@ -94,10 +92,8 @@ impl Driver<'_> {
         let by_point: Vec<&[(usize, Item)]> = items.chunk_by(|a, b| a.0 == b.0).collect();
         let usual = by_point.len().div_ceil(USUAL_TASKS.min(self.queue.array_limit)).max(FEWEST_ITEMS);
         let first = self.tasks;
-
         for batch in by_point.chunks(self.queue.cluster.batch.map_or(usual, usize::from)) {
             let items: Vec<Item> = batch.iter().copied().flatten().map(|(_, item)| item.clone()).collect();
-
             Task::of(self.sweep, items).write(self.queue.folder(), self.tasks)?;
             self.tasks += 1;
         }

@@ -12,6 +12,7 @@ use talweg_core::stop::OnStop;
 
 use super::cluster::Cluster;
 use super::commands::{Commands, Queued, Refusal, asked_clusters, call, submitted};
+use crate::store::Store;
 
 /// Its arguments are the program, the sweep's folder, and the file that lists the array's tasks.
 /// Removing that file withdraws the job, even one that Slurm queues only later.
@@ -71,11 +72,12 @@ fn pause(since: Instant) {
 }
 
 impl<'a> Queue<'a> {
-    pub fn open(cluster: &'a Cluster, jobs: &Path, log: &'a dyn Fn(&str)) -> Result<Self> {
+    pub fn open(cluster: &'a Cluster, store: &Store, log: &'a dyn Fn(&str)) -> Result<Self> {
         let mut commands = Commands { job_name: String::new(), clusters: asked_clusters(&cluster.sbatch) };
         let array_limit = commands.array_limit()?;
+        let jobs = &store.jobs_folder();
         let prepare = || {
-            fs::create_dir_all(jobs)?;
+            store.make_folder(jobs)?;
             let folder = tempfile::Builder::new().prefix("talweg-").rand_bytes(10).tempdir_in(jobs)?.keep();
             write_whole(&folder.join("task.sh"), SCRIPT.as_bytes()).map(|()| folder)
         };

@@ -13,7 +13,7 @@ use crate::catalogue::Catalogue;
 use crate::pipeline::{Input, LoadedPipeline, Overrides, Settable, TableRef};
 use crate::runner::load;
 use crate::store::{Hash, Store};
-use crate::sweep::compute::{Wanted, compute};
+use crate::sweep::compute::{Wanted, compute, steps_above};
 use crate::sweep::points;
 use crate::sweep::request::{BATCH, Found, Sweep};
 
@@ -27,6 +27,8 @@ pub struct Task {
     set: Vec<String>,
     seed: Option<u64>,
     names: Vec<String>,
+    /// The sweep's own. Each item's tables are among them, or above them.
+    tables: Vec<String>,
     items: Vec<Item>,
 }
 
@@ -34,15 +36,20 @@ pub struct Task {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Item {
     values: Vec<Value>,
-    tables: Vec<String>,
-    pub identities: Vec<Hash>,
+    /// Each by its step's identity and its output, since the steps that the runner adds have no name in the pipeline.
+    tables: Vec<(Hash, usize)>,
     unstored: Vec<Hash>,
 }
 
 impl Item {
     pub fn of(values: &[Value], Wanted { tables, unstored }: Wanted) -> Self {
-        let identities = tables.iter().map(|table| table.step.identity).collect();
-        Self { values: values.to_vec(), tables: tables.iter().map(TableRef::name).collect(), identities, unstored }
+        let tables = tables.iter().map(|table| (table.step.identity, table.output)).collect();
+        Self { values: values.to_vec(), tables, unstored }
+    }
+
+    /// That of the step which gives its first table.
+    pub fn identity(&self) -> Hash {
+        self.tables[0].0
     }
 }
 
@@ -50,7 +57,7 @@ fn results_path(task: &Path) -> PathBuf {
     task.with_extension("done")
 }
 
-pub fn path(folder: &Path, task: usize) -> PathBuf {
+fn path(folder: &Path, task: usize) -> PathBuf {
     folder.join(format!("{task}.json"))
 }
 
@@ -74,6 +81,7 @@ impl Task {
             set: sweep.overrides.assignments.clone(),
             seed: sweep.overrides.seed,
             names: sweep.points.names.clone(),
+            tables: sweep.tables.clone(),
             items,
         }
     }
@@ -108,13 +116,12 @@ impl Task {
             overrides.values.push(points::change(name, &loaded.location(name, "")?, value));
         }
         let mut pipeline = loaded.pipeline(&overrides)?;
-        let tables = item.tables.iter().map(|name| pipeline.table(name)).collect::<Result<Vec<_>>>()?;
-        let is_same = tables.iter().map(|table| &table.step.identity).eq(&item.identities);
-        if is_same {
-            Ok(Wanted { tables, unstored: item.unstored.clone() })
-        } else {
-            Err(changed("the pipeline or one of its files"))
-        }
+        let collected = self.tables.iter().map(|name| pipeline.table(name)).collect::<Result<Vec<_>>>()?;
+        let find = |&(identity, output): &(Hash, usize)| {
+            let step = steps_above(&collected).find(|step| step.identity == identity);
+            Ok(TableRef { step: step.ok_or_else(|| changed("the pipeline or one of its files"))?.clone(), output })
+        };
+        Ok(Wanted { tables: item.tables.iter().map(find).collect::<Result<_>>()?, unstored: item.unstored.clone() })
     }
 }
 
