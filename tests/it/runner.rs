@@ -217,3 +217,22 @@ fn a_threshold_reruns_no_routing_and_a_price_no_simulation() {
     assert!(after_price.iter().any(|(name, _)| name == "costs"));
     assert!(after_price.iter().all(|(_, kind)| kind != "maintenance"), "{after_price:?}");
 }
+
+#[test]
+fn another_file_reaches_the_stages_that_inherit_the_old_one() {
+    let project = Project::new(
+        "stages:
+  first: {uses: read, with: {path: 1.csv}}
+  renamed: {like: first, with: {columns: {y: x}}}
+  own: {like: first, with: {path: 1.csv}}",
+    );
+    project.write("1.csv", "x\n1\n").write("2.csv", "x\n2\n").write("3.csv", "x\n3\n");
+    for (stage, column, flags, expected) in [
+        ("renamed", "y", "--input first=2.csv", 2.0),
+        ("renamed", "y", "--set first=2.csv", 2.0),
+        ("renamed", "y", "--input renamed=3.csv --input first=2.csv", 3.0),
+        ("own", "x", "--input first=2.csv", 1.0),
+    ] {
+        assert_eq!(numbers(&project.table(&format!("show p.yaml {stage} {flags}")), column), [expected], "{flags}");
+    }
+}

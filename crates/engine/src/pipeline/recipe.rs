@@ -43,9 +43,14 @@ impl WrittenStage {
 
     /// An edit reaches the stages that are `like` its own, as it would in the file.
     pub fn takes(&self, edit: &Edit) -> bool {
-        let is_written = |with: &Option<Node>| with.as_ref().is_some_and(|with| with.get(&edit.path[0]).is_some());
-        let decides = self.lineage.iter().find(|(name, with)| **name == edit.stage || is_written(with));
-        decides.is_some_and(|(name, _)| **name == edit.stage)
+        self.takes_key(&edit.stage, &edit.path[0])
+    }
+
+    /// Whether a key of its `with` is that of `stage`: it is that stage, or it inherits the key from it.
+    pub fn takes_key(&self, stage: &str, key: &str) -> bool {
+        let is_written = |with: &Option<Node>| with.as_ref().is_some_and(|with| with.get(key).is_some());
+        let decides = self.lineage.iter().find(|(name, with)| **name == *stage || is_written(with));
+        decides.is_some_and(|(name, _)| **name == *stage)
     }
 }
 

@@ -11,6 +11,7 @@ use talweg_core::yaml::{Location, Node};
 use super::definition::Definition;
 use super::edit;
 use super::overrides::Settable;
+use super::recipe::WrittenStage;
 
 impl Settable for Definition {
     /// A parameter of that name wins over a stage.
@@ -50,21 +51,28 @@ impl Settable for Definition {
 }
 
 impl Definition {
-    /// Points a `read` stage at another file. `stage` starts with `NAME/` if it is in a pipeline that this one uses.
+    /// Points a `read` stage at another file, with those that inherit its own by `like`. `stage` starts with `NAME/` if
+    /// it is in a pipeline that this one uses.
     pub fn replace_file(&mut self, stage: &str, path: &Path, flag: &str) -> Result<()> {
         if let Some((name, rest)) = stage.split_once('/') {
             let index =
                 self.used.get_index_of(name).ok_or_else(|| Error::unknown("used pipeline", name, self.used.keys()))?;
             return self.used[index].definition.replace_file(rest, path, flag);
         }
-        let Some(written) = self.stages.get_mut(stage).filter(|written| written.reads_file()) else {
+        if !self.stages.get(stage).is_some_and(WrittenStage::reads_file) {
             let readers = self.stages.iter().filter(|(_, written)| written.reads_file()).map(|(name, _)| name);
             return Err(Error::unknown("`read` stage", stage, readers));
-        };
-        let at = Location { flag: Some(flag.into()), ..written.node.at.clone() };
+        }
         // In a path, `${` is no parameter.
         let path = files::resolved(path).to_string_lossy().replace("${", "$${");
-        written.node = written.node.edited(&["with".into(), "path".into()], &Node::text(&path, &at))?;
+        for (name, written) in self.stages.iter_mut().filter(|(_, written)| written.takes_key(stage, "path")) {
+            let at = Location { flag: Some(flag.into()), ..written.node.at.clone() };
+            written.node = written.node.edited(&["with".into(), "path".into()], &Node::text(&path, &at))?;
+            // It now has a file of its own, which a later `--input` for the stage that it is like must leave.
+            if **name == *stage {
+                written.lineage[0].1 = written.node.get("with").cloned();
+            }
+        }
         Ok(())
     }
 }
