@@ -1,4 +1,4 @@
-use crate::project::{Project, numbers};
+use crate::project::{Project, numbers, text};
 
 const FIT: &str = "
 params: {line: [0, 0]}
@@ -58,4 +58,31 @@ fn a_fit_is_the_same_on_any_thread_count_and_its_alternatives_can_be_swept() {
     project
         .edit("p.yaml", "value: y", "value: y\n      evaluations: 9")
         .refuses("show p.yaml fit --strict", &["has not converged"]);
+}
+
+#[test]
+fn a_fit_sees_all_that_the_run_changes_in_its_own_pipeline() {
+    let project = Project::new(
+        "params: {slope: 1, source: plain, scale: 1}
+stages:
+  target: {uses: sql, with: {query: select 12 as y}}
+  plain: {uses: read, with: {path: x.csv}}
+  scaled: {uses: sql, inputs: {t: plain}, with: {query: select x * $scale as x from t}}
+  model: {uses: sql, inputs: {t: $source}, with: {query: select $slope * x as y from t}}
+  fit: {uses: calibrate, inputs: {target: target}, with: {table: model, value: y, vary: {slope: {min: 0, max: 10}}}}",
+    );
+    project.write("x.csv", "x\n2\n").write("other.csv", "x\n4\n");
+    // The slope is 12 / x. The fit is exact, so only the simplex's last digits differ.
+    let is = |table, slopes: &[f64]| {
+        let found = numbers(&table, "value");
+        let is_near = found.iter().zip(slopes).all(|(found, slope)| (found - slope).abs() < 2e-3);
+        assert!(is_near && found.len() == slopes.len(), "{found:?} for {slopes:?}");
+    };
+    is(project.table("show p.yaml fit"), &[6.0]);
+    is(project.table("show p.yaml fit --set plain[1].x=3"), &[4.0]);
+    is(project.table("show p.yaml fit --set plain=other.csv"), &[3.0]);
+    is(project.table("show p.yaml fit --set source=scaled --set scale=3"), &[2.0]);
+    let swept = project.output("sweep p.yaml --vary plain[1].x=3,6 --collect fit --format json");
+    is(serde_json::from_slice(&swept.stdout).unwrap(), &[4.0, 2.0]);
+    assert!(!text(&swept.stderr).contains("does not depend"));
 }

@@ -43,6 +43,8 @@ pub trait Stage: Serialize + Send + Sync + Sized + 'static {
     const FITS_RECORD: bool = false;
     /// Whether the runner gives it, as the input `replicates`, the replicates of its first input.
     const TAKES_REPLICATES: bool = false;
+    /// Whether it computes a pipeline's table itself, through `Setup::trial`, and so may read `Setup::changes`.
+    const RUNS_TRIALS: bool = false;
     /// False if the stage may give another result for one key, as a program can, when it is forced to run again.
     const PURE: bool = true;
     /// Whether inputs of any other name may be wired.

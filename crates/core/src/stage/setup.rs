@@ -15,6 +15,8 @@ pub struct Setup<'a> {
     /// The stage's `with`, its parameters filled in.
     pub with: &'a Node,
     pub scope: &'a Scope,
+    /// What this run changes beside the parameters, as `--set` names it: a stage's key, a cell or a file.
+    pub changes: &'a [(String, Node)],
     pub files: &'a Files,
     pub documents: &'a Documents,
     pub trials: &'a dyn OpenTrial,

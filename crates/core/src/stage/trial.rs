@@ -17,6 +17,8 @@ pub struct Dependencies {
 }
 
 pub trait Trial: Send + Sync {
+    /// Whether the pipeline has what `--set` would call `name`.
+    fn has(&self, name: &str) -> bool;
     fn dependencies(&self, values: &[(String, Node)]) -> Result<Dependencies>;
     fn table(&self, values: &[(String, Node)]) -> Result<Table>;
 }

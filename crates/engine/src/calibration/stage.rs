@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, Positive};
-use talweg_core::stage::{Family, InputHeadings, Port, Run, Setup, Stage, StageKind, Trial};
+use talweg_core::stage::{Dependencies, Family, InputHeadings, Port, Run, Setup, Stage, StageKind, Trial};
 use talweg_core::table::{Column, ColumnSpec, Heading, Kind, Row, Table, rows};
 use talweg_core::yaml::Node;
 
@@ -71,7 +71,7 @@ pub struct Calibrate {
     tolerance: f64,
     search: u16,
     evaluations: usize,
-    /// This run's values of the parameters that the table reads, when it is a table of this pipeline.
+    /// For a table of this pipeline: this run's values of the parameters that it reads, and its changes to stages.
     #[serde(skip)]
     inherited: Vec<(String, Node)>,
     #[serde(skip)]
@@ -93,6 +93,7 @@ impl Stage for Calibrate {
         ),
     ];
     const DRAWS: bool = true;
+    const RUNS_TRIALS: bool = true;
     const PURE: bool = false;
     type Params = Params;
 
@@ -124,17 +125,12 @@ impl Stage for Calibrate {
             search: params.search,
             evaluations: params.evaluations.get(),
         };
-        let model_of = |stage: &Self| {
-            stage.trial.dependencies(&stage.values(&stage.start())).map_err(|error| error.at(setup.location("table")))
-        };
-        let mut model = model_of(&stage)?;
         if params.pipeline.is_none() {
-            let current = |name: &String| Some((name.clone(), setup.scope.lookup(name).ok()?.clone()));
-            stage.inherited = model.params.iter().filter_map(current).collect();
-            model = model_of(&stage)?;
+            stage.inherit(setup)?;
         }
-        setup.opened.borrow_mut().extend(model.files);
-        stage.identity = model.identity;
+        let dependencies = stage.dependencies(setup)?;
+        setup.opened.borrow_mut().extend(dependencies.files);
+        stage.identity = dependencies.identity;
         Ok(stage)
     }
 
@@ -206,6 +202,25 @@ impl Stage for Calibrate {
 }
 
 impl Calibrate {
+    fn dependencies(&self, setup: &Setup<'_>) -> Result<Dependencies> {
+        self.trial.dependencies(&self.values(&self.start())).map_err(|error| error.at(setup.location("table")))
+    }
+
+    /// A parameter's value can wire another stage, which reads further parameters. So it goes on until none is new.
+    fn inherit(&mut self, setup: &Setup<'_>) -> Result<()> {
+        self.inherited = setup.changes.iter().filter(|(name, _)| self.trial.has(name)).cloned().collect();
+        loop {
+            let mut read = self.dependencies(setup)?.params;
+            read.retain(|name| self.inherited.iter().all(|(known, _)| known != name));
+            let current = |name: String| Some((name.clone(), setup.scope.lookup(&name).ok()?.clone()));
+            let new: Vec<(String, Node)> = read.into_iter().filter_map(current).collect();
+            if new.is_empty() {
+                return Ok(());
+            }
+            self.inherited.extend(new);
+        }
+    }
+
     fn start(&self) -> Vec<f64> {
         self.vary.iter().map(|(_, range)| range.first_share()).collect()
     }

@@ -12,6 +12,7 @@ use super::context::Context;
 use super::definition::Definition;
 use super::edit::{self, Edit};
 use super::overrides::Overrides;
+use super::recipe::Changes;
 use super::step::{Step, TableRef};
 
 /// `wiring.rs` and `uncertainty.rs` add the methods that build its steps.
@@ -24,6 +25,7 @@ pub struct Pipeline<'a> {
     pub seed: u64,
     pub(super) overrides: Overrides,
     pub(super) edits: Vec<Edit>,
+    pub(super) changes: Changes,
     /// This pipeline with the uncertain values of each replicate, once they are needed.
     pub(super) drawn: Option<Vec<Pipeline<'a>>>,
     used: HashMap<&'a str, Pipeline<'a>>,
@@ -44,6 +46,8 @@ impl<'a> Pipeline<'a> {
                 params.set(name, value.clone()).map_err(|error| error.at(&value.at))?;
             }
         }
+        let changes = overrides.values.iter().filter(|(name, _)| params.get(edit::head(name)).is_none());
+        let changes = changes.cloned().collect();
         let params = params.watched();
         let own_seed = definition.seed(&params);
         let seed = overrides.seed.map_or(own_seed, Ok)?;
@@ -55,6 +59,7 @@ impl<'a> Pipeline<'a> {
             seed,
             overrides: overrides.clone(),
             edits,
+            changes,
             drawn: None,
             used: HashMap::new(),
             built: HashMap::new(),
@@ -105,6 +110,8 @@ impl<'a> Pipeline<'a> {
         let head = edit::head(name);
         match head.split_once('/') {
             _ if self.params.get(head).is_some() => self.params_read().contains(head),
+            // The stages that a fit runs are not built here.
+            _ if self.built.values().any(|step| step.recipe.kind.runs_trials) => true,
             Some((used, _)) => self.used.get(used).is_some_and(|own| own.depends_on(&name[used.len() + 1..])),
             None if name == REPLICATES => self.drawn.is_some(),
             None => {

@@ -80,12 +80,16 @@ pub struct Recipe {
     origin: Origin,
 }
 
+/// What a run changes beside the parameters, in any stage.
+pub type Changes = Arc<[(String, Node)]>;
+
 /// What a recipe was built from, beside the stage as written.
 #[derive(Clone)]
 struct Origin {
     stream: Arc<str>,
     params: Scope,
     edits: Vec<Edit>,
+    changes: Changes,
     seed: u64,
 }
 
@@ -94,17 +98,24 @@ impl Recipe {
         written: &WrittenStage,
         params: &Scope,
         edits: Vec<Edit>,
+        changes: &Changes,
         seed: u64,
         context: &Context,
     ) -> Result<Arc<Self>> {
         /// Enough for the values of one axis of a sweep's grid.
         const KEPT: usize = 16;
-        let origin = |edits| Origin { stream: written.stream().clone(), params: params.clone(), edits, seed };
+        let origin = |edits| Origin {
+            stream: written.stream().clone(),
+            params: params.clone(),
+            edits,
+            changes: changes.clone(),
+            seed,
+        };
         if !edits.is_empty() {
             return Ok(Arc::new(Self::build(&written.node, origin(edits), context)?));
         }
         let kept = written.recipes.read().unwrap_or_else(PoisonError::into_inner);
-        if let Some(found) = kept.iter().find(|recipe| recipe.holds_for(params, seed)) {
+        if let Some(found) = kept.iter().find(|recipe| recipe.holds_for(params, changes, seed)) {
             return Ok(found.clone());
         }
         drop(kept);
@@ -116,9 +127,10 @@ impl Recipe {
         Ok(recipe)
     }
 
-    fn holds_for(&self, params: &Scope, seed: u64) -> bool {
+    fn holds_for(&self, params: &Scope, changes: &Changes, seed: u64) -> bool {
         let same = |(name, value): (&String, &Value)| params.get(name).is_some_and(|node| node.to_json() == *value);
-        (!self.kind.draws || self.origin.seed == seed) && self.params.iter().all(same)
+        let sees_changes = self.kind.runs_trials && !(changes.is_empty() && self.origin.changes.is_empty());
+        !sees_changes && (!self.kind.draws || self.origin.seed == seed) && self.params.iter().all(same)
     }
 
     /// The same stage, with other values for some keys of its `with`.
@@ -132,7 +144,7 @@ impl Recipe {
     }
 
     fn build(node: &Node, origin: Origin, context: &Context) -> Result<Self> {
-        let Origin { stream, params, edits, seed: pipeline_seed } = &origin;
+        let Origin { stream, params, edits, changes, seed: pipeline_seed } = &origin;
         let scope = params.watched();
         let uses = scope.fill(node.get("uses").ok_or_else(|| {
             Error::input("`uses` is missing")
@@ -151,6 +163,7 @@ impl Recipe {
             repeats.push((kind.prepare)(&Setup {
                 with: &with,
                 scope,
+                changes,
                 files: &context.files,
                 documents: &context.documents,
                 trials: &*context.trials,

@@ -50,7 +50,7 @@ impl Pipeline<'_> {
         placed: &dyn Fn(Error, &Location) -> Error,
     ) -> Result<(Arc<Recipe>, Vec<Wire>)> {
         let edits = self.edits.iter().filter(|edit| written.takes(edit)).cloned().collect();
-        let recipe = Recipe::of(written, &self.params, edits, self.seed, self.context).map_err(own)?;
+        let recipe = Recipe::of(written, &self.params, edits, &self.changes, self.seed, self.context).map_err(own)?;
         let mut inputs = Vec::new();
         let mut replicates = None;
         for (name, reference, at) in self.wanted_inputs(&written.node, &recipe).map_err(own)? {

@@ -11,7 +11,7 @@ use talweg_core::yaml::{Documents, Node};
 
 use super::execute::execute;
 use crate::catalogue::Catalogue;
-use crate::pipeline::{Context, Input, LoadedPipeline, Overrides, Pipeline, Step};
+use crate::pipeline::{Context, Input, LoadedPipeline, Overrides, Pipeline, Settable, Step};
 use crate::store::Hash;
 
 struct InMemory {
@@ -71,6 +71,10 @@ impl InMemory {
 }
 
 impl Trial for InMemory {
+    fn has(&self, name: &str) -> bool {
+        self.loaded.location(name, "").is_ok()
+    }
+
     fn dependencies(&self, values: &[(String, Node)]) -> Result<Dependencies> {
         let mut pipeline = self.pipeline(values)?;
         let target = pipeline.table(&self.table)?;
