@@ -133,3 +133,17 @@ fn a_running_total_is_told() {
     let rows: String = (1..20).map(|rank| format!("{}-06-01,{}\n", 2000 + rank, 300 * rank * rank)).collect();
     project.write("e.csv", format!("date,volume_m3\n{rows}")).refuses("show p.yaml fit --strict", &["running total"]);
 }
+
+#[test]
+fn groups_named_by_text_in_one_input_and_by_numbers_in_another_are_told() {
+    let project = Project::new(
+        "stages:
+  dams: {uses: read, with: {path: dams.csv}}
+  repairs: {uses: read, with: {path: repairs.csv}}
+  counts: {uses: sql, by: dam, inputs: {a: dams, b: repairs}, with: {query: select count(*) as repairs from b}}",
+    );
+    project.write("dams.csv", "dam,height_m\n1,4\n1bis,3\n").write("repairs.csv", "dam,cost_eur\n1,500\n");
+    project.refuses("show p.yaml counts --strict", &["no group of `dam`", "types: {dam: text}"]);
+    project.edit("p.yaml", "repairs.csv", "repairs.csv, types: {dam: text}");
+    assert_eq!(numbers(&project.table("show p.yaml counts --strict"), "repairs"), [1.0, 0.0]);
+}

@@ -2,13 +2,13 @@
 
 use talweg_core::error::Error;
 use talweg_core::stage::Port;
-use talweg_core::table::{Table, doubts};
+use talweg_core::table::{Kind, Table, doubts};
 
 use crate::pipeline::{Role, Step, TableRef, Wire};
 
 /// `inputs` follows `step.inputs`.
 pub fn in_inputs(step: &Step, inputs: &[Table]) -> impl Iterator<Item = Error> + use<> {
-    in_columns(step, inputs).into_iter().chain(pooled_groups(step, inputs))
+    in_columns(step, inputs).into_iter().chain(pooled_groups(step, inputs)).chain(unmatched_groups(step, inputs))
 }
 
 fn in_columns(step: &Step, inputs: &[Table]) -> Vec<Error> {
@@ -47,4 +47,20 @@ fn pooled_groups(step: &Step, inputs: &[Table]) -> Option<Error> {
         Some(doubt.in_input(&wire.name, None))
     };
     step.inputs.iter().zip(inputs).find_map(of_wire)
+}
+
+/// One name such as `3bis` makes a file's column text, and its `1` is then not another file's number 1.
+fn unmatched_groups(step: &Step, inputs: &[Table]) -> Option<Error> {
+    step.recipe.by.iter().find_map(|name| {
+        let input_where = |is_so: fn(Kind) -> bool| {
+            let has = |table: &Table| table.find(name).is_some_and(|column| !column.is_empty() && is_so(column.kind()));
+            inputs.iter().position(has).map(|index| &step.inputs[index].name)
+        };
+        let of_text = input_where(|kind| kind == Kind::Text)?;
+        let of_numbers = input_where(Kind::is_number)?;
+        let doubt = Error::input(format!("no group of `{name}` has rows of both `{of_text}` and `{of_numbers}`"))
+            .cause("the column is text in the first, and numbers in the second")
+            .hint(format!("give the `read` stage of `{of_numbers}` the key `types: {{{name}: text}}`"));
+        Some(doubt.in_input(of_numbers, None))
+    })
 }
