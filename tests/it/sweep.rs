@@ -218,3 +218,12 @@ fn a_large_sweep_has_the_rows_and_the_warnings_of_a_small_one() {
     assert!(sweep(2, "small").lines().all(|line| large.lines().any(|own| own == line)));
     assert_eq!(sweep(200, "large"), large);
 }
+
+#[test]
+fn a_key_in_another_case_is_not_taken_for_the_result() {
+    let project = options();
+    project.edit("p.yaml", "  cheapest:", "  # cheapest:");
+    project.ok("sweep p.yaml --vary a=1,9 --collect costs --by Kind --out out");
+    let page = project.read("out/report.html");
+    assert!(page.contains("has the lowest cost"), "{page}");
+}

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use talweg_core::error::{Error, Result};
-use talweg_core::table::{Column, Key, Table};
+use talweg_core::table::{Column, Key, Table, position};
 
 use crate::store::Store;
 use crate::sweep::points::Points;
@@ -84,8 +84,9 @@ impl Collected {
 
     /// The first column of numbers after the keys.
     pub fn first_result(&self, keys: &[String]) -> Option<String> {
-        let results = self.own.without(keys);
-        results.columns().find(|(_, column)| column.kind().is_number()).map(|(name, _)| name.to_owned())
+        let is_key = |index: usize| keys.iter().any(|key| position(self.own.names(), key) == Some(index));
+        let mut results = self.own.columns().enumerate().filter(|&(index, _)| !is_key(index));
+        results.find(|(_, (_, column))| column.kind().is_number()).map(|(_, (name, _))| name.to_owned())
     }
 
     pub fn series(&self, keys: &[String], value: &str) -> Result<Series> {
