@@ -61,9 +61,26 @@ impl Limits {
         Err(too_large(cause, FEWER_PAIRS))
     }
 
+    pub fn visits(&self) -> usize {
+        self.visits
+    }
+
     pub fn visit(&mut self, rows: usize) -> Outcome<()> {
         self.visits = self.visits.saturating_add(rows);
-        if self.visits <= MOST_VISITS {
+        self.check_room_for(0)
+    }
+
+    /// Refuses a subquery early, if the runs that are left would pass the limit at the pace of a sample of them.
+    /// The sample's dearest tenth counts as nothing, so that a few unusual runs refuse no query.
+    pub fn check_pace(&self, visits_of_sample: &mut [usize], runs_left: usize) -> Outcome<()> {
+        let runs = visits_of_sample.len();
+        visits_of_sample.sort_unstable();
+        let usual = visits_of_sample[..runs - runs / 10].iter().sum::<usize>() / runs;
+        self.check_room_for(usual.saturating_mul(runs_left))
+    }
+
+    fn check_room_for(&self, rows: usize) -> Outcome<()> {
+        if self.visits.saturating_add(rows) <= MOST_VISITS {
             return Ok(());
         }
         let cause = format!("it goes through more than the limit of {} million rows in all", MOST_VISITS / MILLION);

@@ -14,6 +14,17 @@ use crate::scalar::keys::{Labels, membership};
 use crate::scalar::operators::EQUAL;
 use crate::scalar::series::{UNNAMED, of_booleans, of_numbers};
 
+/// So many runs of a subquery tell how long all of them would take.
+const SAMPLE_RUNS: usize = 50;
+
+/// The groups that have rows. Multiples of the golden ratio spread any first few of them evenly over the table.
+fn scattered(groups: &Groups) -> Vec<&[IdxSize]> {
+    const GOLDEN_SHARE: u32 = 0x9e37_79b9;
+    let mut order: Vec<usize> = (0..groups.slices.len()).collect();
+    order.sort_by_key(|&index| (index as u32).wrapping_mul(GOLDEN_SHARE));
+    order.into_iter().map(|index| groups.group(index)).filter(|members| !members.is_empty()).collect()
+}
+
 impl Executor<'_> {
     pub fn answer(&mut self, index: usize, asking: &Scalar, rows: &Rows, live: Live<'_>) -> Outcome<Series> {
         let subquery = &self.program.subqueries[index];
@@ -31,7 +42,10 @@ impl Executor<'_> {
         let bound_before = self.outer.len();
         let mut answers = Series::new_empty(UNNAMED, &asking.ty.polars());
         let mut answer_of_row = vec![None; rows.len];
-        for members in (0..groups.slices.len()).map(|index| groups.group(index)).filter(|members| !members.is_empty()) {
+        let runs = scattered(&groups);
+        let mut visits_of_runs = Vec::new();
+        for &members in &runs {
+            let visits_before = self.limits.visits();
             self.outer.extend(
                 subquery.outer.iter().copied().zip(outer.iter().map(|values| values.slice(members[0].into(), 1))),
             );
@@ -41,6 +55,10 @@ impl Executor<'_> {
                 answer_of_row[row as usize] = Some((answers.len() + place.min(answer.len() - 1)) as IdxSize);
             }
             answers.append(&answer)?;
+            visits_of_runs.push(self.limits.visits() - visits_before);
+            if visits_of_runs.len() == SAMPLE_RUNS {
+                self.limits.check_pace(&mut visits_of_runs, runs.len() - SAMPLE_RUNS)?;
+            }
         }
         self.repeats = repeated;
         gather(&answers.rechunk(), &of_numbers(&answer_of_row))

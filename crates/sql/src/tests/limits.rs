@@ -26,6 +26,11 @@ fn a_runaway_query_is_refused_with_its_limit() {
             "select sum(n * 1.0) over (rows between 20000 preceding and 20000 following) from t".to_owned(),
             "1000 million rows",
         ),
+        ("select (select count(*) from t b where b.n < a.n) from t a".to_owned(), "1000 million rows"),
+        (
+            "select (select count(*) from t b where b.n % 2 = a.n % 2 and b.n < a.n) from t a".to_owned(),
+            "1000 million rows",
+        ),
         ("select array_length(array_agg(n) over (order by n)) from t".to_owned(), "10 million rows"),
         ("select lpad('', 1000000000, 'x')".to_owned(), "250 MB"),
         ("select lpad('', 100000, 'x') from t".to_owned(), "250 MB"),
@@ -52,6 +57,13 @@ fn large_queries_within_the_limits_run() {
             "select max(s) from (select sum(n * 1.0) over (rows between current row and unbounded following) s from t)"
                 .to_owned(),
             1_250_025_000,
+        ),
+        // The first run goes through 45,000 rows and keeps 9. Each of the 5,000 others has one.
+        (
+            "select sum((select count(*) from t b where greatest(b.n, 45000) = a.n and b.n > a.n - 9)) from t a \
+             where n >= 45000"
+                .to_owned(),
+            5009,
         ),
         ("select sum(length('a' || n)) from t".to_owned(), 288_894),
         (format!("select 0{}", " + 1".repeat(999)), 999),
