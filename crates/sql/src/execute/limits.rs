@@ -87,3 +87,19 @@ impl Limits {
         Err(too_large(cause, FEWER_PAIRS))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pace_is_that_of_the_usual_runs() {
+        let is_refused = |dear_runs: usize, runs_left: usize| {
+            let mut sample = [100; 50];
+            sample[..dear_runs].fill(50 * MILLION);
+            Limits::of(&[]).check_pace(&mut sample, runs_left).is_err()
+        };
+        // Five dear runs of the fifty count as nothing. A sixth adds a million rows to each run that is left.
+        assert!(!is_refused(5, MILLION) && !is_refused(6, 999) && is_refused(6, 1000));
+    }
+}

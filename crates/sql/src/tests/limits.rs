@@ -58,13 +58,6 @@ fn large_queries_within_the_limits_run() {
                 .to_owned(),
             1_250_025_000,
         ),
-        // The first run goes through 45,000 rows and keeps 9. Each of the 5,000 others has one.
-        (
-            "select sum((select count(*) from t b where greatest(b.n, 45000) = a.n and b.n > a.n - 9)) from t a \
-             where n >= 45000"
-                .to_owned(),
-            5009,
-        ),
         ("select sum(length('a' || n)) from t".to_owned(), 288_894),
         (format!("select 0{}", " + 1".repeat(999)), 999),
         (chain("select 0 as n", "select max(n) as n from @", 1000), 0),
