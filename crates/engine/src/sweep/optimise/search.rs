@@ -34,10 +34,25 @@ pub struct Candidate {
 /// The candidates with one label and the same unordered values. Only within a family do measures vary smoothly.
 type Family = (String, Vec<u64>);
 
+/// Where a family's next steps may go.
 struct TrustRegion {
     radius: f64,
     /// The family's best when it last took a step.
+    centre: Place,
     score: Score,
+}
+
+impl TrustRegion {
+    /// After a gain, the radius is twice the move that made it, so that short moves close the region in. After none,
+    /// it halves.
+    fn follow(&mut self, centre: Place, score: Score) {
+        let moved = centre.iter().zip(&self.centre).map(|(to, from)| (to - from).abs()).fold(0.0, f64::max);
+        let radius = match score < self.score {
+            true => (2.0 * moved).clamp(self.radius / 4.0, 2.0 * self.radius).min(FIRST_RADIUS),
+            false => self.radius / 2.0,
+        };
+        *self = Self { radius, centre, score };
+    }
 }
 
 pub struct Search<'a> {
@@ -164,11 +179,9 @@ impl<'a> Search<'a> {
         let mut is_open = false;
         for (rank, (family, members)) in families.into_iter().take(if is_early { RIVALS } else { 1 }).enumerate() {
             let score = self.score(&members[0]);
-            let region = self.regions.entry(family).or_insert(TrustRegion { radius: 2.0 * FIRST_RADIUS, score });
-            region.radius =
-                if score < region.score { (1.2 * region.radius).min(FIRST_RADIUS) } else { region.radius / 2.0 };
-            region.score = score;
-            let radius = region.radius;
+            let centre = self.places[members[0].point].clone();
+            let region = self.regions.entry(family).and_modify(|region| region.follow(centre.clone(), score));
+            let radius = region.or_insert(TrustRegion { radius: FIRST_RADIUS, centre, score }).radius;
             if radius >= LAST_RADIUS {
                 is_open = true;
                 self.step(&members, radius, rank == 0);
@@ -193,7 +206,7 @@ impl<'a> Search<'a> {
             return;
         }
         // A step up to a curved limit often passes it, where a shorter one does not.
-        if let Some(place) = modelled {
+        if let Some(place) = modelled.filter(|_| !self.goal.constraints.is_empty()) {
             let ends = self.axes.iter().zip(centre.iter().zip(place));
             self.add(ends.map(|(axis, (from, to))| axis.snapped(from + 0.7 * (to - from))).collect());
         }
@@ -216,16 +229,23 @@ impl<'a> Search<'a> {
         self.axes.iter().zip(centre).map(moved).collect()
     }
 
+    /// Fitted to the points within two radii, and to the nearest others only where those are too few. However small
+    /// its weight, a far point would rule the fit where a measure grows fast, as it does along a logarithmic range.
     fn model(&self, members: &[Candidate], radius: f64) -> Option<Quadratic> {
         let (centre, others) = members.split_first()?;
+        // A quadratic's error grows as the cube of the distance.
+        let weight_at = |squared: f64| 1.0 / (squared * squared * squared);
         let observed = |other: &Candidate| {
             let offset = self.offset(centre, &self.places[other.point], radius);
             let squared = offset.iter().map(|length| length * length).sum::<f64>().max(1.0);
             let changes = other.measures.iter().zip(&centre.measures).map(|(own, centre)| own - centre).collect();
-            // A quadratic's error grows as the cube of the distance.
-            Observed { offset, changes, weight: 1.0 / (squared * squared * squared) }
+            Observed { offset, changes, weight: weight_at(squared) }
         };
-        Quadratic::fit(&others.iter().map(observed).collect::<Vec<_>>())
+        let mut points: Vec<Observed> = others.iter().map(observed).collect();
+        points.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        let near = points.partition_point(|point| point.weight >= weight_at(2.0 * 2.0));
+        points.truncate(near.max(2 * Quadratic::unknowns(self.axes.len())));
+        Quadratic::fit(&points)
     }
 
     /// The best place within the region by the family's model, found by random steps that shrink.

@@ -89,6 +89,15 @@ fn a_row_that_wins_only_near_its_own_optimum() {
 }
 
 #[test]
+fn a_bowl_and_a_limit_on_a_logarithmic_range() {
+    // Each is least at x = 3. The tolerance on the bowl is 0.02 in x.
+    for range in ["x=0.01..100:log", "x=0.001..1000:log"] {
+        finds(&[range], &[], |at| vec![vec![(at[0] - 3.0).powi(2)]], 0, 0.0, 4e-4);
+        finds(&[range], &["g>=9"], |at| vec![vec![at[0], at[0] * at[0]]], 0, 3.0, 0.01);
+    }
+}
+
+#[test]
 fn fresh_seeds_give_students_interval_and_a_paired_gap() {
     let finalist =
         |shift: f64| [Some(1.0), None, Some(2.0), Some(6.0)].map(|own| own.map(|own| vec![own + shift, own])).to_vec();
