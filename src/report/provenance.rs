@@ -78,8 +78,7 @@ pub fn stage_infos(study: &Study, stages: &[StageReport]) -> Vec<StageInfo> {
 
 /// The runner names the steps that it adds `STAGE (…)` or `STAGE OUTPUT (…)`.
 fn repeated_stage(step: &Step) -> Option<String> {
-    let is_added = step.replication.is_some() && step.name.ends_with(')');
-    step.name.split_once(' ').filter(|_| is_added).map(|(stage, _)| stage.to_owned())
+    step.name.split_once(' ').filter(|_| step.name.ends_with(')')).map(|(stage, _)| stage.to_owned())
 }
 
 fn stage_info(source: &Source, stage: &StageReport) -> StageInfo {

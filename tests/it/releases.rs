@@ -51,11 +51,14 @@ fn each_stage_kind_keeps_its_keys_inputs_outputs_and_columns() {
             "| " => _ = today.entry(place.clone()).or_default().insert(name.to_owned()),
             _ => {}
         }
-        today.entry(place.clone()).or_default();
+        // The reference gives a family of columns, such as `cov_NAME`, in words.
+        let families = line.split('`').filter(|word| word.ends_with("_NAME")).map(str::to_owned);
+        today.entry(place.clone()).or_default().extend(families);
     }
     for (place, names) in released("kind") {
         let found = today.get(&place).unwrap_or_else(|| panic!("`{place}` is gone"));
-        has_all(&place, &names, |name| found.contains(name));
+        let family = |name: &str| format!("{}_NAME", name.split('_').next().unwrap());
+        has_all(&place, &names, |name| found.contains(name) || found.contains(&family(name)));
     }
 }
 

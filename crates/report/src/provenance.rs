@@ -84,7 +84,7 @@ pub struct StageInfo {
     /// The stages that it reads.
     pub inputs: Vec<String>,
     pub outputs: Vec<OutputInfo>,
-    /// For a step that the runner has added: the stage whose replicates it computes.
+    /// For a step that the runner has added: the stage that it runs again, in replicates or with other keys.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub repeats: Option<String>,
     /// The pipeline's parameters that it reads.

@@ -19,7 +19,7 @@ use crate::catalogue::Code;
 use crate::store::Hash;
 
 /// A stage as written, with what it inherits.
-pub struct Written {
+pub struct WrittenStage {
     pub node: Node,
     /// Itself, then each stage that it is `like`, with the keys of `with` that each writes.
     pub lineage: Vec<(Arc<str>, Option<Node>)>,
@@ -27,7 +27,7 @@ pub struct Written {
     recipes: RwLock<Vec<Arc<Recipe>>>,
 }
 
-impl Written {
+impl WrittenStage {
     pub fn new(node: Node, name: Arc<str>) -> Self {
         Self { lineage: vec![(name, node.get("with").cloned())], node, recipes: RwLock::default() }
     }
@@ -43,9 +43,14 @@ impl Written {
 
     /// An edit reaches the stages that are `like` its own, as it would in the file.
     pub fn takes(&self, edit: &Edit) -> bool {
-        let is_written = |with: &Option<Node>| with.as_ref().is_some_and(|with| with.get(&edit.path[0]).is_some());
-        let decides = self.lineage.iter().find(|(name, with)| **name == edit.stage || is_written(with));
-        decides.is_some_and(|(name, _)| **name == edit.stage)
+        self.takes_key(&edit.stage, &edit.path[0])
+    }
+
+    /// Whether a key of its `with` is that of `stage`: it is that stage, or it inherits the key from it.
+    pub fn takes_key(&self, stage: &str, key: &str) -> bool {
+        let is_written = |with: &Option<Node>| with.as_ref().is_some_and(|with| with.get(key).is_some());
+        let decides = self.lineage.iter().find(|(name, with)| **name == *stage || is_written(with));
+        decides.is_some_and(|(name, _)| **name == *stage)
     }
 }
 
@@ -75,31 +80,42 @@ pub struct Recipe {
     origin: Origin,
 }
 
+/// What a run changes beside the parameters, in any stage.
+pub type Changes = Arc<[(String, Node)]>;
+
 /// What a recipe was built from, beside the stage as written.
 #[derive(Clone)]
 struct Origin {
     stream: Arc<str>,
     params: Scope,
     edits: Vec<Edit>,
+    changes: Changes,
     seed: u64,
 }
 
 impl Recipe {
     pub(super) fn of(
-        written: &Written,
+        written: &WrittenStage,
         params: &Scope,
         edits: Vec<Edit>,
+        changes: &Changes,
         seed: u64,
         context: &Context,
     ) -> Result<Arc<Self>> {
         /// Enough for the values of one axis of a sweep's grid.
         const KEPT: usize = 16;
-        let origin = |edits| Origin { stream: written.stream().clone(), params: params.clone(), edits, seed };
+        let origin = |edits| Origin {
+            stream: written.stream().clone(),
+            params: params.clone(),
+            edits,
+            changes: changes.clone(),
+            seed,
+        };
         if !edits.is_empty() {
             return Ok(Arc::new(Self::build(&written.node, origin(edits), context)?));
         }
         let kept = written.recipes.read().unwrap_or_else(PoisonError::into_inner);
-        if let Some(found) = kept.iter().find(|recipe| recipe.holds_for(params, seed)) {
+        if let Some(found) = kept.iter().find(|recipe| recipe.holds_for(params, changes, seed)) {
             return Ok(found.clone());
         }
         drop(kept);
@@ -111,9 +127,10 @@ impl Recipe {
         Ok(recipe)
     }
 
-    fn holds_for(&self, params: &Scope, seed: u64) -> bool {
+    fn holds_for(&self, params: &Scope, changes: &Changes, seed: u64) -> bool {
         let same = |(name, value): (&String, &Value)| params.get(name).is_some_and(|node| node.to_json() == *value);
-        (!self.kind.draws || self.origin.seed == seed) && self.params.iter().all(same)
+        let sees_changes = self.kind.runs_trials && !(changes.is_empty() && self.origin.changes.is_empty());
+        !sees_changes && (!self.kind.draws || self.origin.seed == seed) && self.params.iter().all(same)
     }
 
     /// The same stage, with other values for some keys of its `with`.
@@ -127,7 +144,7 @@ impl Recipe {
     }
 
     fn build(node: &Node, origin: Origin, context: &Context) -> Result<Self> {
-        let Origin { stream, params, edits, seed: pipeline_seed } = &origin;
+        let Origin { stream, params, edits, changes, seed: pipeline_seed } = &origin;
         let scope = params.watched();
         let uses = scope.fill(node.get("uses").ok_or_else(|| {
             Error::input("`uses` is missing")
@@ -146,6 +163,7 @@ impl Recipe {
             repeats.push((kind.prepare)(&Setup {
                 with: &with,
                 scope,
+                changes,
                 files: &context.files,
                 documents: &context.documents,
                 trials: &*context.trials,
@@ -196,7 +214,7 @@ impl Recipe {
             labels: repeated.labels,
             by,
             streams,
-            seed: Seed::new(Hash::of_value(&(pipeline_seed, &**stream)).first_bits()),
+            seed: Hash::seed_of(&(pipeline_seed, &**stream)),
             hash: Hash::of_value(&canonical),
             canonical,
             params: read.iter().filter_map(|name| Some((name.to_string(), params.get(name)?.to_json()))).collect(),

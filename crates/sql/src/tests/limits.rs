@@ -26,6 +26,11 @@ fn a_runaway_query_is_refused_with_its_limit() {
             "select sum(n * 1.0) over (rows between 20000 preceding and 20000 following) from t".to_owned(),
             "1000 million rows",
         ),
+        ("select (select count(*) from t b where b.n < a.n) from t a".to_owned(), "1000 million rows"),
+        (
+            "select (select count(*) from t b where b.n % 2 = a.n % 2 and b.n < a.n) from t a".to_owned(),
+            "1000 million rows",
+        ),
         ("select array_length(array_agg(n) over (order by n)) from t".to_owned(), "10 million rows"),
         ("select lpad('', 1000000000, 'x')".to_owned(), "250 MB"),
         ("select lpad('', 100000, 'x') from t".to_owned(), "250 MB"),
