@@ -6,6 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::project::{Project, files_below, repository, text};
 
+const OPERATIONS: [&str; 3] = ["minor", "major", "corrective"];
+
 /// For each line that starts with `sort`: the rest of its place, and its names.
 fn released(sort: &str) -> Vec<(String, Vec<String>)> {
     let lists = files_below(&repository().join("tests/releases"));
@@ -51,14 +53,29 @@ fn each_stage_kind_keeps_its_keys_inputs_outputs_and_columns() {
             "| " => _ = today.entry(place.clone()).or_default().insert(name.to_owned()),
             _ => {}
         }
-        // The reference gives a family of columns, such as `cov_NAME`, in words.
-        let families = line.split('`').filter(|word| word.ends_with("_NAME")).map(str::to_owned);
-        today.entry(place.clone()).or_default().extend(families);
+        today.entry(place.clone()).or_default();
     }
     for (place, names) in released("kind") {
         let found = today.get(&place).unwrap_or_else(|| panic!("`{place}` is gone"));
-        let family = |name: &str| format!("{}_NAME", name.split('_').next().unwrap());
-        has_all(&place, &names, |name| found.contains(name) || found.contains(&family(name)));
+        // The reference cannot list the columns that are named after a user's operations. The next test has them.
+        let is_of_an_operation =
+            |name: &str| !place.ends_with("with") && OPERATIONS.iter().any(|own| name.contains(own));
+        has_all(&place, &names, |name| found.contains(name) || is_of_an_operation(name));
+    }
+}
+
+#[test]
+fn the_papers_operations_keep_their_columns() {
+    let project = Project::empty();
+    for (table, pattern) in [
+        ("basin maintenance.operations --set scenarios=20", "cov_{}"),
+        ("basin direct.operations --set scenarios=20", "cov_{}"),
+        ("basin costs --set scenarios=20", "{}_eur"),
+        ("faucon-cascade cascade.operations", "cov_{}"),
+        ("faucon-cascade neglect.neglect --set neglect_histories=20", "{}"),
+    ] {
+        let first = &project.table(&format!("show {table} --set histories=40"))[0];
+        has_all(table, &OPERATIONS.map(|own| pattern.replace("{}", own)), |column| first.get(column).is_some());
     }
 }
 
