@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::project::{Project, numbers};
+use crate::slips::warns;
 
 const PIPELINE: &str = "\
 stages:
@@ -123,4 +124,38 @@ fn at_its_break_even_exposure_a_strategy_is_worth_nothing() {
     let at = |column| show("decision", &format!("--set asset_value_eur_per_m2={}", value_eur_per_m2(column)));
     assert!(first(&at("break_even_eur"), "npv_eur").abs() < 1e-3);
     assert!((first(&at("maintenance_break_even_eur"), "ratio_to_no_maintenance") - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn routed_events_are_checked_and_a_state_that_none_finds_takes_the_fuller_neighbour() {
+    let project = Project::new(
+        "stages:
+  events: {uses: read, with: {path: events.csv}}
+  losses: {uses: read, with: {path: losses.csv}}
+  risk:
+    uses: volume_risk
+    inputs: {events: events, losses: losses}
+    with: {thresholds_m3: [400, 700], scenarios: 1, horizon_years: 10}
+  peaks:
+    uses: outflow_peaks
+    inputs: {events: events}
+    with: {thresholds_m3: [400, 700], scenarios: 1, horizon_years: 10, periods_years: [10]}
+",
+    );
+    let header = "volume_m3,released_m3,stored_m3,peak_in_m3s,peak_out_m3s";
+    project.write("events.csv", format!("{header}\n0,0,0,0,0\n1000,200,800,10,2\n1000,900,900,10,9\n"));
+    project.write("losses.csv", "volume_m3,loss_eur\n1000,5000\n");
+    // With no basin, 10,000 € are lost in ten years. The empty basin lets 20 % through, and the full one 90 %.
+    let risk = project.table("show p.yaml risk");
+    let rounded: Vec<f64> = numbers(&risk, "risk_eur_per_year").iter().map(|eur| eur.round()).collect();
+    assert_eq!(rounded, [200.0, 900.0, 900.0]);
+    assert_eq!(numbers(&risk, "events"), [1.0, 0.0, 1.0]);
+    assert_eq!(numbers(&project.table("show p.yaml peaks"), "peak_m3s"), [2.0, 9.0, 9.0]);
+
+    project.edit("events.csv", "200,800", "200,0.8");
+    warns(&project, "show p.yaml risk", &["events.csv:3", "neither stored nor released"]);
+    project.edit("events.csv", "200,0.8", "-200,800");
+    for stage in ["risk", "peaks"] {
+        project.refuses(&format!("show p.yaml {stage}"), &["events.csv:3", "`released_m3` is -200"]);
+    }
 }

@@ -18,5 +18,5 @@ pub use curve::Curve;
 pub use deterioration::{SojournLaw, yearly_chances};
 pub use hazard::{PowerLaw, VelocityLaw, reduced};
 pub use loss::{Assets, DamageLaw};
-pub use outflow::{PeakRecord, RoutedEvent};
-pub use volumes::{Frequencies, Passage, VolumeRecord};
+pub use outflow::{PeakRecord, RoutedPeak};
+pub use volumes::{Frequencies, RoutedVolume, VolumeRecord};

@@ -1,10 +1,10 @@
 //! The peak discharge below a basin in each of its states, from a long record of routed events.
 
-/// One event's way through the basin.
+/// One event's peaks.
 #[derive(Clone, Copy, Debug)]
-pub struct RoutedEvent {
-    /// The deposit that the event found.
-    pub deposit_m3: f64,
+pub struct RoutedPeak {
+    /// The state in which it found the basin, from zero.
+    pub state: usize,
     pub peak_in_m3s: f64,
     pub peak_out_m3s: f64,
 }
@@ -13,34 +13,33 @@ pub struct RoutedEvent {
 pub struct PeakRecord {
     record_years: f64,
     inflows_m3s: Vec<f64>,
-    /// The inflows and outflows of the events that found each state.
-    states: Vec<(Vec<f64>, Vec<f64>)>,
+    states: Vec<StatePeaks>,
+}
+
+/// Those of the events that found one state.
+#[derive(Clone, Default)]
+struct StatePeaks {
+    inflows_m3s: Vec<f64>,
+    outflows_m3s: Vec<f64>,
 }
 
 impl PeakRecord {
-    /// Each of the rising thresholds starts a state.
-    pub fn new(mut routed_events: Vec<RoutedEvent>, thresholds_m3: &[f64], record_years: f64) -> Self {
-        routed_events.sort_unstable_by(|a, b| b.peak_in_m3s.total_cmp(&a.peak_in_m3s));
-        let mut states = vec![(Vec::new(), Vec::new()); thresholds_m3.len() + 1];
-        for routed_event in &routed_events {
-            let (inflows, outflows) =
-                &mut states[thresholds_m3.partition_point(|&start| start <= routed_event.deposit_m3)];
-            inflows.push(routed_event.peak_in_m3s);
-            outflows.push(routed_event.peak_out_m3s);
+    pub fn new(mut events: Vec<RoutedPeak>, states: usize, record_years: f64) -> Self {
+        events.sort_unstable_by(|a, b| b.peak_in_m3s.total_cmp(&a.peak_in_m3s));
+        let mut states = vec![StatePeaks::default(); states];
+        for event in &events {
+            states[event.state].inflows_m3s.push(event.peak_in_m3s);
+            states[event.state].outflows_m3s.push(event.peak_out_m3s);
         }
-        for (_, outflows) in states.iter_mut() {
-            outflows.sort_unstable_by(|a, b| b.total_cmp(a));
+        for state in &mut states {
+            state.outflows_m3s.sort_unstable_by(|a, b| b.total_cmp(a));
         }
-        Self {
-            record_years,
-            inflows_m3s: routed_events.iter().map(|routed_event| routed_event.peak_in_m3s).collect(),
-            states,
-        }
+        Self { record_years, inflows_m3s: events.iter().map(|event| event.peak_in_m3s).collect(), states }
     }
 
-    /// How many events found a state. States are counted from zero.
+    /// How many events found a state.
     pub fn events(&self, state: usize) -> usize {
-        self.states[state].0.len()
+        self.states[state].inflows_m3s.len()
     }
 
     /// The share of events that exceed the peak of this return period. None if events are rarer than that.
@@ -53,17 +52,14 @@ impl PeakRecord {
         self.exceedance(period_years).map_or(0.0, |share| exceeded(&self.inflows_m3s, share))
     }
 
-    /// The outflow exceeded once a period on average, if the basin stayed in one state.
+    /// The outflow exceeded once a period on average, if the basin stayed in one state, which some event found.
     ///
     /// An event's size does not depend on the state that it finds. So the state's own events give only the
     /// ratio of outflow to inflow, and all events give the inflow: that removes the luck of the draw.
-    /// A state that no event found takes the ratio of the nearest that one did, the fuller of two.
     pub fn outflow_m3s(&self, state: usize, period_years: f64) -> f64 {
-        let found = (0..self.states.len()).rev().filter(|&other| self.events(other) > 0);
-        let nearest = found.min_by_key(|other| other.abs_diff(state));
-        nearest.zip(self.exceedance(period_years)).map_or(0.0, |(nearest, share)| {
-            let (inflows, outflows) = &self.states[nearest];
-            exceeded(&self.inflows_m3s, share) * exceeded(outflows, share) / exceeded(inflows, share)
+        let StatePeaks { inflows_m3s, outflows_m3s } = &self.states[state];
+        self.exceedance(period_years).map_or(0.0, |share| {
+            exceeded(&self.inflows_m3s, share) * exceeded(outflows_m3s, share) / exceeded(inflows_m3s, share)
         })
     }
 }

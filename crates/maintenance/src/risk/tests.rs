@@ -42,18 +42,18 @@ fn the_jump_at_the_limit_does_not_depend_on_the_points() {
 fn a_states_outflow_does_not_depend_on_the_sizes_that_it_happened_to_meet() {
     // Inflows of 1 to 100 in 200 years. The small ones find an empty basin, which halves them.
     let routed_event = |size: u8| {
-        let (deposit_m3, kept) = if size <= 30 { (0.0, 0.5) } else { (900.0, 0.9) };
-        RoutedEvent { deposit_m3, peak_in_m3s: size.into(), peak_out_m3s: kept * f64::from(size) }
+        let (state, kept) = if size <= 30 { (0, 0.5) } else { (2, 0.9) };
+        RoutedPeak { state, peak_in_m3s: size.into(), peak_out_m3s: kept * f64::from(size) }
     };
-    let peaks = PeakRecord::new((1..=100).map(routed_event).collect(), &[500.0, 900.0], 200.0);
+    let peaks = PeakRecord::new((1..=100).map(routed_event).collect(), 3, 200.0);
     assert_eq!([0, 1, 2].map(|state| peaks.events(state)), [30, 0, 70]);
     // Ten events exceed the 20-year peak.
     near(peaks.inflow_m3s(20.0), 90.5, 1e-12);
-    for (state, kept) in [0.5, 0.9, 0.9].into_iter().enumerate() {
+    for (state, kept) in [(0, 0.5), (2, 0.9)] {
         near(peaks.outflow_m3s(state, 20.0), kept * 90.5, 1e-12);
     }
     assert_eq!((peaks.inflow_m3s(1.5), peaks.outflow_m3s(0, 1.5)), (0.0, 0.0));
-    assert_eq!(PeakRecord::new(Vec::new(), &[500.0], 200.0).outflow_m3s(0, 20.0), 0.0);
+    assert_eq!(PeakRecord::new(Vec::new(), 2, 200.0).inflow_m3s(20.0), 0.0);
 }
 
 #[test]

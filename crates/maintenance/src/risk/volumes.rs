@@ -1,8 +1,8 @@
 //! Risk from the volumes that a basin lets through, and the losses that a few mapped volumes bring.
 
-/// One event's way through the basin.
+/// One event's volumes.
 #[derive(Clone, Copy, Debug)]
-pub struct Passage {
+pub struct RoutedVolume {
     /// The state in which it found the basin, from zero.
     pub state: usize,
     pub volume_m3: f64,
@@ -39,16 +39,30 @@ impl Frequencies {
 }
 
 pub struct VolumeRecord<'a> {
-    pub passages: &'a [Passage],
-    pub record_years: f64,
-    /// Rising, and at least one.
-    pub maps_m3: &'a [f64],
-    pub losses_eur: &'a [f64],
+    events: &'a [RoutedVolume],
+    record_years: f64,
+    maps_m3: &'a [f64],
+    losses_eur: &'a [f64],
+    /// With no basin.
+    pub unprotected: Frequencies,
 }
 
-impl VolumeRecord<'_> {
-    pub fn unprotected(&self) -> Frequencies {
-        Frequencies::of(self.passages.iter().map(|own| own.volume_m3), self.maps_m3, 1.0 / self.record_years)
+impl<'a> VolumeRecord<'a> {
+    /// `maps_m3` rise, and there is at least one.
+    pub fn new(events: &'a [RoutedVolume], record_years: f64, maps_m3: &'a [f64], losses_eur: &'a [f64]) -> Self {
+        let unprotected = Frequencies::of(events.iter().map(|event| event.volume_m3), maps_m3, 1.0 / record_years);
+        Self { events, record_years, maps_m3, losses_eur, unprotected }
+    }
+
+    pub fn unprotected_eur_per_year(&self) -> f64 {
+        self.unprotected.risk_eur_per_year(self.losses_eur)
+    }
+
+    /// The share of that risk which comes from events of these volumes.
+    pub fn share_from(&self, volumes_m3: std::ops::Range<f64>) -> f64 {
+        let within = self.events.iter().map(|event| event.volume_m3).filter(|own| volumes_m3.contains(own));
+        let frequencies = Frequencies::of(within, self.maps_m3, 1.0 / self.record_years);
+        frequencies.risk_eur_per_year(self.losses_eur) / self.unprotected_eur_per_year()
     }
 
     /// Below a basin that stays in one state. None if no event that found the state would have done harm.
@@ -56,10 +70,10 @@ impl VolumeRecord<'_> {
     /// An event's size does not depend on the state that it finds. So the state's own events give only the share of the
     /// loss that gets through, and all events give the loss: that removes the luck of the draw.
     pub fn protected(&self, state: usize) -> Option<Frequencies> {
-        let own = || self.passages.iter().filter(|own| own.state == state);
+        let own = || self.events.iter().filter(|own| own.state == state);
         let arriving = Frequencies::of(own().map(|own| own.volume_m3), self.maps_m3, 1.0);
         let arriving_eur = Some(arriving.risk_eur_per_year(self.losses_eur)).filter(|&sum_eur| sum_eur > 0.0)?;
-        let per_year_each = self.unprotected().risk_eur_per_year(self.losses_eur) / arriving_eur;
+        let per_year_each = self.unprotected_eur_per_year() / arriving_eur;
         Some(Frequencies::of(own().map(|own| own.released_m3), self.maps_m3, per_year_each))
     }
 }
@@ -70,18 +84,14 @@ mod tests {
 
     #[test]
     fn the_risks_are_as_worked_by_hand() {
-        let passage = |(state, volume_m3, released_m3)| Passage { state, volume_m3, released_m3 };
-        let passages = [(0, 1500.0, 500.0), (1, 9000.0, 2000.0), (1, 1000.0, 1000.0), (2, 0.0, 0.0)].map(passage);
+        let event = |(state, volume_m3, released_m3)| RoutedVolume { state, volume_m3, released_m3 };
+        let events = [(0, 1500.0, 500.0), (1, 9000.0, 2000.0), (1, 1000.0, 1000.0), (2, 0.0, 0.0)].map(event);
         let losses_eur = [100.0, 500.0];
-        let record = VolumeRecord {
-            passages: &passages,
-            record_years: 10.0,
-            maps_m3: &[1000.0, 2000.0],
-            losses_eur: &losses_eur,
-        };
+        let record = VolumeRecord::new(&events, 10.0, &[1000.0, 2000.0], &losses_eur);
         let risk = |frequencies: Frequencies| (frequencies.risk_eur_per_year(&losses_eur) * 1e9).round() / 1e9;
         // 300 + 500 + 100 € in ten years.
-        assert_eq!(risk(record.unprotected()), 90.0);
+        assert_eq!(risk(record.unprotected.clone()), 90.0);
+        assert!((record.share_from(2000.0..f64::MAX) - 5.0 / 9.0).abs() < 1e-12);
         // The first state lets 50 of 300 € through, and the second 600 of 600 €.
         assert_eq!([0, 1, 2].map(|state| record.protected(state).map(risk)), [Some(15.0), Some(90.0), None]);
     }

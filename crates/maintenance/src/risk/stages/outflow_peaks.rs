@@ -1,25 +1,17 @@
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
-use talweg_core::quantity::{Count, NonNegative, Positive};
+use talweg_core::quantity::{NonNegative, Positive};
 use talweg_core::stage::{Port, Run, Sample, Setup, Stage};
 use talweg_core::table::{Row, Table, rows};
 
-use super::routed::{self, EVENTS};
-use crate::risk::{PeakRecord, RoutedEvent};
+use super::routed::{self, EVENTS, Volumes, params_with_record};
+use crate::risk::{PeakRecord, RoutedPeak};
 
-/// Gives the peak discharge of each return period below a basin, by the state in which events find it.
-#[derive(Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct OutflowPeaks {
-    /// The deposits at which the second and later states start.
-    thresholds_m3: Vec<Positive>,
-    /// The return periods.
-    periods_years: Vec<Positive>,
-    /// How many scenarios were routed, those with no event included.
-    scenarios: Count<1_000_000_000>,
-    /// The length of each.
-    horizon_years: Positive,
+params_with_record! {
+    /// Gives the peak discharge of each return period below a basin, by the state in which events find it.
+    pub struct OutflowPeaks {
+        /// The return periods.
+        periods_years: Vec<Positive>,
+    }
 }
 
 rows! {
@@ -66,30 +58,28 @@ impl Stage for OutflowPeaks {
     type Params = Self;
 
     fn prepare(params: Self, setup: &Setup<'_>) -> Result<Self> {
-        routed::check_thresholds(&params.thresholds_m3, setup).map(|()| params)
+        params.routed().check_thresholds(setup)?;
+        Ok(params)
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let routed_event = |event: &Routed| RoutedEvent {
-            deposit_m3: event.stored_m3 + event.released_m3 - event.volume_m3.get(),
-            peak_in_m3s: event.peak_in_m3s.get(),
-            peak_out_m3s: event.peak_out_m3s.get(),
-        };
-        let events = run.rows::<Routed>(EVENTS)?;
-        let routed_events =
-            events.iter().map(routed_event).filter(|routed_event| routed_event.peak_in_m3s > 0.0).collect();
-        let thresholds_m3: Vec<f64> = self.thresholds_m3.iter().map(|threshold| threshold.get()).collect();
-        let peaks =
-            PeakRecord::new(routed_events, &thresholds_m3, self.scenarios.get() as f64 * self.horizon_years.get());
-        self.check_record(run, &peaks)?;
-
+        let peaks = self.peaks(run)?;
+        let record_years = self.routed().years();
         let periods = || self.periods_years.iter().map(|period| period.get());
+        if let Some(period_years) = periods().find(|&period_years| period_years > record_years) {
+            let cause = format!("it is {period_years} years, and the scenarios add up to {record_years}");
+            let warning = Error::input("a return period is longer than the record").cause(cause);
+            run.warn(warning.hint("route more scenarios").in_key("periods_years"));
+        }
+        let is_found: Vec<bool> = (0..self.routed().states()).map(|state| peaks.events(state) > 0).collect();
+        let stand_ins = routed::stand_ins(run, &is_found, "no event finds the basin in it");
+
         let mut outflows = Vec::new();
-        for state in 0..=thresholds_m3.len() {
+        for state in 0..is_found.len() {
             outflows.extend(periods().map(|period_years| Outflow {
                 state: state + 1,
                 period_years,
-                peak_m3s: peaks.outflow_m3s(state, period_years),
+                peak_m3s: stand_ins.get(state).map_or(0.0, |&found| peaks.outflow_m3s(found, period_years)),
                 events: peaks.events(state),
             }));
         }
@@ -99,17 +89,18 @@ impl Stage for OutflowPeaks {
 }
 
 impl OutflowPeaks {
-    fn check_record(&self, run: &Run<'_>, peaks: &PeakRecord) -> Result<()> {
-        routed::check_length(run, self.scenarios.get(), self.horizon_years.get())?;
-        let record_years = self.scenarios.get() as f64 * self.horizon_years.get();
-        if let Some(period) = self.periods_years.iter().find(|period| period.get() > record_years) {
-            let cause = format!("it is {} years, and the scenarios add up to {record_years}", period.get());
-            let warning = Error::input("a return period is longer than the record").cause(cause);
-            run.warn(warning.hint("route more scenarios").in_key("periods_years"));
-        }
-        if let Some(state) = (0..=self.thresholds_m3.len()).find(|&state| peaks.events(state) == 0) {
-            routed::warn_of_stand_in(run, state, "no event finds the basin in it");
-        }
-        Ok(())
+    fn peaks(&self, run: &Run<'_>) -> Result<PeakRecord> {
+        let routed = self.routed();
+        let events = run.rows::<Routed>(EVENTS)?;
+        let volumes =
+            |&Routed { volume_m3, released_m3, stored_m3, .. }: &Routed| Volumes { volume_m3, released_m3, stored_m3 };
+        let states = routed.states_found(run, &events.iter().map(volumes).collect::<Vec<_>>())?;
+        let peak = |(event, state): (&Routed, usize)| RoutedPeak {
+            state,
+            peak_in_m3s: event.peak_in_m3s.get(),
+            peak_out_m3s: event.peak_out_m3s.get(),
+        };
+        let peaks = events.iter().zip(states).map(peak).filter(|peak| peak.peak_in_m3s > 0.0).collect();
+        Ok(PeakRecord::new(peaks, routed.states(), routed.years()))
     }
 }
