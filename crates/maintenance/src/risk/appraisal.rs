@@ -59,10 +59,10 @@ impl Calendar {
 
 /// Mean benefit over mean cost, from paired samples, with the delta method's interval. None if nothing is spent.
 pub fn ratio(benefits: &[f64], costs: &[f64], student: &Student) -> Option<Estimate> {
-    let (cost, _) = student.estimate(costs);
+    let cost = student.estimate(costs).mean;
     (cost > 0.0).then(|| {
-        let ratio = student.estimate(benefits).0 / cost;
+        let ratio = student.estimate(benefits).mean / cost;
         let linear = |(benefit, spent): (&f64, &f64)| ratio + (benefit - ratio * spent) / cost;
-        (ratio, student.estimate(&benefits.iter().zip(costs).map(linear).collect::<Vec<_>>()).1)
+        Estimate { mean: ratio, ..student.estimate(&benefits.iter().zip(costs).map(linear).collect::<Vec<_>>()) }
     })
 }

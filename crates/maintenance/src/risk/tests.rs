@@ -93,9 +93,9 @@ fn present_values_are_those_of_annuities() {
 #[test]
 fn a_ratio_keeps_only_the_noise_that_benefit_and_cost_do_not_share() {
     let student = Student::for_size(3);
-    assert_eq!(ratio(&[5.0, 10.0, 15.0], &[1.0, 2.0, 3.0], &student), Some((5.0, Some((5.0, 5.0)))));
+    let exact = ratio(&[5.0, 10.0, 15.0], &[1.0, 2.0, 3.0], &student).unwrap();
+    assert_eq!((exact.mean, exact.low, exact.high), (5.0, Some(5.0), Some(5.0)));
     // With a fixed cost, it is the benefit's interval over that cost.
-    let (_, interval) = ratio(&[5.0, 10.0, 15.0], &[2.0; 3], &student).unwrap();
-    assert_eq!(interval, student.estimate(&[2.5, 5.0, 7.5]).1);
+    assert_eq!(ratio(&[5.0, 10.0, 15.0], &[2.0; 3], &student), Some(student.estimate(&[2.5, 5.0, 7.5])));
     assert_eq!(ratio(&[5.0; 3], &[0.0; 3], &student), None);
 }

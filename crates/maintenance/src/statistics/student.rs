@@ -2,8 +2,13 @@
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
-/// A mean, and the ends of its interval.
-pub type Estimate = (f64, Option<(f64, f64)>);
+/// A mean, and the ends of its 95 % interval. A single value has none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub mean: f64,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+}
 
 /// Intervals for samples of one size.
 pub struct Student {
@@ -22,7 +27,7 @@ impl Student {
         let mean = sample.iter().sum::<f64>() / size;
         let squares: f64 = sample.iter().map(|value| (value - mean) * (value - mean)).sum();
         let reach = self.quantile.map(|quantile| quantile * (squares / (size - 1.0) / size).sqrt());
-        (mean, reach.map(|reach| (mean - reach, mean + reach)))
+        Estimate { mean, low: reach.map(|reach| mean - reach), high: reach.map(|reach| mean + reach) }
     }
 }
 

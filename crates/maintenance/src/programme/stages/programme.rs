@@ -193,7 +193,7 @@ impl Programme {
 
 /// The programme's order is a rule of thumb, which can lose when the inspections take most of the budget.
 fn check_order(run: &Run<'_>, forecasts: &Forecasts<'_>) {
-    let is_cheaper = |forecast| tables::extra_eur(forecast, &forecasts[0].1).1.is_some_and(|(_, high)| high < 0.0);
+    let is_cheaper = |forecast| tables::extra_eur(forecast, &forecasts[0].1).high.is_some_and(|high| high < 0.0);
     if let Some((rule, _)) = forecasts.iter().find(|(_, forecast)| is_cheaper(forecast)) {
         let warning = Error::input(format!("under this budget, `{rule}` costs less than the programme"))
             .cause("the programme inspects as if every work could be paid for, which may leave too little for works")

@@ -196,20 +196,20 @@ pub fn comparison(forecasts: &Forecasts<'_>) -> Table {
     let student = Student::for_size(reference.costs.len());
     let compared = |&(rule, ref forecast): &(&str, Forecast)| {
         let estimate = |part: fn(&Cost) -> f64| student.estimate(&forecast.costs.iter().map(part).collect::<Vec<_>>());
-        let (cost_eur, interval) = estimate(Cost::total_eur);
-        let (extra_eur, paired) = extra_eur(forecast, reference);
+        let cost = estimate(Cost::total_eur);
+        let extra = extra_eur(forecast, reference);
         Compared {
             rule: rule.to_owned(),
-            cost_eur,
-            cost_eur_low: interval.map(|ends| ends.0),
-            cost_eur_high: interval.map(|ends| ends.1),
-            extra_eur,
-            extra_eur_low: paired.map(|ends| ends.0),
-            extra_eur_high: paired.map(|ends| ends.1),
-            maintenance_eur: estimate(|cost| cost.works_eur).0,
-            inspection_eur: estimate(|cost| cost.inspections_eur).0,
-            state_eur: estimate(|cost| cost.states_eur).0,
-            later_eur: estimate(|cost| cost.later_eur).0,
+            cost_eur: cost.mean,
+            cost_eur_low: cost.low,
+            cost_eur_high: cost.high,
+            extra_eur: extra.mean,
+            extra_eur_low: extra.low,
+            extra_eur_high: extra.high,
+            maintenance_eur: estimate(|cost| cost.works_eur).mean,
+            inspection_eur: estimate(|cost| cost.inspections_eur).mean,
+            state_eur: estimate(|cost| cost.states_eur).mean,
+            later_eur: estimate(|cost| cost.later_eur).mean,
         }
     };
     Row::table(&forecasts.iter().map(compared).collect::<Vec<_>>())

@@ -3,6 +3,7 @@
 pub(crate) mod break_even;
 pub(crate) mod cash_flows;
 pub(crate) mod cost_benefit;
+mod cost_benefit_tables;
 pub(crate) mod deterioration;
 pub(crate) mod expected_loss;
 pub(crate) mod exposure;

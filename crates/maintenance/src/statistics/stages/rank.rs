@@ -133,10 +133,10 @@ pub(super) fn standings(options: &[Vec<f64>], best: Best) -> Vec<Standing> {
         |[a, b]: [usize; 2], gap: f64| if gap.abs() <= ROUNDING * magnitudes[a].max(magnitudes[b]) { 0.0 } else { gap };
     let mut estimates: Vec<_> = options.iter().map(|values| student.estimate(values)).collect();
     let mut order: Vec<usize> = (0..options.len()).collect();
-    order.sort_by(|&a, &b| loss(estimates[a].0).total_cmp(&loss(estimates[b].0)));
+    order.sort_by(|&a, &b| loss(estimates[a].mean).total_cmp(&loss(estimates[b].mean)));
     for pair in order.windows(2) {
-        if gap([pair[0], pair[1]], estimates[pair[1]].0 - estimates[pair[0]].0) == 0.0 {
-            estimates[pair[1]].0 = estimates[pair[0]].0;
+        if gap([pair[0], pair[1]], estimates[pair[1]].mean - estimates[pair[0]].mean) == 0.0 {
+            estimates[pair[1]].mean = estimates[pair[0]].mean;
         }
     }
     let gap_in =
@@ -150,13 +150,11 @@ pub(super) fn standings(options: &[Vec<f64>], best: Best) -> Vec<Standing> {
             wins[option] += 1.0 / winners.len() as f64;
         }
     }
-    let standing = |(option, &(mean, interval)): (usize, &Estimate)| {
+    let standing = |(option, &Estimate { mean, low, high }): (usize, &Estimate)| {
         let gaps: Vec<f64> = (0..size).map(|sample| gap_in(sample, option, order[0])).collect();
-        let (difference, paired) = student.estimate(&gaps);
-        let (low, high) = interval.unzip();
-        let (difference_low, difference_high) = paired.unzip();
-        let rank = 1 + order.partition_point(|&other| loss(estimates[other].0) < loss(mean));
-        let distinct = paired.map(|(low, high)| low > 0.0 || high < 0.0);
+        let Estimate { mean: difference, low: difference_low, high: difference_high } = student.estimate(&gaps);
+        let rank = 1 + order.partition_point(|&other| loss(estimates[other].mean) < loss(mean));
+        let distinct = difference_low.zip(difference_high).map(|(low, high)| low > 0.0 || high < 0.0);
         let best_share = wins[option] / size as f64;
         Standing { mean, low, high, rank, difference, difference_low, difference_high, distinct, best_share }
     };
