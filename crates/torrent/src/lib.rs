@@ -9,6 +9,7 @@ mod gauge;
 mod number;
 pub mod routing;
 pub mod scenarios;
+mod search;
 mod stability;
 mod wide;
 

@@ -13,6 +13,7 @@ use super::condition::Condition;
 use super::practice::{MaintenanceBudget, Practice};
 use super::scheduler::{Action, LogEntry, MaintenanceScheduler, Repair, Structures};
 use crate::bed::{Bed, Flood, Reach};
+use crate::search::first_where;
 use crate::stability::{GravityDam, Loading, LocalPit, Overfall, ScourModel, Weights};
 
 #[derive(Clone, Copy, Debug)]
@@ -103,17 +104,7 @@ impl Structures for CascadeState<'_> {
 
 /// The least share, from 0 to 1, that is enough.
 fn least_share(is_enough: impl Fn(f64) -> bool) -> f64 {
-    let mut low = 0.0;
-    let mut high = 1.0;
-    for _ in 0..20 {
-        let middle = f64::midpoint(low, high);
-        if is_enough(middle) {
-            high = middle;
-        } else {
-            low = middle;
-        }
-    }
-    high
+    first_where(0.0, 1.0, 20, is_enough)
 }
 
 impl<'a> Cascade<'a> {

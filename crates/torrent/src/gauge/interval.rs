@@ -1,12 +1,13 @@
-//! How far a fit may be off, by a parametric bootstrap: records are drawn from the fitted law, and fitted again.
+//! How far a fit may be off, from many simulated records as long as the real one.
 
 use rayon::prelude::*;
-use talweg_core::random::Seed;
+use talweg_core::random::{Seed, Stream};
 
 use super::fit::{FEWEST_PEAKS, Law, PeakSample};
-use crate::scenarios::FloodLaw;
+use super::l_moments::LMoments;
+use crate::scenarios::{FloodLaw, poisson};
 
-/// With this many, the 10th from each end bounds 95 % of the refits.
+/// With this many, the 10th from each end bounds 95 % of them.
 const RECORDS: usize = 399;
 
 /// An estimate and its 95 % interval.
@@ -17,37 +18,39 @@ pub struct Interval {
     pub high: f64,
 }
 
-pub struct Refits {
+pub struct Bootstrap {
     fit: FloodLaw,
-    refits: Vec<FloodLaw>,
+    simulated: Simulated,
 }
 
-impl Refits {
+/// One law for each simulated record.
+enum Simulated {
+    /// The record is drawn from the fitted law, and fitted again.
+    Refits(Vec<FloodLaw>),
+    /// The law under which the record's random numbers give the L-moments of the real one. This is for a GEV law,
+    /// whose errors grow so fast with the shape that refits about the fitted shape stop too low for rare floods.
+    Matches(Vec<FloodLaw>),
+}
+
+impl Bootstrap {
     pub fn of(sample: &PeakSample, fit: FloodLaw) -> Self {
-        let refit = |index: usize| {
-            // A fixed seed makes the result a function of the record alone.
-            let mut stream = Seed::new(0).item(index as u64).stream();
-            let mut count = sample.peaks_m3s.len();
-            let peaks_m3s = if sample.law == Law::Pareto {
-                let mut left = count as f64;
-                count = (0..)
-                    .take_while(|_| {
-                        left -= stream.exponential();
-                        left > 0.0
-                    })
-                    .count();
-                (0..count.max(FEWEST_PEAKS)).map(|_| fit.exceeded_m3s(stream.uniform())).collect()
-            } else {
-                (0..count).map(|_| fit.peak_m3s(stream.exponential())).collect()
+        // A fixed seed makes the result a function of the record alone.
+        let streams = (0..RECORDS).into_par_iter().map(|index| Seed::new(0).item(index as u64).stream());
+        let simulated = if sample.law == Law::Gev {
+            let moments = LMoments::of(&sample.peaks_m3s);
+            let matching = |mut stream: Stream| {
+                moments.matching_gev(&sample.peaks_m3s.iter().map(|_| stream.exponential()).collect::<Vec<_>>())
             };
-            PeakSample { peaks_m3s, ..*sample }.fit().ok().map(|fitted| fitted.law)
+            Simulated::Matches(streams.map(matching).collect())
+        } else {
+            Simulated::Refits(streams.filter_map(|stream| refit(sample, fit, stream)).collect())
         };
-        Self { fit, refits: (0..RECORDS).into_par_iter().filter_map(refit).collect() }
+        Self { fit, simulated }
     }
 
     /// Gives intervals of no width.
     pub fn none(fit: FloodLaw) -> Self {
-        Self { fit, refits: Vec::new() }
+        Self { fit, simulated: Simulated::Refits(Vec::new()) }
     }
 
     pub fn shape(&self) -> Interval {
@@ -80,18 +83,35 @@ impl Refits {
         Interval { low: interval.low.max(0.0), ..interval }
     }
 
-    /// The studentised interval: each refit's error is measured in its own `spread`, which is roughly proportional
-    /// to the standard error. Plain percentiles of the refits would stop too low for rare floods.
+    /// Refits give the studentised interval: each one's error is measured in its own `spread`, which is roughly
+    /// proportional to the standard error. Their plain percentiles would stop too low for rare floods.
     fn interval(&self, estimate: impl Fn(&FloodLaw) -> f64, spread: impl Fn(&FloodLaw) -> f64) -> Interval {
         let value = estimate(&self.fit);
-        let errors = self.refits.iter().map(|law| (estimate(law) - value) / spread(law));
-        let mut errors: Vec<f64> = errors.filter(|error| error.is_finite()).collect();
-        if errors.is_empty() {
+        let mut plausible: Vec<f64> = match &self.simulated {
+            Simulated::Refits(laws) => {
+                laws.iter().map(|law| value - (estimate(law) - value) / spread(law) * spread(&self.fit)).collect()
+            }
+            Simulated::Matches(laws) => laws.iter().map(estimate).collect(),
+        };
+        plausible.retain(|own| own.is_finite());
+        if plausible.is_empty() {
             return Interval { value, low: value, high: value };
         }
-        errors.sort_by(f64::total_cmp);
-        let tail = ((errors.len() + 1) / 40).max(1);
-        let undone = |error: f64| value - error * spread(&self.fit);
-        Interval { value, low: undone(errors[errors.len() - tail]), high: undone(errors[tail - 1]) }
+        plausible.sort_by(f64::total_cmp);
+        let tail = ((plausible.len() + 1) / 40).max(1);
+        // On an odd record, a fit by likelihood can lie outside what the L-moments allow.
+        Interval { value, low: plausible[tail - 1].min(value), high: plausible[plausible.len() - tail].max(value) }
     }
+}
+
+/// `None` if no law fits the record that is drawn.
+fn refit(sample: &PeakSample, fit: FloodLaw, mut stream: Stream) -> Option<FloodLaw> {
+    let count = sample.peaks_m3s.len();
+    let peaks_m3s = if sample.law == Law::Pareto {
+        let count = poisson(count as f64, &mut stream).max(FEWEST_PEAKS);
+        (0..count).map(|_| fit.exceeded_m3s(stream.uniform())).collect()
+    } else {
+        (0..count).map(|_| fit.peak_m3s(stream.exponential())).collect()
+    };
+    PeakSample { peaks_m3s, ..*sample }.fit().ok().map(|fitted| fitted.law)
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::LN_2;
 
 use crate::scenarios::FloodLaw;
+use crate::search::first_where;
 
 const EULER: f64 = 0.577_215_664_901_532_9;
 
@@ -36,19 +37,30 @@ impl LMoments {
     /// The shape ξ solves skewness = 2 (3^ξ - 1) / (2^ξ - 1) - 3, which rises with it.
     pub fn gev(&self) -> FloodLaw {
         let rise = |base: f64, shape: f64| libm::expm1(shape * libm::log(base));
-        let mut low = -10.0;
-        let mut high = 0.999;
-        for _ in 0..60 {
-            let shape = f64::midpoint(low, high);
-            if 2.0 * rise(3.0, shape) / rise(2.0, shape) - 3.0 < self.skewness { low = shape } else { high = shape }
-        }
-        let shape = low;
+        let skewness = |shape: f64| 2.0 * rise(3.0, shape) / rise(2.0, shape) - 3.0;
+        let shape = first_where(-10.0, 0.999, 60, |shape| skewness(shape) >= self.skewness);
         if shape.abs() < 1e-7 {
             return self.gumbel();
         }
         let gamma = libm::tgamma(1.0 - shape);
         let scale_m3s = self.scale * shape / (rise(2.0, shape) * gamma);
         FloodLaw { floods_per_year: 1.0, location_m3s: self.mean - scale_m3s * (gamma - 1.0) / shape, scale_m3s, shape }
+    }
+
+    /// The GEV law under which a record has exactly these L-moments, if its years' peaks are those exceeded at `rates_per_year`.
+    ///
+    /// The skewness of such a record depends on the shape alone, and rises with it.
+    pub fn matching_gev(&self, rates_per_year: &[f64]) -> FloodLaw {
+        /// Far beyond the shape of any torrent.
+        const WIDEST_SHAPE: f64 = 4.0;
+        let standard = |shape: f64| FloodLaw { floods_per_year: 1.0, location_m3s: 0.0, scale_m3s: 1.0, shape };
+        let moments = |shape: f64| {
+            Self::of(&rates_per_year.iter().map(|&rate| standard(shape).peak_m3s(rate)).collect::<Vec<_>>())
+        };
+        let shape = first_where(-WIDEST_SHAPE, WIDEST_SHAPE, 20, |shape| moments(shape).skewness >= self.skewness);
+        let own = moments(shape);
+        let scale_m3s = self.scale / own.scale;
+        FloodLaw { location_m3s: self.mean - scale_m3s * own.mean, scale_m3s, ..standard(shape) }
     }
 
     /// The shape and the scale, if the values are excesses over a known threshold.

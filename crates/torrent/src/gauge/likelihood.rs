@@ -1,6 +1,7 @@
 //! The Gumbel and GEV laws of greatest likelihood, for annual maxima that are not all equal.
 
 use crate::scenarios::FloodLaw;
+use crate::search::peak_between;
 
 const GRID_STEPS: usize = 80;
 const REFINEMENTS: usize = 40;
@@ -72,11 +73,5 @@ pub fn gev(maxima: &[f64]) -> Option<FloodLaw> {
         laws[step].shape > -1.0 && heights[step] > heights[step - 1] && heights[step] >= heights[step + 1]
     };
     let peak = (1..GRID_STEPS).filter(is_peak).max_by(|&a, &b| heights[a].total_cmp(&heights[b]))?;
-    let mut low = place(peak - 1);
-    let mut high = place(peak + 1);
-    for _ in 0..REFINEMENTS {
-        let third = (high - low) / 3.0;
-        if at(low + third).0 < at(high - third).0 { low += third } else { high -= third }
-    }
-    Some(at(f64::midpoint(low, high)).1)
+    Some(at(peak_between(place(peak - 1), place(peak + 1), REFINEMENTS, |place| at(place).0)).1)
 }

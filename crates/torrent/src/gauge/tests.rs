@@ -38,7 +38,7 @@ fn a_gauge_may_change_its_step_and_only_daily_means_are_raised() {
 
 #[test]
 fn the_interval_of_the_hundred_year_flood_covers_the_truth() {
-    const RECORDS: u64 = 200;
+    const RECORDS: u64 = 400;
     for (law, shape) in [(Law::Gev, 0.1), (Law::Gumbel, 0.0), (Law::Pareto, 0.1)] {
         let truth = FloodLaw { floods_per_year: 1.0, location_m3s: 10.0, scale_m3s: 3.0, shape };
         let rate_per_year = law.rate_per_year(100.0);
@@ -47,12 +47,24 @@ fn the_interval_of_the_hundred_year_flood_covers_the_truth() {
             let draw = |_| truth.peak_m3s(if law == Law::Pareto { stream.uniform() } else { stream.exponential() });
             let peaks_m3s = (0..30).map(draw).collect();
             let sample = PeakSample { law, method: Method::LMoments, peaks_m3s, threshold_m3s: 10.0, years: 30.0 };
-            let Interval { low, high, .. } = Refits::of(&sample, sample.fit().unwrap().law).peak_m3s(rate_per_year);
+            let Interval { low, high, .. } = Bootstrap::of(&sample, sample.fit().unwrap().law).peak_m3s(rate_per_year);
             (low..=high).contains(&truth.peak_m3s(rate_per_year))
         };
         let covered = (0..RECORDS).filter(covers).count();
         println!("{law:?}: {covered} of {RECORDS}");
-        // 95 % is 190, with a deviation of 3. A bootstrap of 30 values may fall a few points short.
-        assert!(covered >= 176, "{law:?}: {covered}");
+        // 95 % is 380, with a deviation of 4.4. The refits of a Pareto law fall a few points short.
+        assert!(covered >= if law == Law::Pareto { 356 } else { 369 }, "{law:?}: {covered}");
+    }
+}
+
+#[test]
+fn the_numbers_that_made_a_record_match_it_to_its_own_law() {
+    let truth = FloodLaw { floods_per_year: 1.0, location_m3s: 10.0, scale_m3s: 3.0, shape: 0.3 };
+    let rates_per_year = [0.05, 2.0, 0.7, 0.3, 1.2, 3.5];
+    let moments = l_moments::LMoments::of(&rates_per_year.map(|rate| truth.peak_m3s(rate)));
+    let found = moments.matching_gev(&rates_per_year);
+    // Twenty halvings place the shape within 8e-6.
+    for (found, expected) in [(found.location_m3s, 10.0), (found.scale_m3s, 3.0), (found.shape, 0.3)] {
+        assert!((found - expected).abs() < 1e-4, "{found}, not {expected}");
     }
 }

@@ -35,10 +35,7 @@ impl Catchment {
         let years = horizon_years.ceil();
         let expected = self.storms_per_year * self.trend.steady_years(years);
         let count = if self.is_poisson {
-            std::iter::successors(Some(0.0), |sum| Some(sum + stream.exponential()))
-                .skip(1)
-                .take_while(|&sum| sum < expected)
-                .count()
+            poisson(expected, stream)
         } else {
             // Rounding at random keeps the mean rate when the count is not whole.
             (expected + stream.uniform()) as usize
@@ -63,4 +60,12 @@ impl Catchment {
         let volume_m3 = flows.then(|| self.volumes.volume_m3(exceedance) * self.trend.size_factor(time_years));
         Storm { time_years, month, volume_m3 }
     }
+}
+
+/// A count of Poisson's law: how many exponential gaps fit in its mean.
+pub fn poisson(mean: f64, stream: &mut Stream) -> usize {
+    std::iter::successors(Some(0.0), |sum| Some(sum + stream.exponential()))
+        .skip(1)
+        .take_while(|&sum| sum < mean)
+        .count()
 }

@@ -6,6 +6,7 @@ use talweg_core::random::Seed;
 use talweg_maintenance::statistics::Moments;
 
 use super::pareto::Pareto;
+use crate::search::peak_between;
 
 const FEWEST: usize = 5;
 /// With this many, the 10th from each end bounds 95 % of the refits.
@@ -132,13 +133,7 @@ impl<'a> Profile<'a> {
             grid[step].shape > -1.0 && height(step) > height(step - 1) && height(step) >= height(step + 1)
         };
         let peak = (1..grid_steps).filter(is_peak).max_by(|&a, &b| height(a).total_cmp(&height(b)))?;
-        let mut low = place(peak - 1);
-        let mut high = place(peak + 1);
-        for _ in 0..refinements {
-            let third = (high - low) / 3.0;
-            if at(low + third).log_likelihood < at(high - third).log_likelihood { low += third } else { high -= third }
-        }
-        Some(at(0.5 * (low + high)))
+        Some(at(peak_between(place(peak - 1), place(peak + 1), refinements, |t| at(t).log_likelihood)))
     }
 
     /// The estimator of Zhang and Stephens (2009): the mean of some values of θ, weighted by their likelihood.
