@@ -133,3 +133,35 @@ fn manival_has_the_same_bytes_on_any_thread_count_and_prices_the_printed_table()
     let costs = study(&project, "manival", "printed_costs", "--store one");
     assert_eq!(numbers(&costs, "cost_eur"), [247_500.0, 450_000.0, 172_500.0, 300_000.0]);
 }
+
+#[test]
+fn grain_sizes_in_the_wrong_order_are_told() {
+    let with_law = |law: &str| {
+        let project = reach();
+        project.edit("p.yaml", "rickenmann_1991, d50_m: 0.037", law);
+        project
+    };
+    with_law("lefort_sogreah_1991, dm_m: 0.05, d30_m: 0.09, d90_m: 0.02")
+        .refuses("show p.yaml bed", &["larger than `d90_m`"]);
+    warns(&with_law("piton_recking_2017, d84_m: 0.05, d84_load_m: 0.3"), "show p.yaml bed", &["swapped"]);
+}
+
+#[test]
+fn a_cascade_tells_of_quiet_scenarios_that_are_left_out() {
+    let project = reach();
+    project.write("floods.csv", "scenario,time_years,peak_m3s,peak_s,end_s\n1,3,6,1800,3600\n3,8,7,900,3600\n");
+    let cascade = "  cascade:
+    uses: dam_cascade
+    inputs: {profile: profile, floods: floods, dams: dams, sections: dams, abacus: abacus}
+    with:
+      bed: {law: rickenmann_1991, d50_m: 0.037, spacing_m: 5}
+      scour: {d90_m: 0.09}
+      stability: {soil: {friction_deg: 35, limit_pressure_kpa: 2000}}
+      thresholds: [0.7, 0.5, 0.3]
+      horizon_years: 10
+      inspection_years: 1
+      repair_years: [0.1, 0.2, 0.3]
+";
+    project.write("p.yaml", project.read("p.yaml") + cascade);
+    warns(&project, "show p.yaml cascade", &["no scenario 2"]);
+}

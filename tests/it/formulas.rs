@@ -1,6 +1,7 @@
 //! The small stages that hold a formula, on cases worked by hand.
 
 use crate::project::{Project, numbers};
+use crate::slips::warns;
 
 fn project(table: &str, stage: &str) -> Project {
     let project = Project::new(&format!("stages:\n  t: {{uses: read, with: {{path: t.csv}}}}\n  s: {{{stage}}}\n"));
@@ -104,4 +105,16 @@ fn each_reach_of_a_staircase_may_have_its_own_slope() {
     );
     project.write("dams.csv", "x_m,upstream_slope_ratio\n16,0.5\n40,\n");
     assert_eq!(numbers(&project.table("show p.yaml profile"), "z_m"), [100.0, 99.0, 97.0, 94.0, 92.0, 89.0]);
+}
+
+#[test]
+fn values_that_cannot_be_right_are_told() {
+    let stage = "uses: interval, inputs: {estimates: t}, with: {value: p, deviation: se, within: [0, 1]}";
+    warns(&project("p,se\n50,2\n", stage), "show p.yaml s", &["t.csv:2", "outside its own interval"]);
+    let stage = "uses: interval, inputs: {estimates: t}, by: [material], with: {value: p, deviation: se}";
+    project("p,se\n50,2\n", stage).refuses("show p.yaml s", &["add `material` to one of them"]);
+
+    let stage = "uses: costs, inputs: {operations: t, amounts: t}, with: {costs_eur: {patch: 7000}}";
+    let table = "strategy,operation,mean,discount_rate,amount,histories\n1,patch,2,0,-2,100\n";
+    project(table, stage).refuses("show p.yaml s", &["t.csv:2", "`amount` is -2"]);
 }

@@ -90,6 +90,7 @@ fn files_that_do_not_belong_together_are_refused() {
 fn probable_slips_are_told() {
     let cases = [
         ("p.yaml", "9000", "900", "a larger volume does less damage"),
+        ("large.asc", "2 1.5", "-2 1.5", "negative depths"),
         ("houses.geojson", "00000.0}", "00.0}", "worth almost nothing"),
         ("curve.csv", "1,0.2\n3,1", "100,0.2\n300,1", "unusually slowly"),
     ];

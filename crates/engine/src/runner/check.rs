@@ -95,7 +95,11 @@ pub fn outputs(step: &Step, inputs: Vec<Vec<Heading>>) -> Result<Option<Vec<Vec<
         let kind = kind.ok_or_else(|| {
             let known: indexmap::IndexSet<&str> =
                 inputs.0.values().flatten().map(|heading| heading.name.as_str()).collect();
-            Error::unknown("column", name, known).within("`by`")
+            let error = Error::unknown("column", name, &known).within("`by`");
+match talweg_core::error::nearest(name, &Vec::from_iter(known)) {
+Some(_) => error,
+None => error.hint(format!("`by` splits the inputs on a column: add `{name}` to one of them, name the column that tells their groups apart, or remove it from `by`")),
+}
         })?;
         leading.push(Heading::new(name, kind));
     }

@@ -73,6 +73,16 @@ impl Stage for Interval {
         let deviations = self.deviations(run)?;
         let reach = self.reach.unwrap_or(NORMAL_95).get();
         let [least, most] = self.within.map_or([f64::NEG_INFINITY, f64::INFINITY], |ends| ends.map(Finite::get));
+        // A sum of shares may pass its bound by rounding.
+        let slack = 1e-9 * (most - least);
+        if let Some(row) =
+            values.iter().position(|value| value.is_some_and(|value| value < least - slack || value > most + slack))
+        {
+            let warning = Error::input("an estimate lies outside its own interval")
+                .cause(format!("`{}` is not between {least} and {most}", self.value))
+                .hint("give `within` in the unit of the estimates");
+            run.warn(warning.in_input(ESTIMATES, Some(row)));
+        }
         let ends = [-reach, reach].map(|reach| {
             let end = |row: usize| Some((values[row]? + reach * deviations[row]?).clamp(least, most));
             Column::of(&(0..table.len()).map(end).collect::<Vec<_>>())

@@ -111,6 +111,7 @@ impl Stage for Costs {
         let has_amounts = run.tables.contains_key(AMOUNTS);
         let mut costs = self.of_operations(run)?;
         let amounts = run.optional_rows::<Amount>(AMOUNTS)?;
+        check_amounts(&amounts).map_err(refused(AMOUNTS))?;
         if self.is_whole(has_risk) {
             let names = state_names(run, &amounts)?;
             let states_eur_per_year = state_costs::read(run, self.state_cost_eur_per_year.as_ref(), &names)?;
@@ -130,6 +131,21 @@ impl Stage for Costs {
         let totals = Total::table(&costs.into_iter().map(|cost| cost.total).collect::<Vec<_>>());
         carried(vec![totals.beside(&added)?], run.table(OPERATIONS)?, "strategy")
     }
+}
+
+fn check_amounts(amounts: &[Amount]) -> std::result::Result<(), Invalid> {
+    /// Two moments of a history that tie can leave a sojourn so far below zero.
+    const ROUNDING: f64 = 1e-6;
+    for (row, &Amount { amount, state, .. }) in amounts.iter().enumerate() {
+        if amount < -ROUNDING {
+            let cause = format!("`amount` is {amount}, but it is a count or a number of years");
+            return Err(Invalid::new(cause, "give zero or above").at_row(row));
+        }
+        if state == Some(0) {
+            return Err(Invalid::new("`state` is 0", "number the states from 1").at_row(row));
+        }
+    }
+    Ok(())
 }
 
 fn state_names(run: &Run<'_>, amounts: &[Amount]) -> Result<Vec<String>> {

@@ -13,6 +13,8 @@ use crate::ground::{Extent, Raster, System};
 /// No debris flow is deeper.
 const MAX_DEPTH_M: f64 = 100.0;
 const USUAL_DEPTH_M: f64 = 25.0;
+/// A solver may leave a dry cell so far below zero.
+const ROUNDING_M: f64 = 0.05;
 /// A garden shed is worth more.
 const LEAST_USUAL_VALUE_EUR: f64 = 2000.0;
 
@@ -44,6 +46,14 @@ pub fn placed(run: &Run<'_>, system: &System, extent: Extent, buildings: &Buildi
 pub fn depths(run: &Run<'_>, volume_m3: f64, depths: &Raster) -> Result<(), Invalid> {
     const HINT: &str =
         "give depths above the ground in metres, not levels, and declare the number that stands for no data";
+    // -1, -99 and lower values mark no data, which is dry too.
+    if let Some(depth_m) =
+        depths.values.iter().find(|depth_m| (-USUAL_DEPTH_M..-ROUNDING_M).contains(*depth_m) && **depth_m != -1.0)
+    {
+        let warning = Error::input(format!("the map of {volume_m3} m3 has negative depths"))
+            .cause(format!("one is {depth_m} m, and such cells count as dry"));
+        run.warn(warning.hint("give the greatest depth of the flow, not the change of the ground's level"));
+    }
     let deepest_m = depths.range().map_or(0.0, |(_, high)| high);
     let cause = format!("its greatest depth is {deepest_m} m");
     if deepest_m > MAX_DEPTH_M {

@@ -112,8 +112,17 @@ impl Stage for BedEvolution {
             ));
             setup.warn("d50_m", warning.hint("give both in metres, with the median as `d50_m`"));
         }
-        if params.d30_m.zip(params.d50_m).is_some_and(|(d30_m, d50_m)| d30_m > d50_m) {
-            return Err(setup.invalid("d30_m", Invalid::new("it is larger than `d50_m`", "give both in metres")));
+        for (key, coarser_m) in [("d50_m", params.d50_m), ("d90_m", params.d90_m)] {
+            if params.d30_m.zip(coarser_m).is_some_and(|(d30_m, coarser_m)| d30_m > coarser_m) {
+                return Err(
+                    setup.invalid("d30_m", Invalid::new(format!("it is larger than `{key}`"), "give both in metres"))
+                );
+            }
+        }
+        if params.d84_load_m.zip(params.d84_m).is_some_and(|(load_m, bed_m)| load_m > bed_m) {
+            let warning = Error::input("`d84_load_m` is larger than `d84_m`")
+                .cause("the law is for a load that travels over a coarser bed");
+            setup.warn("d84_load_m", warning.hint("check that the two are not swapped"));
         }
         let sediment = Sediment {
             d30_m: params.d30_m.map(Positive::get),

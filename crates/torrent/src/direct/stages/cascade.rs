@@ -19,11 +19,11 @@ use crate::bed::stages::slips::check_floods;
 use crate::bed::stages::tables::{DamRow, FLOODS, FloodRow};
 use crate::bed::{Flood, Grid};
 use crate::direct::{Cascade, CascadeTally, CheckDam, MaintenanceBudget, Practice, Priority};
+use crate::scenarios::stages::quiet_scenarios;
 use crate::stability::stages::scour::Scour;
 use crate::stability::stages::stability::{Section, Stability};
 
 const SECTIONS: &str = "sections";
-const SCENARIOS: &str = "scenarios";
 const MOST_TRACED: usize = 20;
 
 params_with_policy! {
@@ -80,7 +80,7 @@ impl Stage for DamCascade {
         Port::of::<DamRow>(DAMS, "Where the dams stand."),
         Port::of::<Section>(SECTIONS, "Their dimensions."),
         Scour::INPUTS[2],
-        Stability::INPUTS[2],
+        quiet_scenarios::PORT,
         policy_table::PORT,
         BedEvolution::INPUTS[3],
     ];
@@ -228,9 +228,9 @@ impl DamCascade {
         check_floods(run, &flood_rows, grid);
         let dates = run.table(FLOODS)?.values::<f64>("time_years", FLOODS)?;
         check_elapsed(dates.iter().copied(), self.schedule.horizon.years).map_err(refused(FLOODS))?;
-        let listed = run.tables.get(SCENARIOS).map(|table| table.values::<i64>("scenario", SCENARIOS)).transpose()?;
+        quiet_scenarios::check(run, FLOODS, flood_rows.iter().filter_map(|flood| flood.scenario));
         let mut all: IndexMap<i64, Vec<(f64, Flood)>> =
-            listed.into_iter().flatten().map(|scenario| (scenario, Vec::new())).collect();
+            quiet_scenarios::listed(run)?.into_iter().map(|scenario| (scenario, Vec::new())).collect();
         for (scenario, rows) in FloodRow::by_scenario(&flood_rows).map_err(refused(FLOODS))? {
             if all.is_empty() || !rows.is_empty() {
                 let within = rows.into_iter().filter(|&row| dates[row] < self.schedule.horizon.years);

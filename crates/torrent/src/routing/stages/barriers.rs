@@ -59,7 +59,7 @@ rows! {
 
 /// What is the same for a structure in every run.
 #[derive(Default)]
-struct Survey {
+struct Geometry {
     openings: Vec<Opening>,
     /// Each with its slope of deposit.
     curves: Vec<(f64, Storage)>,
@@ -71,7 +71,7 @@ pub struct Barriers {
     pub site_rows: RowsByRun,
     classes: Vec<BoulderClass>,
     pub class_rows: RowsByRun,
-    surveys: IndexMap<String, Survey>,
+    geometries: IndexMap<String, Geometry>,
     /// The slopes of the storage curves.
     gentlest: f64,
     steepest: f64,
@@ -81,28 +81,28 @@ impl Barriers {
     pub fn read(run: &Run<'_>) -> Result<Self> {
         let sites = run.rows::<StructureRow>(STRUCTURES)?;
         run.check_usual(STRUCTURES, USUAL_STRUCTURES);
-        let mut surveys = IndexMap::new();
+        let mut geometries = IndexMap::new();
         for site in &sites {
-            if !surveys.contains_key(&site.structure) {
-                surveys.insert(site.structure.clone(), Survey::default());
+            if !geometries.contains_key(&site.structure) {
+                geometries.insert(site.structure.clone(), Geometry::default());
             }
         }
-        check_owners(run, &Vec::from_iter(surveys.keys()))?;
+        check_owners(run, &Vec::from_iter(geometries.keys()))?;
         let owners: Vec<String> = run.table(OPENINGS)?.values("structure", OPENINGS)?;
         let openings = site::openings(run)?;
         let levels = run.optional_rows::<Level>(STORAGE)?;
         let classes = site::classes(run)?;
         slips::check_openings(run, OPENINGS);
         slips::check_boulder_sizes(run, BOULDERS);
-        for (name, survey) in &mut surveys {
+        for (name, geometry) in &mut geometries {
             let rows = || (0..owners.len()).filter(|&row| owners[row] == *name);
-            survey.openings = rows().map(|row| openings[row].as_in_mcb3()).collect();
+            geometry.openings = rows().map(|row| openings[row].as_in_mcb3()).collect();
             let is_bridge = |site: &StructureRow| site.channel_width_m.is_some() && site.channel_slope.is_some();
             let mut points = Vec::new();
             if sites.iter().any(|site| site.structure == *name && !is_bridge(site)) {
                 for (slope, own) in by_slope(&levels, name) {
                     let (curve, own_points) = storage_table::curve(run, &own)?;
-                    survey.curves.push((f64::from_bits(slope), curve));
+                    geometry.curves.push((f64::from_bits(slope), curve));
                     points.extend(own_points);
                 }
             }
@@ -120,7 +120,7 @@ impl Barriers {
             site_rows: RowsByRun::of(run, STRUCTURES)?,
             classes,
             class_rows: RowsByRun::of(run, BOULDERS)?,
-            surveys,
+            geometries,
             gentlest: slopes().fold(f64::INFINITY, f64::min),
             steepest: slopes().fold(0.0, f64::max),
         })
@@ -164,6 +164,12 @@ impl Barriers {
             run.warn(listed_twice(name(index)).in_input(STRUCTURES, Some(rows[index])));
         }
         let class_rows = self.class_rows.rows(number);
+        if class_rows.is_empty() && !self.classes.is_empty() {
+            let warning = Error::input("a run has no boulders, so nothing jams in it")
+                .cause(format!("`{BOULDERS}` has no row for run {}", number.unwrap_or_default()))
+                .hint("give each run its rows, with counts of zero if it has no boulders");
+            run.warn(warning.in_input(BOULDERS, None));
+        }
         let mut classes: Vec<BoulderClass> = class_rows.iter().map(|&row| self.classes[row]).collect();
         slips::check_classes(run, BOULDERS, &classes, |class| class_rows[class]);
         classes.sort_by(|a, b| b.packet_m3().total_cmp(&a.packet_m3()));
@@ -174,7 +180,7 @@ impl Barriers {
                 let cause = format!("`{}` has no {what}", site.structure);
                 refused(STRUCTURES)(Invalid::new(cause, "add it, under the same name").at_row(row))
             };
-            let Survey { openings, curves } = &self.surveys[&site.structure];
+            let Geometry { openings, curves } = &self.geometries[&site.structure];
             let floor_m = openings.iter().map(Opening::base_m).reduce(f64::min).ok_or_else(|| lacks("opening"))?;
             let storage = match site.channel_width_m.zip(site.channel_slope) {
                 Some((width_m, slope)) => Storage::wedge(floor_m, width_m.get(), slope.get(), deposition_slope),

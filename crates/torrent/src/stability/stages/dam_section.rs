@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
-use talweg_core::quantity::Positive;
+use talweg_core::quantity::{NonNegative, Positive};
 use talweg_core::stage::{Port, Run, Setup, Stage};
 use talweg_core::table::{Row, Table, rows};
 
@@ -42,9 +42,9 @@ rows! {
         /// The dam's name.
         dam: String,
         /// The height of ground above the foundation.
-        embedment_m: f64,
+        embedment_m: NonNegative,
         /// The depth of the pit under the foundation.
-        local_depth_m: f64,
+        local_depth_m: NonNegative,
     }
 
     struct Corner {
@@ -84,7 +84,8 @@ impl Stage for DamSection {
             let (height_m, crest_m, base_m) = (dam.height_m.get(), dam.crest_m.get(), dam.base_m.get());
             let foundation_m = flow.sill_m - height_m;
             let bed_m = flow.bed_m - foundation_m;
-            let grounds_m = scours.iter().filter(|own| own.dam == name).map(|own| own.embedment_m - own.local_depth_m);
+            let grounds_m =
+                scours.iter().filter(|own| own.dam == name).map(|own| own.embedment_m.get() - own.local_depth_m.get());
             let floor_m = grounds_m.fold(bed_m, f64::min);
             let under_m = (-floor_m).max(0.0);
             let rim_m = base_m + bed_m - floor_m;

@@ -1,5 +1,3 @@
-use std::collections::BTreeSet;
-
 use indexmap::{IndexMap, IndexSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -9,10 +7,10 @@ use talweg_core::stage::{Port, Run, Setup, Stage, Usual, refused};
 use talweg_core::table::{Row, Table, rows};
 
 use crate::bed::stages::dam_names::{DAMS, DamNames};
+use crate::scenarios::stages::quiet_scenarios;
 use crate::stability::{Factors, GravityDam, Loading, LocalPit, Soil, UnitWeights, Weights};
 
 const SCOUR: &str = "scour";
-const SCENARIOS: &str = "scenarios";
 const FRICTION_DEG: std::ops::RangeInclusive<f64> = 5.0..=60.0;
 
 const IN_KN: &str = "give it in kN/m3: a tonne a cubic metre is about 10";
@@ -90,11 +88,6 @@ rows! {
         length_m: Positive,
     }
 
-    struct ScenarioRow {
-        /// A series of floods.
-        scenario: i64,
-    }
-
     #[derive(Default)]
     struct StabilityRow {
         /// The series of floods.
@@ -127,7 +120,7 @@ impl Stage for Stability {
     const INPUTS: &'static [Port] = &[
         Port::of::<ScourRow>(SCOUR, "As the stage `scour` gives it."),
         Port::of::<Section>(DAMS, "One row a dam."),
-        Port::of::<ScenarioRow>(SCENARIOS, "All the scenarios, so that those with no flood count too.").optional(),
+        quiet_scenarios::PORT,
     ];
     const OUTPUTS: &'static [Port] =
         &[Port::of::<StabilityRow>("stability", "For each scenario and dam, a row at time 0 and one for each flood.")];
@@ -164,13 +157,13 @@ impl Stage for Stability {
             scoured.extend((0..dams.len()).map(|row| names.name(row)));
         }
         let mut series: IndexMap<(i64, &str), Vec<&ScourRow>> = IndexMap::new();
-        for ScenarioRow { scenario } in run.optional_rows(SCENARIOS)? {
+        for scenario in quiet_scenarios::listed(run)? {
             series.extend(scoured.iter().map(|&name| ((scenario, name), Vec::new())));
         }
         for flood in &floods {
             series.entry((flood.scenario, &flood.dam)).or_default().push(flood);
         }
-        check_scenarios(run, &floods);
+        quiet_scenarios::check(run, SCOUR, floods.iter().map(|flood| flood.scenario));
         let mut rows = Vec::new();
         for ((scenario, name), floods) in series {
             let dam = &dams[names.row(name)?];
@@ -187,20 +180,6 @@ impl Stage for Stability {
             rows.extend(floods.into_iter().map(|flood| self.check(dam, flood, &mut lowest)));
         }
         Ok(vec![StabilityRow::table(&rows)])
-    }
-}
-
-/// A scenario with no flood has no row of scour. Left out, it makes the dams seem to fail sooner.
-fn check_scenarios(run: &Run<'_>, floods: &[ScourRow]) {
-    let known: BTreeSet<i64> = floods.iter().map(|flood| flood.scenario).collect();
-    let Some((&first, &last)) = known.first().zip(known.last()) else { return };
-    if !run.tables.contains_key(SCENARIOS)
-        && let Some(lost) = (first..last).find(|scenario| !known.contains(scenario))
-    {
-        let warning = Error::input("scenarios with no flood are left out")
-            .cause(format!("there are scenarios {first} to {last}, but no scenario {lost}"))
-            .hint("add `scenarios: floods.scenarios` to this stage's `inputs`");
-        run.warn(warning.in_input(SCOUR, None));
     }
 }
 
