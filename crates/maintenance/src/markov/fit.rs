@@ -4,9 +4,8 @@ use super::likelihood::Likelihood;
 use super::moves::Moves;
 use super::peak::{Search, ridge};
 use super::records::Pair;
+use crate::statistics::NORMAL_95;
 
-/// The 97.5 % point of the normal law.
-const Z_95: f64 = 1.959_963_984_540_054;
 /// A log rate with a greater standard error has limits over a hundred thousand times apart.
 const MAX_STD_ERR: f64 = 3.0;
 /// A variance that the other rates multiply by more than this is that of a flat ridge.
@@ -14,7 +13,7 @@ const MAX_INFLATION: f64 = 1e6;
 
 /// Why the records cannot identify a rate.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Doubt {
+pub enum Unidentified {
     /// No structure can have been in the state between two visits.
     StateNotSeen,
     /// The likelihood is greatest at zero.
@@ -26,16 +25,16 @@ pub enum Doubt {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Estimate {
+pub struct RateEstimate {
     /// Zero if nothing is known.
     pub rate_per_year: f64,
     /// At 95 %, normal on the logarithm of the rate.
-    pub limits: Result<(f64, f64), Doubt>,
+    pub limits: Result<(f64, f64), Unidentified>,
 }
 
 pub struct Fit {
     /// One for each move.
-    pub estimates: Vec<Estimate>,
+    pub estimates: Vec<RateEstimate>,
     pub log_likelihood: f64,
     pub has_converged: bool,
 }
@@ -67,15 +66,15 @@ impl Fit {
             let rate_per_year = rates[index];
             let is_capped = moves.list().iter().zip(&peak.log_rates).any(|(own, &log)| own.0 == from && log == fastest);
             let is_brief = moves.leaving_rate(&rates, from) * usual_gap_years > 3.0;
-            let limits = match std_errs[index].map(|std_err| libm::exp(Z_95 * std_err)) {
-                _ if crude[index].is_none() => Err(Doubt::StateNotSeen),
-                _ if rate_per_year == 0.0 => Err(Doubt::MoveNotSeen),
-                _ if is_capped => Err(Doubt::TooFast),
+            let limits = match std_errs[index].map(|std_err| libm::exp(NORMAL_95 * std_err)) {
+                _ if crude[index].is_none() => Err(Unidentified::StateNotSeen),
+                _ if rate_per_year == 0.0 => Err(Unidentified::MoveNotSeen),
+                _ if is_capped => Err(Unidentified::TooFast),
                 Some(factor) => Ok((rate_per_year / factor, rate_per_year * factor)),
-                None if is_brief => Err(Doubt::TooFast),
-                None => Err(Doubt::Flat),
+                None if is_brief => Err(Unidentified::TooFast),
+                None => Err(Unidentified::Flat),
             };
-            Estimate { rate_per_year, limits }
+            RateEstimate { rate_per_year, limits }
         };
         Self {
             estimates: moves.list().iter().enumerate().map(estimate).collect(),

@@ -79,7 +79,9 @@ mod tests {
 
     #[test]
     fn two_equal_rates_give_the_chances_of_poisson_and_their_discounted_integral() {
-        let (rate, decay, years) = (0.3, 0.04, 7.0);
+        let rate = 0.3;
+        let decay = 0.04;
+        let years = 7.0;
         let span = Generator::new(3, [(0, 1, rate), (1, 2, rate)]).over(years, decay);
         let staying = libm::exp(-rate * years);
         let discounted = |decay: f64| (1.0 - libm::exp(-decay * years)) / decay;

@@ -27,14 +27,14 @@ pub struct Costs {
 
 /// The time from one inspection to the next.
 #[derive(Clone, Debug)]
-pub struct Interval {
+pub struct InspectionInterval {
     pub years: f64,
     pub span: Span,
     /// What a euro at its end is worth at its start.
     pub factor: f64,
 }
 
-impl Interval {
+impl InspectionInterval {
     pub fn new(generator: &Generator, discount: Discount, years: f64) -> Self {
         Self { years, span: generator.over(years, discount.decay_per_year), factor: discount.factor(years) }
     }
@@ -66,7 +66,7 @@ pub struct DecisionProcess<'a> {
     operations: &'a [Operation],
     states: usize,
     /// The longest first, which is the order of preference.
-    pub intervals: Vec<Interval>,
+    pub intervals: Vec<InspectionInterval>,
 }
 
 /// Whether an operation can be done in a state, and improves it.
@@ -77,7 +77,8 @@ pub fn is_allowed(operation: &Operation, state: usize) -> bool {
 impl<'a> DecisionProcess<'a> {
     /// There is at least one interval, and the discount rate is above zero.
     pub fn new(generator: &Generator, operations: &'a [Operation], discount: Discount, years: &[f64]) -> Self {
-        let mut intervals: Vec<_> = years.iter().map(|&years| Interval::new(generator, discount, years)).collect();
+        let mut intervals: Vec<_> =
+            years.iter().map(|&years| InspectionInterval::new(generator, discount, years)).collect();
         intervals.sort_by(|a, b| b.years.total_cmp(&a.years));
         Self { operations, states: generator.states(), intervals }
     }
@@ -88,7 +89,7 @@ impl<'a> DecisionProcess<'a> {
         for _ in 0..MAX_ROUNDS {
             let costs_eur = self.evaluate(&choices, costs)?;
             let inspected_eur: Vec<f64> = costs_eur.iter().map(|cost| costs.inspection_eur + cost).collect();
-            let waiting = |interval: &Interval| interval.cost_eur(&costs.states_eur_per_year, &inspected_eur);
+            let waiting = |interval: &InspectionInterval| interval.cost_eur(&costs.states_eur_per_year, &inspected_eur);
             let waiting_eur: Vec<Vec<f64>> = self.intervals.iter().map(waiting).collect();
 
             let mut preferred = choices.clone();
@@ -127,7 +128,7 @@ impl<'a> DecisionProcess<'a> {
         let mut first_eur = Vec::new();
         for (state, &choice) in choices.iter().enumerate() {
             let (price_eur, left) = self.effect(choice, state, costs);
-            let Interval { span, factor, .. } = &self.intervals[choice.interval];
+            let InspectionInterval { span, factor, .. } = &self.intervals[choice.interval];
             let mut cost_eur = price_eur + factor * costs.inspection_eur;
             for next in 0..self.states {
                 equations[(state, next)] -= factor * span.chances[(left, next)];

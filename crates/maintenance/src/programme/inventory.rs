@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use talweg_core::quantity::Invalid;
 
 use crate::markov::generator::Generator;
-use crate::markov::optimal::{Costs, DecisionProcess, Interval};
+use crate::markov::optimal::{Costs, DecisionProcess, InspectionInterval};
 use crate::strategies::{Discount, Operation};
 
 #[derive(Clone, Debug)]
@@ -57,7 +57,7 @@ pub struct Inventory<'a> {
     pub structures: Vec<Structure>,
     pub states: usize,
     /// For each group.
-    pub one_year: Vec<Interval>,
+    pub one_year: Vec<InspectionInterval>,
     /// By structure, then by state.
     outlooks: Vec<Outlook>,
     /// By structure, then by the years to the next inspection, then by state.
@@ -71,13 +71,15 @@ impl<'a> Inventory<'a> {
         let Terms { operations, discount, intervals_years, .. } = terms;
         let process = |generator| DecisionProcess::new(generator, operations, discount, intervals_years);
         let processes: Vec<_> = generators.par_iter().map(process).collect();
-        let one_year: Vec<_> = generators.iter().map(|generator| Interval::new(generator, discount, 1.0)).collect();
+        let one_year: Vec<_> =
+            generators.iter().map(|generator| InspectionInterval::new(generator, discount, 1.0)).collect();
         let appraise = |(row, structure): (usize, &Structure)| {
             let group = structure.group;
             appraised(structure, &generators[group], &processes[group], &one_year[group], terms)
                 .map_err(|invalid| invalid.at_row(row))
         };
-        let (mut outlooks, mut futures_eur) = (Vec::new(), Vec::new());
+        let mut outlooks = Vec::new();
+        let mut futures_eur = Vec::new();
         for appraisal in structures.par_iter().enumerate().map(appraise).collect::<Vec<_>>() {
             let (own_outlooks, own_futures_eur) = appraisal?;
             outlooks.extend(own_outlooks);
@@ -111,7 +113,7 @@ fn appraised(
     structure: &Structure,
     generator: &Generator,
     process: &DecisionProcess<'_>,
-    one_year: &Interval,
+    one_year: &InspectionInterval,
     terms: Terms<'_>,
 ) -> Result<(Vec<Outlook>, Vec<f64>), Invalid> {
     let costs = &structure.costs;

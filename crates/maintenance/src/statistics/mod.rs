@@ -6,3 +6,6 @@ pub(crate) mod stages;
 pub(crate) mod student;
 
 pub use monte_carlo::Moments;
+
+/// The 97.5 % point of the standard normal law.
+pub(crate) const NORMAL_95: f64 = 1.959_963_984_540_054;

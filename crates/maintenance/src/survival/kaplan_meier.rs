@@ -3,9 +3,7 @@
 use talweg_core::quantity::Invalid;
 
 use super::observation::{Observation, TIE, check, ties};
-
-/// The 97.5 % point of the standard normal law.
-const NORMAL_95: f64 = 1.959_963_984_540_054;
+use crate::statistics::NORMAL_95;
 
 /// The curve from one observed time until the next.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -107,9 +107,11 @@ impl Header {
     }
 
     fn frame(&self) -> Result<Frame, Invalid> {
-        let (columns, rows) = (self.count("ncols")?, self.count("nrows")?);
+        let columns = self.count("ncols")?;
+        let rows = self.count("nrows")?;
         let size = |key| self.get(key).or_else(|_| self.get("cellsize"));
-        let (cell_width_m, cell_height_m) = (size("dx")?, size("dy")?);
+        let cell_width_m = size("dx")?;
+        let cell_height_m = size("dy")?;
         let edge =
             |corner, centre, cell_m: f64| self.get(centre).map(|at| at - cell_m / 2.0).or_else(|_| self.get(corner));
         let west_m = edge("xllcorner", "xllcenter", cell_width_m)?;

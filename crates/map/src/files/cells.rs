@@ -65,7 +65,8 @@ pub fn depths(all: &[WetCell], rows: &[usize]) -> Result<(Raster, System), Inval
     /// Of a cell. Coordinates may have been rounded to the centimetre.
     const MOST_OFF_CENTRE: f64 = 0.05;
     let first = &all[rows[0]];
-    let (cell_width_m, cell_height_m) = (first.cell_width_m.get(), first.cell_height_m.get());
+    let cell_width_m = first.cell_width_m.get();
+    let cell_height_m = first.cell_height_m.get();
     let centres = Extent::of(rows.iter().map(|&row| (all[row].x_m, all[row].y_m)));
     let frame = Frame {
         west_m: centres.west - cell_width_m / 2.0,

@@ -125,7 +125,8 @@ fn frame(tiff: &mut Tiff<'_>, keys: &Keys) -> Result<(Frame, bool), Invalid> {
     let mut reals = |tag| -> Result<Vec<f64>, Invalid> {
         tiff.find_tag(tag).and_then(|found| found.map_or(Ok(Vec::new()), |value| value.into_f64_vec())).map_err(damaged)
     };
-    let (scale, tie) = (reals(Tag::ModelPixelScaleTag)?, reals(Tag::ModelTiepointTag)?);
+    let scale = reals(Tag::ModelPixelScaleTag)?;
+    let tie = reals(Tag::ModelTiepointTag)?;
     // The corner of the first cell, and the steps along a row and from one row to the next.
     let (mut x, mut y, step_x, step_y) = match (&scale[..], &tie[..], &reals(Tag::ModelTransformationTag)?[..]) {
         (&[width, height, ..], &[column, row, _, x, y, _], _) => (x - column * width, y + row * height, width, -height),
@@ -155,13 +156,15 @@ fn values(tiff: &mut Tiff<'_>, frame: &Frame) -> Result<Vec<f64>, Invalid> {
     let sizes_tag = if tiff.get_chunk_type() == ChunkType::Tile { Tag::TileByteCounts } else { Tag::StripByteCounts };
     let sizes = tiff.find_tag_unsigned_vec::<u64>(sizes_tag).map_err(damaged)?.unwrap_or_default();
     let (width, height) = tiff.chunk_dimensions();
-    let (width, height) = (width.max(1) as usize, height.max(1) as usize);
+    let width = width.max(1) as usize;
+    let height = height.max(1) as usize;
     let across = frame.columns.div_ceil(width);
     // A sparse file leaves out chunks that hold only no data, or only zeros if it has no such mark.
     let mut values = vec![coding.value(coding.no_data.unwrap_or(0.0)); frame.cells()];
     for chunk in (0..across * frame.rows.div_ceil(height)).filter(|&chunk| sizes.get(chunk) != Some(&0)) {
         let stored = widened(tiff.read_chunk(chunk as u32).map_err(damaged)?);
-        let (left, top) = (chunk % across * width, chunk / across * height);
+        let left = chunk % across * width;
+        let top = chunk / across * height;
         let own_width = width.min(frame.columns - left);
         for (line, row) in stored.chunks(own_width).zip(values.chunks_mut(frame.columns).skip(top).take(height)) {
             row[left..].iter_mut().zip(line).for_each(|(value, &stored)| *value = coding.value(stored));

@@ -38,7 +38,10 @@ pub fn system(text: &str) -> Result<System, Invalid> {
 
 /// What stands between the commas of the first pair of brackets.
 fn items(text: &str) -> Vec<&str> {
-    let (mut items, mut depth, mut from, mut is_quoted) = (Vec::new(), 0, 0, false);
+    let mut items = Vec::new();
+    let mut depth = 0;
+    let mut from = 0;
+    let mut is_quoted = false;
     for (at, character) in text.char_indices() {
         match character {
             '"' => is_quoted = !is_quoted,

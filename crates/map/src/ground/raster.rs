@@ -107,7 +107,8 @@ impl Frame {
     }
 
     pub fn centre(&self, cell: usize) -> Point {
-        let (column, row) = ((cell % self.columns) as f64, (cell / self.columns) as f64);
+        let column = (cell % self.columns) as f64;
+        let row = (cell / self.columns) as f64;
         (self.west_m + (column + 0.5) * self.cell_width_m, self.north_m - (row + 0.5) * self.cell_height_m)
     }
 
@@ -166,7 +167,8 @@ impl Raster {
         };
         let mut block = Vec::new();
         let value = |cell: usize| {
-            let (left, top) = (cell % frame.columns * factor, cell / frame.columns * factor);
+            let left = cell % frame.columns * factor;
+            let top = cell / frame.columns * factor;
             block.clear();
             for row in self.values.chunks(fine.columns).skip(top).take(factor) {
                 block.extend(row[left..].iter().take(factor).filter(|value| !value.is_nan()));
@@ -179,7 +181,8 @@ impl Raster {
     /// The cells that meet an extent. None if there are none.
     pub fn clipped(&self, to: Extent) -> Option<Self> {
         let whole = self.frame;
-        let (from, until) = (whole.place((to.west, to.north)), whole.place((to.east, to.south)));
+        let from = whole.place((to.west, to.north));
+        let until = whole.place((to.east, to.south));
         let columns = from.0 as usize..(until.0.ceil() as usize).min(whole.columns);
         let rows = from.1 as usize..(until.1.ceil() as usize).min(whole.rows);
         if columns.is_empty() || rows.is_empty() {
@@ -202,7 +205,8 @@ impl Raster {
     /// A square grid about the origin, with the value at each centre.
     pub fn sampled(side: usize, cell_m: f64, value: impl Fn(Point) -> f64) -> Self {
         let half_m = side as f64 * cell_m / 2.0;
-        let (columns, rows) = (side, side);
+        let columns = side;
+        let rows = side;
         let frame =
             Frame { west_m: -half_m, north_m: half_m, cell_width_m: cell_m, cell_height_m: cell_m, columns, rows };
         Self { frame, values: (0..frame.cells()).map(|cell| value(frame.centre(cell))).collect() }

@@ -111,14 +111,17 @@ impl Surface<'_> {
     fn level_m(&self, point: Point, depth_per_visit_m: f64) -> f64 {
         let frame = &self.terrain.frame;
         let (across, down) = frame.place(point);
-        let (across, down) = (across - 0.5, down - 0.5);
+        let across = across - 0.5;
+        let down = down - 0.5;
         if !(0.0..(frame.columns - 1) as f64).contains(&across) || !(0.0..(frame.rows - 1) as f64).contains(&down) {
             return f64::NAN;
         }
-        let (column, row) = (across as usize, down as usize);
+        let column = across as usize;
+        let row = down as usize;
         let at = |cell: usize| self.terrain.values[cell] + f64::from(self.visits[cell]) * depth_per_visit_m;
         let along = |cell: usize| at(cell) + (across - column as f64) * (at(cell + 1) - at(cell));
-        let (north, south) = (along(row * frame.columns + column), along((row + 1) * frame.columns + column));
+        let north = along(row * frame.columns + column);
+        let south = along((row + 1) * frame.columns + column);
         north + (down - row as f64) * (south - north)
     }
 

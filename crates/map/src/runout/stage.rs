@@ -105,13 +105,13 @@ impl Stage for Runout {
                 max_depth_m: most(&|cell| cell.depth_m.get()),
                 reach_m: most(&|cell| libm::hypot(cell.x_m - self.apex.0, cell.y_m - self.apex.1)),
             };
-            (cells, (summary, self.doubt(volume_m3, &deposit)))
+            (cells, (summary, self.warning(volume_m3, &deposit)))
         };
-        let (cells, (summaries, doubts)): (Vec<_>, (Vec<Summary>, Vec<_>)) =
+        let (cells, (summaries, warnings)): (Vec<_>, (Vec<Summary>, Vec<_>)) =
             self.volumes_m3.par_iter().map(spread).unzip();
-        let mut doubts: Vec<Error> = doubts.into_iter().flatten().collect();
-        doubts.dedup_by(|a, b| a.details().hint == b.details().hint);
-        doubts.into_iter().for_each(|warning| run.warn(warning.in_key("terrain")));
+        let mut warnings: Vec<Error> = warnings.into_iter().flatten().collect();
+        warnings.dedup_by(|a, b| a.details().hint == b.details().hint);
+        warnings.into_iter().for_each(|warning| run.warn(warning.in_key("terrain")));
         if let Some([small, large]) =
             summaries.array_windows().find(|[small, large]| large.reach_m < 0.75 * small.reach_m)
         {
@@ -131,7 +131,7 @@ impl Stage for Runout {
 }
 
 impl Runout {
-    fn doubt(&self, volume_m3: f64, deposit: &Deposit) -> Option<Error> {
+    fn warning(&self, volume_m3: f64, deposit: &Deposit) -> Option<Error> {
         let area_m2 = covered_m2(self.mobility, volume_m3);
         let (problem, hint) = match deposit {
             Deposit { meets_edge: true, .. } => {

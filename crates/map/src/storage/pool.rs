@@ -143,12 +143,16 @@ impl Dam {
         let entry = |cell: usize| Reverse(((ground_m(cell) * 1e6) as i64, cell));
         let mut is_seen = vec![false; frame.cells()];
         let mut shore: BinaryHeap<_> = own.iter().map(|&cell| entry(cell)).max().into_iter().collect();
-        shore.iter().for_each(|&Reverse((_, cell))| is_seen[cell] = true);
+        if let Some(&Reverse((_, lowest))) = shore.peek() {
+            is_seen[lowest] = true;
+        }
         let mut cells = Vec::new();
         // The highest ground crossed so far, and its cell.
-        let (mut level_m, mut rim) = (f64::MIN, 0);
+        let mut level_m = f64::MIN;
+        let mut rim = 0;
         while let Some(Reverse((_, cell))) = shore.pop() {
-            let (ground_m, at) = (ground_m(cell), frame.centre(cell));
+            let ground_m = ground_m(cell);
+            let at = frame.centre(cell);
             if ground_m > level_m {
                 (level_m, rim) = (ground_m, cell);
             }
@@ -180,7 +184,8 @@ fn turn(a: Point, b: Point, point: Point) -> f64 {
 }
 
 fn distance_m((a, b): (Point, Point), point: Point) -> f64 {
-    let (east, north) = (b.0 - a.0, b.1 - a.1);
+    let east = b.0 - a.0;
+    let north = b.1 - a.1;
     let along = (((point.0 - a.0) * east + (point.1 - a.1) * north) / (east * east + north * north)).clamp(0.0, 1.0);
     libm::hypot(a.0 + along * east - point.0, a.1 + along * north - point.1)
 }

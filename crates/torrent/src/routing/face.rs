@@ -24,7 +24,8 @@ pub fn outlines(openings: &[Opening]) -> Vec<Outline> {
             f64::from(index.cmp(&place) as i8) * (top_width_m(other) + WALL_M) / 2.0
         };
         let centre_m: f64 = beside.map(side).sum();
-        let (foot_m, head_m) = (own.width_at_m(own.base_m()) / 2.0, top_width_m(own) / 2.0);
+        let foot_m = own.width_at_m(own.base_m()) / 2.0;
+        let head_m = top_width_m(own) / 2.0;
         let corners = [(-foot_m, own.base_m()), (foot_m, own.base_m()), (head_m, top_m(own)), (-head_m, top_m(own))];
         outlines.push(corners.map(|(across_m, level_m)| (centre_m + across_m, level_m)));
     }

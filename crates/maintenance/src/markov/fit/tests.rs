@@ -15,7 +15,7 @@ fn pair(from: usize, to: usize, gap_years: f64, count: f64) -> Pair {
     Pair { from, to, gap_years, count }
 }
 
-fn doubts(pairs: &[Pair], moves: &Moves) -> Vec<Option<Doubt>> {
+fn doubts(pairs: &[Pair], moves: &Moves) -> Vec<Option<Unidentified>> {
     let fit = Fit::of(pairs, moves);
     assert!(fit.has_converged);
     fit.estimates.iter().map(|estimate| estimate.limits.err()).collect()
@@ -110,11 +110,14 @@ fn the_true_rates_predict_the_observed_shares_though_records_end_at_failure() {
 fn each_rate_that_the_records_cannot_identify_has_its_reason() {
     let stay = pair(0, 0, 2.0, 30.0);
     let no_further = [stay, pair(0, 1, 2.0, 10.0), pair(1, 1, 2.0, 10.0)];
-    assert_eq!(doubts(&no_further, &Moves::in_turn(4)), [None, Some(Doubt::MoveNotSeen), Some(Doubt::StateNotSeen)]);
-    assert_eq!(doubts(&[pair(0, 1, 2.0, 10.0)], &Moves::in_turn(2)), [Some(Doubt::TooFast)]);
-    assert_eq!(doubts(&[stay, pair(0, 2, 2.0, 10.0)], &Moves::in_turn(3)), [None, Some(Doubt::TooFast)]);
+    assert_eq!(
+        doubts(&no_further, &Moves::in_turn(4)),
+        [None, Some(Unidentified::MoveNotSeen), Some(Unidentified::StateNotSeen)]
+    );
+    assert_eq!(doubts(&[pair(0, 1, 2.0, 10.0)], &Moves::in_turn(2)), [Some(Unidentified::TooFast)]);
+    assert_eq!(doubts(&[stay, pair(0, 2, 2.0, 10.0)], &Moves::in_turn(3)), [None, Some(Unidentified::TooFast)]);
 
     // One gap and one first state give two shares, for three rates.
     let one_gap = [stay, pair(0, 1, 2.0, 10.0), pair(0, 2, 2.0, 8.0)];
-    assert_eq!(doubts(&one_gap, &Moves::new(3, vec![(0, 1), (0, 2), (1, 2)])), [Some(Doubt::Flat); 3]);
+    assert_eq!(doubts(&one_gap, &Moves::new(3, vec![(0, 1), (0, 2), (1, 2)])), [Some(Unidentified::Flat); 3]);
 }

@@ -8,7 +8,7 @@ use talweg_core::table::{Column, Heading, Row, Table, rows};
 use super::grades::{Grades, MAX_GRADES, read_moves};
 use super::layout::{self, INSPECTIONS, Layout};
 use super::record_checks::Checks;
-use crate::markov::fit::{Doubt, Fit};
+use crate::markov::fit::{Fit, Unidentified};
 use crate::markov::moves::Moves;
 use crate::markov::records::{Improved, Records};
 use crate::markov::shares::age_classes;
@@ -153,7 +153,7 @@ impl Stage for FitMarkov {
         checks.pairs(&records, &moves)?;
 
         let fit = Fit::of(&records.picked(|structures| run.redrawn(structures)).pairs(), &moves);
-        self.warn_of_doubts(run, &moves, &fit);
+        self.warn_of_unidentified(run, &moves, &fit);
         let summary = Summary {
             minus_2_log_likelihood: (-2.0 * fit.log_likelihood).max(0.0),
             structures: records.latest().count(),
@@ -188,19 +188,23 @@ impl FitMarkov {
         self.moves.clone().map_or_else(|| Moves::in_turn(states), |list| Moves::new(states, list))
     }
 
-    fn warn_of_doubts(&self, run: &Run<'_>, moves: &Moves, fit: &Fit) {
+    fn warn_of_unidentified(&self, run: &Run<'_>, moves: &Moves, fit: &Fit) {
         let states = self.states.clone().unwrap_or_else(|| States::numbered(moves.states()));
         for (&(from, to), estimate) in moves.list().iter().zip(&fit.estimates) {
-            let Err(doubt) = estimate.limits else { continue };
-            let hint = match doubt {
-                Doubt::StateNotSeen => "add records of structures in that state, or take the rate from elsewhere",
-                Doubt::MoveNotSeen => "add longer records, or leave the move out of `moves`; at zero, it never happens",
-                Doubt::TooFast => "merge that grade with the next, or add visits that are closer together",
-                Doubt::Flat => "list fewer `moves`, or add records",
+            let Err(reason) = estimate.limits else { continue };
+            let hint = match reason {
+                Unidentified::StateNotSeen => {
+                    "add records of structures in that state, or take the rate from elsewhere"
+                }
+                Unidentified::MoveNotSeen => {
+                    "add longer records, or leave the move out of `moves`; at zero, it never happens"
+                }
+                Unidentified::TooFast => "merge that grade with the next, or add visits that are closer together",
+                Unidentified::Flat => "list fewer `moves`, or add records",
             };
             let [from, to] = [from, to].map(|state| states.describe(state));
             let warning = Error::input(format!("the records cannot identify the rate from {from} to {to}"));
-            run.warn(warning.cause(remark(doubt)).hint(hint).in_input(INSPECTIONS, None));
+            run.warn(warning.cause(remark(reason)).hint(hint).in_input(INSPECTIONS, None));
         }
         if !fit.has_converged {
             run.warn(
@@ -213,12 +217,12 @@ impl FitMarkov {
     }
 }
 
-fn remark(doubt: Doubt) -> &'static str {
-    match doubt {
-        Doubt::StateNotSeen => "no structure is followed through the state that it leaves",
-        Doubt::MoveNotSeen => "no change of grade calls for this move, so its best estimate is zero",
-        Doubt::TooFast => "the state is left too soon for the visits to time it, so the rate may be far higher",
-        Doubt::Flat => "very different values fit the records about as well",
+fn remark(reason: Unidentified) -> &'static str {
+    match reason {
+        Unidentified::StateNotSeen => "no structure is followed through the state that it leaves",
+        Unidentified::MoveNotSeen => "no change of grade calls for this move, so its best estimate is zero",
+        Unidentified::TooFast => "the state is left too soon for the visits to time it, so the rate may be far higher",
+        Unidentified::Flat => "very different values fit the records about as well",
     }
 }
 
@@ -229,11 +233,11 @@ fn rates(moves: &Moves, fit: &Fit) -> Table {
         rows.push(FittedRate {
             from_state: from + 1,
             to_state: to + 1,
-            rate_per_year: (estimate.limits != Err(Doubt::StateNotSeen)).then_some(estimate.rate_per_year),
+            rate_per_year: (estimate.limits != Err(Unidentified::StateNotSeen)).then_some(estimate.rate_per_year),
             low,
             high,
             identified: estimate.limits.is_ok(),
-            remark: estimate.limits.err().map(|doubt| remark(doubt).to_owned()),
+            remark: estimate.limits.err().map(|reason| remark(reason).to_owned()),
         });
     }
     FittedRate::table(&rows)
@@ -244,7 +248,7 @@ fn laws(moves: &Moves, fit: &Fit) -> Table {
     let rates_per_year = fit.rates_per_year();
     let mut rows = Vec::new();
     for (&(from, to), estimate) in moves.list().iter().zip(&fit.estimates) {
-        if estimate.limits == Err(Doubt::StateNotSeen) {
+        if estimate.limits == Err(Unidentified::StateNotSeen) {
             continue;
         }
         let rate = (estimate.rate_per_year > 0.0).then(|| moves.leaving_rate(&rates_per_year, from));

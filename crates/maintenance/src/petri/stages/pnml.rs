@@ -18,9 +18,17 @@ const BEHAVIOUR: [&str; 8] = ["rate", "weight", "priority", "delay", "distributi
 
 struct Transition<'a> {
     element: &'a Element,
-    /// `from`, `to` and `inhibitors`: tokens by place.
-    arcs: [IndexMap<String, u32>; 3],
+    /// Tokens by place.
+    from: IndexMap<String, u32>,
+    to: IndexMap<String, u32>,
+    inhibitors: IndexMap<String, u32>,
     resets: Vec<String>,
+}
+
+impl<'a> Transition<'a> {
+    fn without_arcs(element: &'a Element) -> Self {
+        Self { element, from: IndexMap::new(), to: IndexMap::new(), inhibitors: IndexMap::new(), resets: Vec::new() }
+    }
 }
 
 #[derive(Default)]
@@ -178,8 +186,7 @@ impl<'a> Reading<'a> {
                 }
                 "transition" => {
                     only(element, &["rate", "timed", "priority", "infiniteServer"])?;
-                    self.transitions
-                        .insert(attribute("id")?, Transition { element, arcs: Default::default(), resets: Vec::new() });
+                    self.transitions.insert(attribute("id")?, Transition::without_arcs(element));
                 }
                 "arc" => self.arcs.push(element),
                 "referencePlace" | "referenceTransition" => {
@@ -256,11 +263,12 @@ impl<'a> Reading<'a> {
         let kind = label(arc, "type").or(label(arc, "arctype")).unwrap_or("normal");
         match (kind.to_lowercase().as_str(), is_input) {
             ("normal", _) => {
-                let total = transition.arcs[usize::from(!is_input)].entry(place.to_owned()).or_default();
+                let arcs = if is_input { &mut transition.from } else { &mut transition.to };
+                let total = arcs.entry(place.to_owned()).or_default();
                 *total = total.saturating_add(count);
             }
             ("inhibitor" | "inhibition", true) => {
-                let least = transition.arcs[2].entry(place.to_owned()).or_insert(count);
+                let least = transition.inhibitors.entry(place.to_owned()).or_insert(count);
                 *least = count.min(*least);
             }
             ("reset", true) => transition.resets.push(place.to_owned()),
@@ -277,9 +285,8 @@ impl<'a> Reading<'a> {
 
     /// To PIPE, `rate` is the rate of a timed transition and the weight of an immediate one.
     fn transition(&self, transition: &Transition<'_>, has_own_delay: bool) -> Result<Value> {
-        let element = transition.element;
-        let [from, to, inhibitors] = &transition.arcs;
-        let mut written = json!({"from": from, "to": to, "inhibitors": inhibitors, "resets": transition.resets});
+        let Transition { element, from, to, inhibitors, resets } = transition;
+        let mut written = json!({"from": from, "to": to, "inhibitors": inhibitors, "resets": resets});
         if let Some(block) = stochastic(element) {
             add_stochastic(&mut written, element, block, has_own_delay)?;
             return Ok(written);

@@ -4,7 +4,7 @@ use talweg_core::quantity::{Count, Invalid, NonNegative};
 use talweg_core::stage::{InputHeadings, Port, Run, Sample, Setup, Stage, declared, refused};
 use talweg_core::table::{Heading, Row, Table};
 
-use super::structures::{self, Owned, STRUCTURES};
+use super::structures::{self, InventoryInputs, STRUCTURES};
 use super::tables::{self, Forecasts, LeastBudget};
 use crate::markov::stages::decision_keys::{Decision, params_with_decision};
 use crate::markov::stages::rates::{self, RATES};
@@ -106,7 +106,8 @@ impl Stage for Programme {
         };
         self.check_size(run.table(STRUCTURES)?.len(), terms)?;
         let group = self.group(run.table(RATES)?.find(GROUP).is_some());
-        let Owned { structures, generators, first_year } = structures::read(run, decision, group, self.first_year)?;
+        let InventoryInputs { structures, generators, first_year } =
+            structures::read(run, decision, group, self.first_year)?;
         let inventory = Inventory::new(structures, &generators, terms).map_err(refused(STRUCTURES))?;
         let budget_eur = self.budget_eur_per_year.unwrap_or(f64::INFINITY);
         let rules = [

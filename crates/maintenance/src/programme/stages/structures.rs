@@ -44,13 +44,18 @@ rows! {
     }
 }
 
-pub struct Owned {
+pub struct InventoryInputs {
     pub structures: Vec<Structure>,
     pub generators: Vec<Generator>,
     pub first_year: i64,
 }
 
-pub fn read(run: &Run<'_>, decision: &Decision, group: Option<&str>, first_year: Option<i64>) -> Result<Owned> {
+pub fn read(
+    run: &Run<'_>,
+    decision: &Decision,
+    group: Option<&str>,
+    first_year: Option<i64>,
+) -> Result<InventoryInputs> {
     let table = run.table(STRUCTURES)?;
     let latest = run.rows::<Latest>(STRUCTURES)?;
     check_rows(&latest, decision.states.count(), first_year)?;
@@ -81,7 +86,7 @@ pub fn read(run: &Run<'_>, decision: &Decision, group: Option<&str>, first_year:
             .hint("count every `time` and `first_year` from one origin, such as the calendar's");
         run.warn(warning.in_input(STRUCTURES, Some(row)));
     }
-    Ok(Owned { structures, generators, first_year })
+    Ok(InventoryInputs { structures, generators, first_year })
 }
 
 impl Latest {
@@ -145,7 +150,8 @@ fn check_column_names(run: &Run<'_>, table: &Table, price_names: &[String]) {
 
 /// The generator of each group that has a structure, and each structure's place among them.
 fn groups(run: &Run<'_>, decision: &Decision, group: Option<&str>) -> Result<(Vec<Generator>, Vec<usize>)> {
-    let (structures, rate_table) = (run.table(STRUCTURES)?, run.table(RATES)?);
+    let structures = run.table(STRUCTURES)?;
+    let rate_table = run.table(RATES)?;
     let rates = rates::read(run)?;
     let rate_groups = rate_table.groups(group.as_slice())?;
     let mut generators = Vec::new();

@@ -103,6 +103,13 @@ fn year_index(year: usize, years: usize) -> std::result::Result<usize, Invalid> 
     })
 }
 
+/// Over the states of one year.
+#[derive(Clone, Copy, Default)]
+struct YearSum {
+    chance: f64,
+    risk_eur_per_year: f64,
+}
+
 /// The risk in each year, from the chances of the states in `input`. Nothing is spent yet.
 pub fn read(run: &Run<'_>, input: &str, risks: &BTreeMap<i64, f64>, years: usize) -> Result<CashFlows> {
     let refuse = refused(input);
@@ -110,28 +117,30 @@ pub fn read(run: &Run<'_>, input: &str, risks: &BTreeMap<i64, f64>, years: usize
     if rows.is_empty() {
         return Err(refuse(Invalid::new("it has no rows", "a `maintenance` stage needs `yearly: true`")));
     }
-    // The chances and the risk of each year.
-    let mut sums: IndexMap<(i64, i64), Vec<(f64, f64)>> = IndexMap::new();
+    let mut sums: IndexMap<(i64, i64), Vec<YearSum>> = IndexMap::new();
     for (row, &Chance { strategy, batch, year, state, chance }) in rows.iter().enumerate() {
         let index = year_index(year, years).map_err(|invalid| refuse(invalid.at_row(row)))?;
         let risk = risks.get(&state).ok_or_else(|| {
             refuse(Invalid::new(format!("`{RISK}` has no state {state}"), "give each state a risk").at_row(row))
         })?;
         let key = (strategy.unwrap_or(1), batch.unwrap_or(1));
-        let sum = &mut sums.entry(key).or_insert_with(|| vec![(0.0, 0.0); years])[index];
-        *sum = (sum.0 + chance.get(), sum.1 + chance.get() * risk);
+        let sum = &mut sums.entry(key).or_insert_with(|| vec![YearSum::default(); years])[index];
+        sum.chance += chance.get();
+        sum.risk_eur_per_year += chance.get() * risk;
         if sums.len() * years > rows.len() {
             let cause = format!("its {} rows cannot cover {years} years for each strategy and batch", rows.len());
             return Err(refuse(Invalid::new(cause, "give the states of every year up to `horizon_years`")));
         }
     }
-    let flows = |((strategy, batch), sums): ((i64, i64), Vec<(f64, f64)>)| {
-        if let Some((year, (total, _))) = (1..).zip(&sums).find(|(_, sum)| (sum.0 - 1.0).abs() > SUM_TOLERANCE) {
+    let flows = |((strategy, batch), sums): ((i64, i64), Vec<YearSum>)| {
+        if let Some((year, YearSum { chance: total, .. })) =
+            (1..).zip(&sums).find(|(_, sum)| (sum.chance - 1.0).abs() > SUM_TOLERANCE)
+        {
             let cause = format!("the chances of year {year} add up to {total:.3} (strategy {strategy}, batch {batch})");
             let hint = "make them add up to 1, and name in `by` any column that tells structures apart";
             return Err(refuse(Invalid::new(cause, hint)));
         }
-        let risk_eur_per_year = sums.iter().map(|(total, risk)| risk / total).collect();
+        let risk_eur_per_year = sums.iter().map(|sum| sum.risk_eur_per_year / sum.chance).collect();
         Ok(((strategy, batch), Flows { risk_eur_per_year, maintenance_eur: vec![0.0; years] }))
     };
     sums.into_iter().map(flows).collect()

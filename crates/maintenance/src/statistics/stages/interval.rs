@@ -10,7 +10,7 @@ use crate::statistics::Moments;
 const ESTIMATES: &str = "estimates";
 const REPLICATES: &str = "replicates";
 /// A normal law holds 95 % within so many standard deviations of its mean.
-const NORMAL_95: Positive = Positive::of(1.96);
+const USUAL_REACH: Positive = Positive::of(1.96);
 
 /// Puts a normal interval around each estimate: the value, less and plus so many standard deviations.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -71,7 +71,7 @@ impl Stage for Interval {
         let table = run.table(ESTIMATES)?;
         let values: Vec<Option<f64>> = table.values(&self.value, ESTIMATES)?;
         let deviations = self.deviations(run)?;
-        let reach = self.reach.unwrap_or(NORMAL_95).get();
+        let reach = self.reach.unwrap_or(USUAL_REACH).get();
         let [least, most] = self.within.map_or([f64::NEG_INFINITY, f64::INFINITY], |ends| ends.map(Finite::get));
         // A sum of shares may pass its bound by rounding.
         let slack = 1e-9 * (most - least);

@@ -94,7 +94,9 @@ impl WrittenOperation {
                 "give it a `to` that is better than each state of `from`; `states` runs from best to worst",
             );
         }
-        from.iter_mut().for_each(|from| from.retain(|&state| state > to));
+        if let Some(from) = &mut from {
+            from.retain(|&state| state > to);
+        }
         Ok(Operation {
             name: name.to_owned(),
             years: self.years.map_or(0.0, NonNegative::get),

@@ -2,8 +2,8 @@
 
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative};
-use talweg_core::stage::{InputHeadings, Port, Run, refused};
-use talweg_core::table::{Cell, Kind, Value, position, rows};
+use talweg_core::stage::{InputHeadings, Port, Run, Stage, declared, refused};
+use talweg_core::table::{Cell, Heading, Kind, Value, position, rows};
 
 use crate::survival::{Observation, check};
 
@@ -57,8 +57,12 @@ pub struct OptionalColumns<'a> {
 }
 
 impl OptionalColumns<'_> {
-    pub fn require(self, inputs: &InputHeadings) -> Result<()> {
-        self.weights.into_iter().chain(self.entry).try_for_each(|name| inputs.require(DURATIONS, name).map(|_| ()))
+    /// The outputs of a stage that needs these columns.
+    pub fn headings<S: Stage>(self, inputs: &InputHeadings) -> Result<Vec<Vec<Heading>>> {
+        for name in self.weights.into_iter().chain(self.entry) {
+            inputs.require(DURATIONS, name)?;
+        }
+        Ok(declared::<S>())
     }
 
     /// From `time` and `event`.

@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Heading, Row, Table, rows};
 
 use super::durations::{self, DURATIONS, OptionalColumns};
@@ -39,8 +39,7 @@ impl Stage for FitLognormal {
     }
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
-        self.columns().require(inputs)?;
-        Ok(Some(declared::<Self>()))
+        self.columns().headings::<Self>(inputs).map(Some)
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {

@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::Result;
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Column, Heading, Kind, Row, Table, rows};
 
 use super::durations::{self, DURATIONS, OptionalColumns};
@@ -64,8 +64,7 @@ impl Stage for KaplanMeier {
     }
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
-        self.columns().require(inputs)?;
-        let mut headings = declared::<Self>();
+        let mut headings = self.columns().headings::<Self>(inputs)?;
         for heading in headings.iter_mut().flatten().filter(|heading| self.is_whole(&heading.name)) {
             heading.kind = Kind::Integer;
         }

@@ -160,14 +160,15 @@ impl Stage for MapLosses {
         checks::vulnerability(run, VULNERABILITY, &vulnerability);
         let buildings = Buildings::read(&self.buildings, &self.value)?;
         checks::buildings(run, &buildings);
-        let mut tally = Tally { vulnerability, buildings, losses: Vec::new(), each: Vec::new(), cells: Vec::new() };
+        let mut tables =
+            LossTables { vulnerability, buildings, losses: Vec::new(), each: Vec::new(), cells: Vec::new() };
 
         // One map at a time, since each may take hundreds of megabytes.
         for (volume_m3, file) in &self.maps {
             let (depths, system) = file.read()?;
-            let checked = tally.check(run, *volume_m3, &depths, &system, depths.frame.extent());
+            let checked = tables.check(run, *volume_m3, &depths, &system, depths.frame.extent());
             checked.map_err(|invalid| file.refusal("the map cannot be used", invalid))?;
-            tally.add(*volume_m3, depths)?;
+            tables.add(*volume_m3, depths)?;
         }
         let given = run.optional_rows::<WetCell>(DEPTHS)?;
         let mut order: Vec<usize> = (0..given.len()).collect();
@@ -176,24 +177,24 @@ impl Stage for MapLosses {
             let volume_m3 = given[rows[0]].volume_m3.get();
             let (depths, system) = cells::depths(&given, rows).map_err(refused(DEPTHS))?;
             let site = depths.frame.extent().widened(SAME_SITE_M);
-            tally.check(run, volume_m3, &depths, &system, site).map_err(refused(DEPTHS))?;
-            tally.add(volume_m3, depths)?;
+            tables.check(run, volume_m3, &depths, &system, site).map_err(refused(DEPTHS))?;
+            tables.add(volume_m3, depths)?;
         }
-        checks::losses(run, &tally.losses.iter().map(|loss| (loss.volume_m3, loss.loss_eur)).collect::<Vec<_>>());
+        checks::losses(run, &tables.losses.iter().map(|loss| (loss.volume_m3, loss.loss_eur)).collect::<Vec<_>>());
 
-        let ground = self.terrain.as_ref().map(|file| tally.ground(run, file)).transpose()?.unwrap_or_default();
-        let Tally { losses, each, cells, .. } = &tally;
+        let ground = self.terrain.as_ref().map(|file| tables.ground(run, file)).transpose()?.unwrap_or_default();
+        let LossTables { losses, each, cells, .. } = &tables;
         Ok(vec![
             Row::table(losses),
             Row::table(each),
             Row::table(cells),
-            Row::table(&tally.outlines()),
+            Row::table(&tables.outlines()),
             Row::table(&ground),
         ])
     }
 }
 
-struct Tally {
+struct LossTables {
     vulnerability: Curve,
     buildings: Buildings,
     losses: Vec<Loss>,
@@ -201,7 +202,7 @@ struct Tally {
     cells: Vec<WetCell>,
 }
 
-impl Tally {
+impl LossTables {
     /// Buildings that name no system take that of the first map that does.
     fn check(
         &mut self,
@@ -221,7 +222,8 @@ impl Tally {
     fn add(&mut self, volume_m3: f64, depths: Raster) -> Result<()> {
         let mut total = Loss { volume_m3, buildings_hit: 0, loss_eur: 0.0, exposed_eur: 0.0 };
         for (own, building) in self.buildings.all.iter().zip(1..) {
-            let (value_eur, depth_m) = (own.value_eur, own.footprint.depth_m(&depths));
+            let value_eur = own.value_eur;
+            let depth_m = own.footprint.depth_m(&depths);
             let damage = damage(&self.vulnerability, depth_m).map_err(refused(VULNERABILITY))?;
             let loss_eur = damage * value_eur;
             if depth_m > 0.0 {

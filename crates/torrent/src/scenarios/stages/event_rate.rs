@@ -2,13 +2,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Invalid, NonNegative};
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Cell, Heading, RecordedDate, Row, Table, rows};
 
+use super::catalogue::{self, EVENTS};
 use super::debris_flows::Month;
 use crate::scenarios::{Silence, unlikely_silence};
-
-const EVENTS: &str = "events";
 
 /// Gives the yearly rate and the monthly shares of a dated catalogue.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -43,7 +42,7 @@ rows! {
 
 impl Stage for EventRate {
     const KIND: &'static str = "event_rate";
-    const INPUTS: &'static [Port] = &[Port::open(EVENTS, "One row an event.")];
+    const INPUTS: &'static [Port] = &[catalogue::PORT];
     const OUTPUTS: &'static [Port] = &[
         Port::of::<Rate>("rate", "One row."),
         Port::of::<Month>("season", "Shares of the events whose month is known. They sum to 1."),
@@ -56,8 +55,7 @@ impl Stage for EventRate {
     }
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
-        inputs.require(EVENTS, &self.column)?;
-        Ok(Some(declared::<Self>()))
+        catalogue::headings::<Self>(inputs, &self.column)
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {

@@ -2,12 +2,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use talweg_core::error::{Error, Result};
 use talweg_core::quantity::{Finite, Invalid};
-use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, declared, refused};
+use talweg_core::stage::{InputHeadings, Port, Run, Setup, Stage, refused};
 use talweg_core::table::{Cell, Heading, Row, Table, rows};
 
+use super::catalogue::{self, EVENTS};
 use crate::scenarios::{Estimator, ParetoFit, Uncertainty};
 
-const EVENTS: &str = "events";
 /// A value this many times the next one is more often a slip than an event.
 const OUTLYING: f64 = 10.0;
 
@@ -68,7 +68,7 @@ rows! {
 
 impl Stage for FitGpd {
     const KIND: &'static str = "fit_gpd";
-    const INPUTS: &'static [Port] = &[Port::open(EVENTS, "One row an event.")];
+    const INPUTS: &'static [Port] = &[catalogue::PORT];
     const OUTPUTS: &'static [Port] = &[
         Port::of::<Fit>("fit", "One row."),
         Port::of::<Observed>("observed", "The values, largest first, for a plot against the return period."),
@@ -81,8 +81,7 @@ impl Stage for FitGpd {
     }
 
     fn headings(&self, inputs: &InputHeadings) -> Result<Option<Vec<Vec<Heading>>>> {
-        inputs.require(EVENTS, &self.column)?;
-        Ok(Some(declared::<Self>()))
+        catalogue::headings::<Self>(inputs, &self.column)
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {

@@ -1,5 +1,6 @@
 //! The stages of this subject, and the tables that they read and write.
 
+mod catalogue;
 pub(crate) mod debris_flows;
 pub(crate) mod event_rate;
 pub(crate) mod fit_gpd;

@@ -74,14 +74,18 @@ impl Stage for DamSection {
     }
 
     fn run(&self, run: &Run<'_>) -> Result<Vec<Table>> {
-        let (dams, flows, scours) = (run.rows::<Dam>(DAMS)?, run.rows::<Flow>(FLOW)?, run.rows::<Scour>(SCOUR)?);
+        let dams = run.rows::<Dam>(DAMS)?;
+        let flows = run.rows::<Flow>(FLOW)?;
+        let scours = run.rows::<Scour>(SCOUR)?;
         let names = DamNames::new(dams.iter().map(|dam| &dam.dam))?;
         let mut corners = Vec::new();
         for (row, dam) in dams.iter().enumerate() {
             let name = names.name(row);
             let Some(flow) = flows.iter().find(|flow| flow.dam == name) else { continue };
             // Heights are above the foundation.
-            let (height_m, crest_m, base_m) = (dam.height_m.get(), dam.crest_m.get(), dam.base_m.get());
+            let height_m = dam.height_m.get();
+            let crest_m = dam.crest_m.get();
+            let base_m = dam.base_m.get();
             let foundation_m = flow.sill_m - height_m;
             let bed_m = flow.bed_m - foundation_m;
             let grounds_m =
@@ -89,7 +93,8 @@ impl Stage for DamSection {
             let floor_m = grounds_m.fold(bed_m, f64::min);
             let under_m = (-floor_m).max(0.0);
             let rim_m = base_m + bed_m - floor_m;
-            let (end_m, bottom_m) = (rim_m + MARGIN_M, -under_m - MARGIN_M);
+            let end_m = rim_m + MARGIN_M;
+            let bottom_m = -under_m - MARGIN_M;
             let ground = [
                 (-MARGIN_M, bottom_m),
                 (-MARGIN_M, height_m),
