@@ -217,3 +217,26 @@ fn slips_in_a_risk_study_are_warned_of() {
         warns(&project, &format!("show risk benefit --set {change}"), &[words]);
     }
 }
+
+#[test]
+fn a_run_that_the_boulders_do_not_list_is_warned_of() {
+    let project = Project::new(
+        "stages:
+  events: {uses: read, with: {path: events.csv}}
+  structures: {uses: read, with: {path: structures.csv}}
+  openings: {uses: read, with: {path: openings.csv}}
+  boulders: {uses: read, with: {path: boulders.csv}}
+  routed:
+    uses: barrier_series
+    inputs: {events: events, structures: structures, openings: openings, boulders: boulders}
+    with: {event: design}
+",
+    );
+    let event = "design,5000,20,0.1,0.04";
+    project
+        .write("events.csv", format!("run,event,volume_m3,peak_m3s,time_lag,deposition_slope\n1,{event}\n2,{event}\n"))
+        .write("structures.csv", "structure,channel_width_m,channel_slope\nbridge,8,0.1\n")
+        .write("openings.csv", "structure,shape,width_m,base_m\nbridge,slit,4,100\n")
+        .write("boulders.csv", "run,diameter_min_m,diameter_max_m,count,reference_m3\n1,1,2,20,5000\n");
+    warns(&project, "show p.yaml routed", &["no row for run 2"]);
+}
