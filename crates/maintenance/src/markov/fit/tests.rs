@@ -47,7 +47,7 @@ fn two_states_give_the_binomial_estimate() {
     let fit = Fit::of(&[pair(0, 0, 5.0, 30.0), pair(0, 1, 5.0, 10.0)], &Moves::in_turn(2));
     let log = libm::log(0.75);
     let rate = -log / 5.0;
-    let factor = libm::exp(Z_95 * (0.75 * 0.25 / 40.0_f64).sqrt() / (0.75 * -log));
+    let factor = libm::exp(NORMAL_95 * (0.75 * 0.25 / 40.0_f64).sqrt() / (0.75 * -log));
     let (low, high) = fit.estimates[0].limits.unwrap();
     let found = [fit.estimates[0].rate_per_year, low, high, fit.log_likelihood];
     let exact = [rate, rate / factor, rate * factor, 30.0 * log + 10.0 * libm::log(0.25)];

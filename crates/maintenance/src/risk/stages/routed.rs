@@ -14,7 +14,7 @@ const ROUNDING_M3: f64 = 2.0;
 const ROUNDING_SHARE: f64 = 0.05;
 
 rows! {
-    #[derive(Clone, Copy)]
+    #[derive(Copy)]
     pub(super) struct Volumes {
         /// The volume that came in.
         volume_m3: NonNegative,
