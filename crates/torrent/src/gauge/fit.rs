@@ -8,7 +8,7 @@ use super::l_moments::LMoments;
 use super::likelihood;
 use crate::scenarios::{Estimator, FloodLaw, ParetoFit};
 
-pub const FEWEST_PEAKS: usize = 5;
+const FEWEST_PEAKS: usize = 5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]

@@ -1,14 +1,18 @@
 //! How far a fit may be off, from many simulated records as long as the real one.
+//!
+//! Each record's random numbers give the one law under which it has exactly the L-moments of the real record. Those laws
+//! are the plausible ones. Refits about the fitted law would stop too low for rare floods, whose error grows with the shape.
 
 use rayon::prelude::*;
 use talweg_core::random::{Seed, Stream};
 
-use super::fit::{FEWEST_PEAKS, Law, PeakSample};
+use super::fit::{Law, PeakSample};
 use super::l_moments::LMoments;
-use crate::scenarios::{FloodLaw, poisson};
+use crate::scenarios::FloodLaw;
 
-/// With this many, the 10th from each end bounds 95 % of them.
 const RECORDS: usize = 399;
+/// The 10th from each end bounds 95 % of them.
+const TAIL: usize = 10;
 
 /// An estimate and its 95 % interval.
 #[derive(Clone, Copy, Debug)]
@@ -18,100 +22,50 @@ pub struct Interval {
     pub high: f64,
 }
 
-pub struct Bootstrap {
+pub struct PlausibleLaws {
     fit: FloodLaw,
-    simulated: Simulated,
+    laws: Vec<FloodLaw>,
 }
 
-/// One law for each simulated record.
-enum Simulated {
-    /// The record is drawn from the fitted law, and fitted again.
-    Refits(Vec<FloodLaw>),
-    /// The law under which the record's random numbers give the L-moments of the real one. This is for a GEV law,
-    /// whose errors grow so fast with the shape that refits about the fitted shape stop too low for rare floods.
-    Matches(Vec<FloodLaw>),
-}
-
-impl Bootstrap {
+impl PlausibleLaws {
     pub fn of(sample: &PeakSample, fit: FloodLaw) -> Self {
+        let origin_m3s = if sample.law == Law::Pareto { sample.threshold_m3s } else { 0.0 };
+        let moments = LMoments::of(&sample.peaks_m3s.iter().map(|peak_m3s| peak_m3s - origin_m3s).collect::<Vec<_>>());
         // A fixed seed makes the result a function of the record alone.
-        let streams = (0..RECORDS).into_par_iter().map(|index| Seed::new(0).item(index as u64).stream());
-        let simulated = if sample.law == Law::Gev {
-            let moments = LMoments::of(&sample.peaks_m3s);
-            let matching = |mut stream: Stream| {
-                moments.matching_gev(&sample.peaks_m3s.iter().map(|_| stream.exponential()).collect::<Vec<_>>())
-            };
-            Simulated::Matches(streams.map(matching).collect())
-        } else {
-            Simulated::Refits(streams.filter_map(|stream| refit(sample, fit, stream)).collect())
-        };
-        Self { fit, simulated }
+        let law = |index: usize| matching(sample, &moments, &mut Seed::new(0).item(index as u64).stream());
+        Self { fit, laws: (0..RECORDS).into_par_iter().map(law).collect() }
     }
 
     /// Gives intervals of no width.
     pub fn none(fit: FloodLaw) -> Self {
-        Self { fit, simulated: Simulated::Refits(Vec::new()) }
+        Self { fit, laws: Vec::new() }
     }
 
-    pub fn shape(&self) -> Interval {
-        self.interval(|law| law.shape, |_| 1.0)
-    }
-
-    pub fn scale_m3s(&self) -> Interval {
-        self.interval(|law| law.scale_m3s, |law| law.scale_m3s)
-    }
-
-    pub fn location_m3s(&self) -> Interval {
-        self.interval(|law| law.location_m3s, |law| law.scale_m3s)
-    }
-
-    pub fn floods_per_year(&self) -> Interval {
-        let interval = self.interval(|law| law.floods_per_year, |law| law.floods_per_year.sqrt());
-        Interval { low: interval.low.max(0.0), ..interval }
-    }
-
-    /// Of the peak that is exceeded at this rate.
-    pub fn peak_m3s(&self, rate_per_year: f64) -> Interval {
-        const NUDGE: f64 = 1e-4;
-        // The peak's response to the location, the scale and the shape, whose own errors are about alike.
-        let spread = |law: &FloodLaw| {
-            let peak_m3s = law.peak_m3s(rate_per_year);
-            let by_shape = (FloodLaw { shape: law.shape + NUDGE, ..*law }.peak_m3s(rate_per_year) - peak_m3s) / NUDGE;
-            libm::hypot(libm::hypot(law.scale_m3s, peak_m3s - law.location_m3s), by_shape)
-        };
-        let interval = self.interval(|law| law.peak_m3s(rate_per_year), spread);
-        Interval { low: interval.low.max(0.0), ..interval }
-    }
-
-    /// Refits give the studentised interval: each one's error is measured in its own `spread`, which is roughly
-    /// proportional to the standard error. Their plain percentiles would stop too low for rare floods.
-    fn interval(&self, estimate: impl Fn(&FloodLaw) -> f64, spread: impl Fn(&FloodLaw) -> f64) -> Interval {
+    pub fn interval(&self, estimate: impl Fn(&FloodLaw) -> f64) -> Interval {
         let value = estimate(&self.fit);
-        let mut plausible: Vec<f64> = match &self.simulated {
-            Simulated::Refits(laws) => {
-                laws.iter().map(|law| value - (estimate(law) - value) / spread(law) * spread(&self.fit)).collect()
-            }
-            Simulated::Matches(laws) => laws.iter().map(estimate).collect(),
-        };
-        plausible.retain(|own| own.is_finite());
-        if plausible.is_empty() {
+        if self.laws.is_empty() {
             return Interval { value, low: value, high: value };
         }
-        plausible.sort_by(f64::total_cmp);
-        let tail = ((plausible.len() + 1) / 40).max(1);
+        let mut values: Vec<f64> = self.laws.iter().map(estimate).collect();
+        values.sort_by(f64::total_cmp);
         // On an odd record, a fit by likelihood can lie outside what the L-moments allow.
-        Interval { value, low: plausible[tail - 1].min(value), high: plausible[plausible.len() - tail].max(value) }
+        Interval { value, low: values[TAIL - 1].min(value), high: values[RECORDS - TAIL].max(value) }
     }
 }
 
-/// `None` if no law fits the record that is drawn.
-fn refit(sample: &PeakSample, fit: FloodLaw, mut stream: Stream) -> Option<FloodLaw> {
+/// For a Pareto law, `moments` are those of the excesses over the threshold.
+fn matching(sample: &PeakSample, moments: &LMoments, stream: &mut Stream) -> FloodLaw {
     let count = sample.peaks_m3s.len();
-    let peaks_m3s = if sample.law == Law::Pareto {
-        let count = poisson(count as f64, &mut stream).max(FEWEST_PEAKS);
-        (0..count).map(|_| fit.exceeded_m3s(stream.uniform())).collect()
-    } else {
-        (0..count).map(|_| fit.peak_m3s(stream.exponential())).collect()
-    };
-    PeakSample { peaks_m3s, ..*sample }.fit().ok().map(|fitted| fitted.law)
+    let exponentials: Vec<f64> = (0..count).map(|_| stream.exponential()).collect();
+    match sample.law {
+        Law::Gev => moments.matching_gev(&exponentials),
+        Law::Gumbel => moments.matching_with_shape(0.0, &exponentials),
+        Law::Pareto => {
+            // These are the gaps between floods that come once a year. The record ends somewhere in the next one.
+            let years_at_one_a_year = exponentials.iter().sum::<f64>() + stream.uniform() * stream.exponential();
+            let (shape, scale_m3s) = moments.matching_pareto(&(0..count).map(|_| stream.uniform()).collect::<Vec<_>>());
+            let floods_per_year = years_at_one_a_year / sample.years;
+            FloodLaw { floods_per_year, location_m3s: sample.threshold_m3s, scale_m3s, shape }
+        }
+    }
 }

@@ -47,25 +47,43 @@ impl LMoments {
         FloodLaw { floods_per_year: 1.0, location_m3s: self.mean - scale_m3s * (gamma - 1.0) / shape, scale_m3s, shape }
     }
 
-    /// The GEV law under which a record has exactly these L-moments, if its years' peaks are those exceeded at `rates_per_year`.
-    ///
-    /// The skewness of such a record depends on the shape alone, and rises with it.
-    pub fn matching_gev(&self, rates_per_year: &[f64]) -> FloodLaw {
-        /// Far beyond the shape of any torrent.
-        const WIDEST_SHAPE: f64 = 4.0;
-        let standard = |shape: f64| FloodLaw { floods_per_year: 1.0, location_m3s: 0.0, scale_m3s: 1.0, shape };
-        let moments = |shape: f64| {
-            Self::of(&rates_per_year.iter().map(|&rate| standard(shape).peak_m3s(rate)).collect::<Vec<_>>())
-        };
-        let shape = first_where(-WIDEST_SHAPE, WIDEST_SHAPE, 20, |shape| moments(shape).skewness >= self.skewness);
-        let own = moments(shape);
-        let scale_m3s = self.scale / own.scale;
-        FloodLaw { location_m3s: self.mean - scale_m3s * own.mean, scale_m3s, ..standard(shape) }
-    }
-
     /// The shape and the scale, if the values are excesses over a known threshold.
     pub fn pareto(&self) -> (f64, f64) {
         let shape = 2.0 - self.mean / self.scale;
         (shape, self.mean * (1.0 - shape))
     }
+}
+
+/// The laws under which a simulated record has exactly these L-moments. Its random numbers say how often each of its
+/// peaks is exceeded.
+impl LMoments {
+    /// The skewness of the record depends on the shape alone, and rises with it.
+    pub fn matching_gev(&self, rates_per_year: &[f64]) -> FloodLaw {
+        let shape = first_shape(|shape| Self::of_standard(shape, rates_per_year).skewness >= self.skewness);
+        self.matching_with_shape(shape, rates_per_year)
+    }
+
+    pub fn matching_with_shape(&self, shape: f64, rates_per_year: &[f64]) -> FloodLaw {
+        let standard = Self::of_standard(shape, rates_per_year);
+        let scale_m3s = self.scale / standard.scale;
+        FloodLaw { floods_per_year: 1.0, location_m3s: self.mean - scale_m3s * standard.mean, scale_m3s, shape }
+    }
+
+    /// The shape and the scale, for excesses. Their scale over their mean depends on the shape alone, and rises with it.
+    pub fn matching_pareto(&self, shares: &[f64]) -> (f64, f64) {
+        let variation = |moments: &Self| moments.scale / moments.mean;
+        let shape = first_shape(|shape| variation(&Self::of_standard(shape, shares)) >= variation(self));
+        (shape, self.mean / Self::of_standard(shape, shares).mean)
+    }
+
+    /// Of the record under a law with a location of 0 and a scale of 1.
+    fn of_standard(shape: f64, rates: &[f64]) -> Self {
+        let law = FloodLaw { floods_per_year: 1.0, location_m3s: 0.0, scale_m3s: 1.0, shape };
+        Self::of(&rates.iter().map(|&rate| law.peak_m3s(rate)).collect::<Vec<_>>())
+    }
+}
+
+/// No torrent has a shape near either end of the search.
+fn first_shape(holds: impl Fn(f64) -> bool) -> f64 {
+    first_where(-4.0, 4.0, 20, holds)
 }

@@ -10,5 +10,5 @@ pub(crate) mod stages;
 mod tests;
 
 pub(crate) use fit::{Fitted, Law, Method, PeakSample};
-pub(crate) use interval::{Bootstrap, Interval};
+pub(crate) use interval::{Interval, PlausibleLaws};
 pub(crate) use record::{Flow, Reading, Record, WaterYear};

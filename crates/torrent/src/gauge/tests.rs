@@ -47,13 +47,14 @@ fn the_interval_of_the_hundred_year_flood_covers_the_truth() {
             let draw = |_| truth.peak_m3s(if law == Law::Pareto { stream.uniform() } else { stream.exponential() });
             let peaks_m3s = (0..30).map(draw).collect();
             let sample = PeakSample { law, method: Method::LMoments, peaks_m3s, threshold_m3s: 10.0, years: 30.0 };
-            let Interval { low, high, .. } = Bootstrap::of(&sample, sample.fit().unwrap().law).peak_m3s(rate_per_year);
+            let Interval { low, high, .. } =
+                PlausibleLaws::of(&sample, sample.fit().unwrap().law).interval(|law| law.peak_m3s(rate_per_year));
             (low..=high).contains(&truth.peak_m3s(rate_per_year))
         };
         let covered = (0..RECORDS).filter(covers).count();
         println!("{law:?}: {covered} of {RECORDS}");
-        // 95 % is 380, with a deviation of 4.4. The refits of a Pareto law fall a few points short.
-        assert!(covered >= if law == Law::Pareto { 356 } else { 369 }, "{law:?}: {covered}");
+        // 95 % is 380, with a deviation of 4.4.
+        assert!(covered.abs_diff(380) <= 13, "{law:?}: {covered}");
     }
 }
 
@@ -63,8 +64,13 @@ fn the_numbers_that_made_a_record_match_it_to_its_own_law() {
     let rates_per_year = [0.05, 2.0, 0.7, 0.3, 1.2, 3.5];
     let moments = l_moments::LMoments::of(&rates_per_year.map(|rate| truth.peak_m3s(rate)));
     let found = moments.matching_gev(&rates_per_year);
+    let shares = [0.05, 0.9, 0.7, 0.3, 0.5];
+    let excesses = shares.map(|share| truth.exceeded_m3s(share) - 10.0);
+    let (shape, scale_m3s) = l_moments::LMoments::of(&excesses).matching_pareto(&shares);
     // Twenty halvings place the shape within 8e-6.
-    for (found, expected) in [(found.location_m3s, 10.0), (found.scale_m3s, 3.0), (found.shape, 0.3)] {
+    for (found, expected) in
+        [(found.location_m3s, 10.0), (found.scale_m3s, 3.0), (found.shape, 0.3), (scale_m3s, 3.0), (shape, 0.3)]
+    {
         assert!((found - expected).abs() < 1e-4, "{found}, not {expected}");
     }
 }

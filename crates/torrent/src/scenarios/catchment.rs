@@ -63,7 +63,7 @@ impl Catchment {
 }
 
 /// A count of Poisson's law: how many exponential gaps fit in its mean.
-pub fn poisson(mean: f64, stream: &mut Stream) -> usize {
+fn poisson(mean: f64, stream: &mut Stream) -> usize {
     std::iter::successors(Some(0.0), |sum| Some(sum + stream.exponential()))
         .skip(1)
         .take_while(|&sum| sum < mean)

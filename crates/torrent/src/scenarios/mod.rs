@@ -14,7 +14,6 @@ pub(crate) mod stages;
 mod tests;
 mod trend;
 
-pub(crate) use catchment::poisson;
 pub use catchment::{Catchment, Storm};
 pub use flood_law::FloodLaw;
 pub use floods::{FloodRegime, Peaks};

@@ -9,7 +9,7 @@ use talweg_core::table::{Heading, Row, Table};
 use super::readings::readings;
 use super::slips;
 use super::tables::{FitRow, GAUGE, LevelRow, ObservedRow, ReadingRow, YearRow};
-use crate::gauge::{Bootstrap, Fitted, Flow, Interval, Law, Method, PeakSample, Record, WaterYear};
+use crate::gauge::{Fitted, Flow, Interval, Law, Method, PeakSample, PlausibleLaws, Record, WaterYear};
 
 const PERIODS_YEARS: [f64; 15] = [1.1, 1.25, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0, 50.0, 70.0, 100.0, 200.0];
 const LONGEST_PERIOD_YEARS: f64 = 10_000.0;
@@ -119,8 +119,11 @@ impl Stage for FitFloods {
         }
 
         // The replicates themselves show how far the fit may be off.
-        let bootstrap =
-            if run.replicate.is_some() { Bootstrap::none(fitted.law) } else { Bootstrap::of(&sample, fitted.law) };
+        let plausible = if run.replicate.is_some() {
+            PlausibleLaws::none(fitted.law)
+        } else {
+            PlausibleLaws::of(&sample, fitted.law)
+        };
         let year_row = |year: &WaterYear| YearRow {
             water_year: year.year.into(),
             coverage: year.coverage,
@@ -128,8 +131,8 @@ impl Stage for FitFloods {
             used: self.uses(year),
         };
         Ok(vec![
-            FitRow::table(&[fit_row(&sample, &fitted, &bootstrap)]),
-            LevelRow::table(&self.levels(&fitted, &bootstrap)),
+            FitRow::table(&[fit_row(&sample, &fitted, &plausible)]),
+            LevelRow::table(&self.levels(&fitted, &plausible)),
             ObservedRow::table(&observed(&peaks, &fitted)),
             YearRow::table(&water_years.iter().map(year_row).collect::<Vec<_>>()),
         ])
@@ -161,11 +164,17 @@ impl FitFloods {
     }
 
     /// A Pareto law says nothing of the floods below its threshold, so their periods have no row.
-    fn levels(&self, fitted: &Fitted, bootstrap: &Bootstrap) -> Vec<LevelRow> {
+    fn levels(&self, fitted: &Fitted, plausible: &PlausibleLaws) -> Vec<LevelRow> {
         let is_known = |period_years: &f64| self.law != Law::Pareto || period_years * fitted.law.floods_per_year >= 1.0;
         let level = |period_years: f64| {
-            let Interval { value, low, high } = bootstrap.peak_m3s(self.law.rate_per_year(period_years));
-            LevelRow { period_years, peak_m3s: value.max(0.0), peak_m3s_low: low, peak_m3s_high: high.max(0.0) }
+            let rate_per_year = self.law.rate_per_year(period_years);
+            let Interval { value, low, high } = plausible.interval(|law| law.peak_m3s(rate_per_year));
+            LevelRow {
+                period_years,
+                peak_m3s: value.max(0.0),
+                peak_m3s_low: low.max(0.0),
+                peak_m3s_high: high.max(0.0),
+            }
         };
         self.periods_years().into_iter().filter(is_known).map(level).collect()
     }
@@ -176,11 +185,11 @@ fn texts(flags: &[Value]) -> Vec<String> {
     flags.iter().map(|flag| flag.as_str().map_or_else(|| flag.to_string(), str::to_owned)).collect()
 }
 
-fn fit_row(sample: &PeakSample, fitted: &Fitted, bootstrap: &Bootstrap) -> FitRow {
-    let rate = bootstrap.floods_per_year();
-    let location = bootstrap.location_m3s();
-    let scale = bootstrap.scale_m3s();
-    let shape = bootstrap.shape();
+fn fit_row(sample: &PeakSample, fitted: &Fitted, plausible: &PlausibleLaws) -> FitRow {
+    let rate = plausible.interval(|law| law.floods_per_year);
+    let location = plausible.interval(|law| law.location_m3s);
+    let scale = plausible.interval(|law| law.scale_m3s);
+    let shape = plausible.interval(|law| law.shape);
     FitRow {
         law: sample.law.name().to_owned(),
         floods_per_year: rate.value,
