@@ -4,7 +4,7 @@ use talweg_core::quantity::{Count, Invalid, NonNegative};
 use talweg_core::stage::{InputHeadings, Port, Run, Sample, Setup, Stage, declared, refused};
 use talweg_core::table::{Heading, Row, Table};
 
-use super::structures::{self, Owned, STRUCTURES};
+use super::structures::{self, InventoryInputs, STRUCTURES};
 use super::tables::{self, Forecasts, LeastBudget};
 use crate::markov::stages::decision_keys::{Decision, params_with_decision};
 use crate::markov::stages::rates::{self, RATES};
@@ -106,7 +106,8 @@ impl Stage for Programme {
         };
         self.check_size(run.table(STRUCTURES)?.len(), terms)?;
         let group = self.group(run.table(RATES)?.find(GROUP).is_some());
-        let Owned { structures, generators, first_year } = structures::read(run, decision, group, self.first_year)?;
+        let InventoryInputs { structures, generators, first_year } =
+            structures::read(run, decision, group, self.first_year)?;
         let inventory = Inventory::new(structures, &generators, terms).map_err(refused(STRUCTURES))?;
         let budget_eur = self.budget_eur_per_year.unwrap_or(f64::INFINITY);
         let rules = [
@@ -193,7 +194,7 @@ impl Programme {
 
 /// The programme's order is a rule of thumb, which can lose when the inspections take most of the budget.
 fn check_order(run: &Run<'_>, forecasts: &Forecasts<'_>) {
-    let is_cheaper = |forecast| tables::extra_eur(forecast, &forecasts[0].1).1.is_some_and(|(_, high)| high < 0.0);
+    let is_cheaper = |forecast| tables::extra_eur(forecast, &forecasts[0].1).high.is_some_and(|high| high < 0.0);
     if let Some((rule, _)) = forecasts.iter().find(|(_, forecast)| is_cheaper(forecast)) {
         let warning = Error::input(format!("under this budget, `{rule}` costs less than the programme"))
             .cause("the programme inspects as if every work could be paid for, which may leave too little for works")
