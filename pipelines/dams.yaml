@@ -63,6 +63,7 @@ stages:
 
   # For the drawings.
   sections: {uses: sql, inputs: {dams: dams}, with: {query: select * from dams}}
+  drawn_dams: {like: sections}
   drawn_dam: {uses: sql, inputs: {t: stability}, with: {query: select distinct dam from t}}
 
 report:

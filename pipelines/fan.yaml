@@ -113,7 +113,8 @@ report:
     boulders: Made up
     vulnerability: Made up
     storage: A made-up terrain
-    losses: A made-up village
+    runout: A made-up terrain
+    losses: A made-up village and terrain
     jam_window_s: Assumed
   answer:
     - {from: worth.ranking, sources: worth.sources, option: strategy, best: is worth the most, pays_above_zero: true,

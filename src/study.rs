@@ -113,7 +113,7 @@ impl Study {
         let study = Self {
             name: loaded.name().to_owned(),
             loaded,
-            overrides: Overrides::default(),
+            overrides: Overrides { seed: changes.seed, ..Overrides::default() },
             store: root.join(project::STORE_FOLDER),
             root,
             on_warning: Box::new(|warning| eprintln!("warning: {warning}")),

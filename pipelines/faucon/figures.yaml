@@ -6,6 +6,10 @@ stages:
     uses: sql
     inputs: {stability: stability}
     with: {query: "select configuration, dam from stability where flood = 0 order by configuration, dam <> 'B96', dam limit 1"}
+  drawn_dams:
+    uses: sql
+    inputs: {dams: dams, drawn_dam: drawn_dam}
+    with: {query: select * from dams where standing and configuration in (select configuration from drawn_dam)}
 
   flood_peaks:  # Figure 10: the floods of the first scenario, end to end
     uses: sql

@@ -39,7 +39,7 @@ report:
     - title: Cases and strategies
       blocks:
         - text: |
-            B97 is the upstream dam and B95 the downstream one. Case 1 has all three. Case 2 lacks B96, case 3 lacks B95, and case 4 lacks B97. All cases get the same floods.
+            B97 is the upstream dam and B95 the downstream one. Case 1 has all three. Case 2 lacks B96, case 3 lacks B95, and case 4 lacks B97. All cases get the same floods. The drawings to scale show the first case that is run.
             Strategy 1 allows every operation. Strategy 2 bars the minor ones, strategy 3 the major ones, and strategy 4 both. States 1 to 4 are good, poor, very poor and failed.
         - table:
             id: neighbours

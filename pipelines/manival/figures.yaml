@@ -19,6 +19,7 @@ stages:
         from whole join (select strategy, cost_eur as unrounded_eur from costs) as unrounded using (strategy)
         order by strategy
 
+  drawn_dams: {uses: sql, inputs: {t: dams}, with: {query: select * from t}}
   drawn_dam: {uses: sql, inputs: {t: stability}, with: {query: select distinct dam from t}}
 
   bed_history:

@@ -1,5 +1,5 @@
-# A reach and one of its dams, drawn. The file that includes this one has the stages `profile`, `dams`, `sections`, `bed`,
-# `scour` and `stability`. Its stage `drawn_dam` has one row, whose columns pick that dam's rows.
+# A reach and one of its dams, drawn. The file that includes this one has the stages `profile`, `sections`, `bed`,
+# `scour` and `stability`. Its stage `drawn_dams` has the dams to name, and `drawn_dam` one row that picks the dam to cut.
 stages:
   drawn_stability:
     uses: sql
@@ -43,12 +43,13 @@ report:
                 y: {label: Bed level}
                 layers:
                   - {mark: line, from: profile, x: x_m, y: z_m, colour: black}
-                  - {mark: rule, from: dams, x: x_m, text: dam, colour: grey}
+                  - {mark: rule, from: drawn_dams, x: x_m, text: dam, colour: grey}
         - figure:
             id: section
             labels: {dam: {format: "Dam {}"}}
             caption: >
-              One scenario with no repair, up to its worst flood. The dam is to scale, and the pit's downstream side is a sketch.
+              The dam with no repair, in one of the scenarios in which it fares worst. Such a scenario may be rare.
+              The dam is to scale, and the pit's downstream side is a sketch.
               The second plot gives the three margins of stability at each flood. When one reaches zero, the dam fails.
             panels:
               - to_scale: true

@@ -131,8 +131,7 @@ impl Args {
     /// With an empty store. Unless commands are allowed, their kind does not exist, so not even a fit can run one.
     fn study(&self, source: &Source, run: &Provenance, scratch: &Path) -> Result<Study> {
         let open = |catalogue| {
-            let mut study =
-                Study::changed(catalogue, source, &run.changes)?.seed(run.seed).store(scratch.join("store"));
+            let mut study = Study::changed(catalogue, source, &run.changes)?.store(scratch.join("store"));
             study.name = run.name.clone();
             study.graph().map(drop).map(|()| study)
         };

@@ -12,7 +12,7 @@ use talweg_report::Provenance;
 
 use super::messages::{self, log};
 use super::output::print;
-use crate::report::{ReportFolder, ReportPlan, input_paths, provenance, stage_infos};
+use crate::report::{ReportFolder, ReportPlan, input_paths, provenance};
 use crate::study::{Graph, Study};
 
 pub struct FullRun<'a> {
@@ -60,8 +60,8 @@ impl<'a> FullRun<'a> {
 
     pub fn provenance(&self, session: &Session<'_>) -> Provenance {
         let stages = session.stages();
-        let run = provenance(self.study, &self.graph, stages.iter().map(|stage| &stage.step), &self.warnings(session));
-        Provenance { stages: stage_infos(self.study, &stages), ..run }
+        let stages: Vec<_> = stages.iter().map(|stage| (&*stage.step, &stage.outputs[..])).collect();
+        provenance(self.study, &self.graph, &stages, &self.warnings(session))
     }
 
     /// Tells of the warnings and failures of a session that has run.

@@ -1,7 +1,6 @@
 use std::path::PathBuf;
 
 use talweg_core::error::Result;
-use talweg_engine::pipeline::Step;
 use talweg_engine::store::Store;
 use talweg_engine::sweep::optimise::{Constraint, Goal, Optimisation};
 use talweg_engine::sweep::{Points, Sweep, Varied};
@@ -11,7 +10,7 @@ use super::options::StudyArgs;
 use super::output::{TableOutput, shown};
 use super::points;
 use super::progress::Bars;
-use crate::report::{ReportFolder, ReportPlan, SearchResult, input_paths, provenance};
+use crate::report::{ReportFolder, ReportPlan, SearchResult, input_paths, provenance_of_points};
 
 const EVALUATIONS_EACH: usize = 40;
 
@@ -100,8 +99,7 @@ impl Args {
 
         // With no winner too, since its figure shows how far off the limits are.
         let folder = self.out.clone().unwrap_or_else(|| study.report_folder("-optimum"));
-        let mut provenance =
-            provenance(&study, &graph, Step::in_order([&collected.step], |step| &step.name), &warnings);
+        let mut provenance = provenance_of_points(&study, &graph, &collected, &names, &warnings);
         provenance.design = self.design_record(&goal, asked.evaluations);
         let inputs = input_paths(&study.loaded);
         let basis = (&optimum.points.values, &optimum.swept.points, &report.verdict, &spec, &provenance);

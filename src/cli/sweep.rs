@@ -3,7 +3,6 @@ use std::path::PathBuf;
 use talweg_core::error::{Error, Result};
 use talweg_core::files::Source;
 use talweg_core::random::Seed;
-use talweg_engine::pipeline::Step;
 use talweg_engine::store::Store;
 use talweg_engine::sweep::analysis::{Aim, Choice};
 use talweg_engine::sweep::slurm::Task;
@@ -16,7 +15,7 @@ use super::output::{TableOutput, shown};
 use super::points;
 use super::progress::Bars;
 use crate::catalogue::CATALOGUE;
-use crate::report::{ReportFolder, ReportPlan, SweepAnswer, SweepQuestion, input_paths, provenance};
+use crate::report::{ReportFolder, ReportPlan, SweepAnswer, SweepQuestion, input_paths, provenance_of_points};
 use crate::study::Study;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -175,8 +174,7 @@ impl Args {
         self.output
             .write_from(&study, &if self.indices.is_some() { answer.indices()? } else { answer.table.clone() })?;
         let folder = self.out.clone().unwrap_or_else(|| study.report_folder("-sweep"));
-        let mut provenance =
-            provenance(&study, &graph, Step::in_order([&collected.step], |step| &step.name), &warnings);
+        let mut provenance = provenance_of_points(&study, &graph, &collected, &points.names, &warnings);
         provenance.design = self.design_record(&points);
         let inputs = input_paths(&study.loaded);
         let report_folder = ReportFolder::open(&folder, "provenance.json", &store, &inputs);

@@ -12,6 +12,6 @@ pub use folder::{Manifest, ReportFolder, input_paths, read_manifest};
 pub use method::method;
 pub use optimum::SearchResult;
 pub use plan::ReportPlan;
-pub use provenance::{changes, provenance, stage_infos};
+pub use provenance::{changes, provenance, provenance_of_points};
 pub use saved::{exhibit_files, table_in};
 pub use sweep::{SweepAnswer, SweepQuestion};

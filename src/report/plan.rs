@@ -19,7 +19,7 @@ pub struct ReportPlan {
 impl ReportPlan {
     /// The report that the pipeline declares, or else one of this title that shows each of its tables.
     pub fn of(title: &str, pipeline: &mut Pipeline<'_>) -> Result<Self> {
-        let (spec, node): (Spec, Node) = match pipeline.report()? {
+        let (mut spec, node): (Spec, Node) = match pipeline.report()? {
             Some(node) => (node.parse().map_err(|error| error.within("the report"))?, node),
             None => {
                 let names: Vec<String> =
@@ -28,12 +28,20 @@ impl ReportPlan {
             }
         };
         for name in spec.input_sources.keys() {
-            let is_parameter = name.split('.').next().is_some_and(|head| pipeline.params.get(head).is_some());
+            let is_parameter = name.split('.').next().is_some_and(|head| has_parameter(pipeline, head));
             if !is_parameter && !pipeline.table(name).is_ok_and(|table| table.step.name == *name) {
                 let mut known: Vec<String> = pipeline.params.iter().map(|(name, _)| name.to_owned()).collect();
                 known.extend(pipeline.stages()?.iter().map(|step| step.name.clone()));
                 let error = Error::unknown("parameter or stage", name, known).within("`input_sources`");
                 return Err(error.at(node.locate(["input_sources", name])));
+            }
+        }
+        // A pipeline that is used answers for its own report's faults.
+        for (prefix, used) in pipeline.all_used() {
+            let report = used.report().ok().flatten();
+            for entry in report.iter().flat_map(|report| report.entries_of("input_sources").unwrap_or_default()) {
+                let source = entry.value.as_text().unwrap_or_default().to_owned();
+                spec.input_sources.entry(format!("{prefix}{}", entry.key)).or_insert(source);
             }
         }
         let need = |(name, columns): (String, Vec<String>)| {
@@ -68,4 +76,10 @@ impl ReportPlan {
         talweg_report::render(&self.spec, &source, provenance)
             .map_err(|error| error.at(&self.node.at).within("the report"))
     }
+}
+
+/// `name` may be that of a used pipeline's parameter, such as `claret/scenarios`.
+fn has_parameter(pipeline: &Pipeline<'_>, name: &str) -> bool {
+    let mut all = [("", pipeline)].into_iter().chain(pipeline.all_used());
+    all.any(|(prefix, own)| name.strip_prefix(prefix).is_some_and(|name| own.params.get(name).is_some()))
 }

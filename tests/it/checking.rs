@@ -159,6 +159,39 @@ fn a_report_lists_its_inputs_with_their_sources_and_what_the_run_changed() {
 }
 
 #[test]
+fn a_report_lists_the_inputs_of_a_used_pipeline_and_marks_a_parameter_that_a_stage_does_not_take() {
+    let project = study();
+    project.edit("p.yaml", "  sections:", "  input_sources: {price_eur: The 2024 contract}\n  sections:");
+    project.write("b.csv", (1..20).fold("strategy,hours\n".to_owned(), |text, row| text + &format!("s{row},{row}\n")));
+    project.write(
+        "q.yaml",
+        "use: {site: {path: p.yaml, params: {price_eur: 55}}}
+stages: {total: {uses: sql, inputs: {t: site/costs}, with: {query: select * from t}}}",
+    );
+    project.ok("run q.yaml --set site/works.path=b.csv");
+    let page = project.read("reports/q/report.html").replace("&#x2f;", "/");
+    for part in [
+        r#"<td>site/price_eur</td><td>55</td><td>€</td><td class="prose">The 2024 contract"#,
+        "<td>a.csv<small>(not for site/works.path)</small>",
+        r#"<td>strategy</td><td></td><td class="n ">not numbers</td>"#,
+        r#"<td class="n ">1</td><td class="n ">19</td>"#,
+    ] {
+        assert!(page.contains(part), "`{part}` is not in:\n{page}");
+    }
+}
+
+#[test]
+fn a_pack_keeps_the_seed_that_it_was_given() {
+    let project = study();
+    project.ok("pack p.yaml --seed 7 --output s.zip");
+    let packed = entries(&project, "s.zip");
+    let file = |wanted: &str| text(&packed.iter().find(|(name, _)| name == wanted).unwrap().1);
+    assert_eq!(serde_json::from_str::<Value>(&file("report/provenance.json")).unwrap()["seed"], 7);
+    assert!(file("report/report.html").contains("Changed for this run: the seed."));
+    received(&packed).ok("check s.zip");
+}
+
+#[test]
 fn a_received_pack_reaches_nothing_outside_itself() {
     let project = study();
     project.ok("pack p.yaml --output s.zip");
@@ -198,6 +231,8 @@ fn a_study_keeps_its_name_and_is_told_from_its_twin() {
     }
     project.ok("run upper --out out");
     project.ok("check out");
+    project.ok(&format!("run upper --set works.path={} --out other", project.path("lower/a.csv").display()));
+    project.ok("check other --pipeline upper");
     project.ok(&format!("pack upper --set works.path={} --output s.zip", project.path("lower/a.csv").display()));
     let packed = entries(&project, "s.zip");
     assert!(packed.iter().any(|(name, _)| name == "study/given/works/a.csv"));

@@ -153,6 +153,11 @@ fn routed_events_are_checked_and_a_state_that_none_finds_takes_the_fuller_neighb
     assert_eq!(numbers(&risk, "events"), [1.0, 0.0, 1.0]);
     assert_eq!(numbers(&project.table("show p.yaml peaks"), "peak_m3s"), [2.0, 9.0, 9.0]);
 
+    project.write("buildings.csv", "building,volume_m3,loss_eur\n1,1000,2500\n1,1000,2500\n");
+    project.write("q.yaml", project.read("p.yaml") + "  buildings: {uses: read, with: {path: buildings.csv}}\n");
+    project.edit("q.yaml", "losses: losses}", "losses: losses, buildings: buildings}");
+    project.refuses("show q.yaml risk", &["buildings.csv:3", "two rows"]);
+
     project.edit("events.csv", "200,800", "200,0.8");
     warns(&project, "show p.yaml risk", &["events.csv:3", "neither stored nor released"]);
     project.edit("events.csv", "200,0.8", "-200,800");

@@ -55,7 +55,8 @@ impl Inputs<'_> {
         let given: Vec<&StageInfo> = stages.iter().filter(is_given).collect();
         let mut parts: Vec<Part> =
             [self.changes(), self.parameters(), self.doubts(), self.files(&given)].into_iter().flatten().collect();
-        for stage in given.into_iter().filter(|stage| stage.kind == "read") {
+        // In a sweep, no stage has one result.
+        for stage in given.into_iter().filter(|stage| stage.kind == "read" && !stage.outputs.is_empty()) {
             parts.push(contents(&stage.name, &source(&stage.name)?));
         }
         Ok(parts)
@@ -74,7 +75,7 @@ impl Inputs<'_> {
         }
         let row = |(name, value): (String, &Value)| {
             let unit = name.rsplit('.').map(unit_of).find(|unit| !unit.is_empty()).unwrap_or_default();
-            let mut cells = vec![name.as_str().into(), written(value).into(), unit.into()];
+            let mut cells = vec![name.as_str().into(), self.value_of(&name, value), unit.into()];
             cells.extend(self.source_of(&name));
             cells
         };
@@ -86,9 +87,17 @@ impl Inputs<'_> {
     }
 
     fn doubts(&self) -> Option<Part> {
-        let rows = self.provenance.doubts.iter().map(|(name, law)| vec![name.into(), written(law).into()]);
+        let rows = self.provenance.doubts.iter().map(|(name, law)| vec![name.into(), self.value_of(name, law)]);
         let caption = "The declared doubts. An answer's interval takes every other input as exact, but for the record.";
         captioned(caption, vec![words("Value in doubt"), words("Its law")], rows.collect())
+    }
+
+    /// With a word on any stage that does not take it in this run.
+    fn value_of(&self, name: &str, value: &Value) -> CellView {
+        let bypassed = self.provenance.bypassed.iter().filter(|(parameter, _)| is_within(name, parameter));
+        let keys: Vec<&str> = bypassed.map(|(_, key)| key.as_str()).collect();
+        let under = if keys.is_empty() { String::new() } else { format!("not for {}", keys.join(", ")) };
+        CellView { under, ..written(value).into() }
     }
 
     fn files(&self, stages: &[&StageInfo]) -> Option<Part> {
@@ -180,14 +189,22 @@ fn whole(table: &Table) -> TableView {
 fn ranges(table: &Table) -> TableView {
     let row = |(name, column): (&str, &Column)| {
         let filled = || column.cells().filter(|&cell| cell != Cell::Empty);
-        let order = |a: &Cell<'_>, b: &Cell<'_>| match (a, b) {
-            (Cell::Text(a), Cell::Text(b)) => a.cmp(b),
-            _ => a.number().unwrap_or_default().total_cmp(&b.number().unwrap_or_default()),
+        let ends = match column.kind().is_number() {
+            true => {
+                let order = |a: &Cell<'_>, b: &Cell<'_>| {
+                    a.number().unwrap_or_default().total_cmp(&b.number().unwrap_or_default())
+                };
+                [filled().min_by(order), filled().max_by(order)].map(|end| end.map(|end| end.to_string()))
+            }
+            false if filled().all(is_date) => {
+                let dates = || filled().map(|cell| cell.to_string());
+                [dates().min(), dates().max()]
+            }
+            false => [Some("not numbers".to_owned()), None],
         };
-        let text = |cell: Option<Cell<'_>>| cell.map(|cell| cell.to_string()).unwrap_or_default();
+        let [least, greatest] = ends.map(Option::unwrap_or_default);
         let empty = number::grouped((table.len() - filled().count()) as f64, 0);
-        let texts = [name.to_owned(), unit_of(name), text(filled().min_by(order)), text(filled().max_by(order)), empty];
-        texts.map(CellView::from).into()
+        [name.to_owned(), unit_of(name), least, greatest, empty].map(CellView::from).into()
     };
     let headers = vec![words("Column"), words("Unit"), numbers("Least"), numbers("Greatest"), numbers("Empty cells")];
     let mut view = TableView::new(headers, table.columns().take(MOST_RANGES).map(row).collect());
@@ -195,4 +212,11 @@ fn ranges(table: &Table) -> TableView {
         view.caption.note = format!("The first {MOST_RANGES} of {} columns.", table.columns().len());
     }
     view
+}
+
+/// A date that has been read starts with its year, so dates sort as texts do. Other texts have no range.
+fn is_date(cell: Cell<'_>) -> bool {
+    let Cell::Text(text) = cell else { return false };
+    let year = text.split('-').next().unwrap_or_default();
+    year.len() == 4 && year.bytes().all(|byte| byte.is_ascii_digit())
 }

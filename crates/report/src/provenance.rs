@@ -14,6 +14,7 @@ pub struct Provenance {
     /// The fingerprint of the code.
     pub code: String,
     pub seed: u64,
+    /// Those of a pipeline that this one uses follow its own, as `NAME/PARAMETER`.
     pub params: Vec<(String, serde_json::Value)>,
     /// Each file read, with its hash.
     pub files: Vec<(String, String)>,
@@ -26,6 +27,9 @@ pub struct Provenance {
     pub warnings: Vec<String>,
     #[serde(default)]
     pub changes: Changes,
+    /// Each parameter that a stage no longer reads because `--set` has changed its key, and that key.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bypassed: Vec<(String, String)>,
     /// Each value in doubt, with its law as written.
     #[serde(default)]
     pub doubts: Vec<(String, serde_json::Value)>,
@@ -41,14 +45,16 @@ pub struct Changes {
     pub set: Vec<String>,
     /// Each `read` stage that was given another file, and that file.
     pub inputs: Vec<(String, String)>,
+    pub seed: Option<u64>,
 }
 
 impl Changes {
-    /// Each name, as `--set` takes it, and its new value or file.
-    pub fn all(&self) -> impl Iterator<Item = (&str, &str)> {
+    /// Each name, as `--set` takes it, and its new value or file. Then the seed.
+    pub fn all(&self) -> impl Iterator<Item = (&str, String)> {
         let set = self.set.iter().filter_map(|assignment| assignment.split_once('='));
         let inputs = self.inputs.iter().map(|(stage, path)| (stage.as_str(), path.as_str()));
-        set.chain(inputs).map(|(name, value)| (name.trim(), value.trim()))
+        let named = set.chain(inputs).map(|(name, value)| (name.trim(), value.trim().to_owned()));
+        named.chain(self.seed.map(|seed| ("the seed", seed.to_string())))
     }
 }
 

@@ -5,7 +5,6 @@ use crate::graph;
 use crate::page::{Caption, CellView, Part, TableView, numbers, words};
 use crate::provenance::{Provenance, StageInfo};
 
-/// Nothing for a sweep, which lists no stages.
 pub fn graph(stages: &[StageInfo]) -> Vec<Part> {
     if stages.is_empty() {
         return Vec::new();

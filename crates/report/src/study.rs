@@ -112,7 +112,10 @@ impl Report<'_> {
 
     /// A table gains the trail of the stages behind it.
     fn traced(&self, mut part: Part, from: &str) -> Part {
-        if let Part::Table(view) = &mut part {
+        // A sweep's tables are not those of stages.
+        if let Part::Table(view) = &mut part
+            && self.provenance.design.is_empty()
+        {
             view.trail = trail(from, &self.stages, &self.provenance.methods);
         }
         part

@@ -132,6 +132,12 @@ impl<'a> Pipeline<'a> {
         self.params.names_read().iter().map(|name| name.to_string()).chain(by_stages).collect()
     }
 
+    /// Those that it uses, directly or not, each with the start of its names, such as `claret/`.
+    pub fn all_used(&self) -> Vec<(&str, &Self)> {
+        let direct = self.definition.used.keys().filter_map(|name| self.used.get(&**name));
+        direct.flat_map(|used| [(used.prefix.as_str(), used)].into_iter().chain(used.all_used())).collect()
+    }
+
     pub(super) fn used(&mut self, name: &str) -> Result<&mut Self> {
         let all = &self.definition.used;
         let (name, used) = all.get_key_value(name).ok_or_else(|| Error::unknown("used pipeline", name, all.keys()))?;

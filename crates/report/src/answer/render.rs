@@ -60,7 +60,7 @@ impl Ranking {
             let number = 1 + files.iter().filter(|(path, _)| path.ends_with(".csv")).count();
             let view = self.table(&entries, labels, decimals);
             parts.push(saved(view, &format!("answer-{number}"), &table.take(&rows), files)?);
-            if let Some(name) = &self.sources {
+            if let Some(name) = self.sources.as_ref().filter(|_| entries[0].row.low.is_some()) {
                 let table = self.filter.apply(&source(name)?)?;
                 let key = [&group[..], std::slice::from_ref(&entries[0].key)].concat();
                 let rows = table.groups(&[&by[..], &[self.option.as_str()]].concat())?.swap_remove(&key);

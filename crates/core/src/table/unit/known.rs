@@ -77,16 +77,16 @@ pub(super) const UNITS: &[Unit] = &[
     unit("ft3", Volume, FOOT_M * FOOT_M * FOOT_M, "ft3", "cuft cubicfeet"),
     unit("yd3", Volume, YARD_M * YARD_M * YARD_M, "yd3", "cuyd cuyds cy yds3 cubicyard cubicyards"),
     unit("acre-ft", Volume, ACRE_M2 * FOOT_M, "acre_ft", "acreft acrefeet acre-feet ac-ft acft af"),
-    unit("m3/s", Discharge, 1.0, "m3s m3_per_s", "cms cumec cumecs m3/sec"),
-    unit("l/s", Discharge, 1e-3, "l_per_s lps", "ls l/sec litres/s"),
+    unit("m3/s", Discharge, 1.0, "m3s m3_per_s m3_s", "cms cumec cumecs m3/sec"),
+    unit("l/s", Discharge, 1e-3, "l_per_s lps l_s", "ls l/sec litres/s"),
     unit("m3/h", Discharge, 1.0 / 3600.0, "m3_per_h", "m3/hr m3/hour"),
     unit("m3/day", Discharge, 1.0 / DAY_S, "m3_per_day", "m3/d m3/j"),
     unit("m3/year", Discharge, 1.0 / YEAR_S, "m3_per_year", "m3/yr m3/y m3/a m3/an"),
     unit("ft3/s", Discharge, FOOT_M * FOOT_M * FOOT_M, "cfs", "cuft/s ft3s"),
-    unit("m/s", Speed, 1.0, "m_per_s", "m/sec"),
-    unit("cm/s", Speed, 0.01, "cm_per_s", ""),
+    unit("m/s", Speed, 1.0, "m_per_s m_s", "m/sec"),
+    unit("cm/s", Speed, 0.01, "cm_per_s cm_s", ""),
     unit("km/h", Speed, 1.0 / 3.6, "km_per_h", "kmh"),
-    unit("ft/s", Speed, FOOT_M, "ft_per_s", "fps"),
+    unit("ft/s", Speed, FOOT_M, "ft_per_s ft_s", "fps"),
     unit("mm/h", Speed, 1e-3 / 3600.0, "mm_per_h", "mm/hr"),
     unit("s", Duration, 1.0, "s", "sec second seconds secondes"),
     unit("min", Duration, 60.0, "minutes", "mn minute"),
@@ -102,22 +102,22 @@ pub(super) const UNITS: &[Unit] = &[
     unit("MEUR", Money, 1e6, "meur", "m€ meuro meuros mio€"),
     unit("EUR/year", MoneyPerYear, 1.0, "eur_per_year", "€/year €/yr €/an eur/yr eur/an"),
     unit("kEUR/year", MoneyPerYear, 1e3, "keur_per_year", "k€/year k€/yr k€/an keur/yr keur/an"),
-    unit("EUR/m2", MoneyPerArea, 1.0, "eur_per_m2", "€/m2"),
+    unit("EUR/m2", MoneyPerArea, 1.0, "eur_per_m2 eur_m2", "€/m2"),
     unit("kEUR/m2", MoneyPerArea, 1e3, "keur_per_m2", "k€/m2"),
-    unit("EUR/m3", MoneyPerVolume, 1.0, "eur_per_m3", "€/m3"),
+    unit("EUR/m3", MoneyPerVolume, 1.0, "eur_per_m3 eur_m3", "€/m3"),
     unit("m/m", Ratio, 1.0, "m_per_m", "ft/ft"),
     unit("%", Ratio, 0.01, "percent", "pct /cent pourcent"),
     unit("‰", Ratio, 1e-3, "permille", "m/km"),
     unit("degree", Angle, 1.0, "deg", "° º degrees degré degrés"),
     unit("rad", Angle, 180.0 / std::f64::consts::PI, "radians", ""),
     unit("Pa", Pressure, 1.0, "", "n/m2"),
-    unit("kPa", Pressure, 1e3, "kpa", "kn/m2"),
+    unit("kPa", Pressure, 1e3, "kpa kn_m2", "kn/m2"),
     unit("bar", Pressure, 1e5, "", "bars"),
     unit("MPa", Pressure, 1e6, "mpa", "n/mm2"),
     unit("kN", Force, 1e3, "kn", ""),
     unit("kN m", Moment, 1e3, "kn_m", "knm"),
     unit("N/m3", UnitWeight, 1.0, "", ""),
-    unit("kN/m3", UnitWeight, 1e3, "kn_per_m3", ""),
+    unit("kN/m3", UnitWeight, 1e3, "kn_per_m3 kn_m3", ""),
 ];
 
 /// The unit with the longest ending that the name has, and what stands before that ending.
@@ -128,7 +128,9 @@ fn ending(name: &str) -> Option<(Unit, &str)> {
         "" => (ending.len() > 3).then_some((*unit, "")),
         start => Some((*unit, start.strip_suffix('_')?)),
     });
-    stems.min_by_key(|(_, stem)| stem.len()).filter(|(_, stem)| !stem.ends_with("_per"))
+    // Such an ending is only the denominator of a unit that is not in the table.
+    let is_denominator = |stem: &str| ["_per", "_kg", "_eur"].iter().any(|end| stem.ends_with(end));
+    stems.min_by_key(|(_, stem)| stem.len()).filter(|(_, stem)| !is_denominator(stem))
 }
 
 impl Unit {

@@ -53,3 +53,10 @@ fn every_unit_is_found_by_its_own_symbol_spellings_and_endings() {
         assert!(unit.endings().all(|ending| Unit::of(&format!("x_{ending}")) == Some(*unit)), "{unit:?}");
     }
 }
+
+#[test]
+fn a_names_denominator_is_not_taken_for_its_unit() {
+    let symbols = ["speed_m_s", "weight_kn_m3", "cost_eur_m2", "density_kg_m3", "wall_eur_m", "time_s"];
+    let symbols = symbols.map(|name| Unit::of(name).map(Unit::symbol));
+    assert_eq!(symbols, [Some("m/s"), Some("kN/m3"), Some("EUR/m2"), None, None, Some("s")]);
+}
