@@ -23,13 +23,15 @@ pub struct WrittenStage {
     pub node: Node,
     /// Itself, then each stage that it is `like`, with the keys of `with` that each writes.
     pub lineage: Vec<(Arc<str>, Option<Node>)>,
+    /// The file that `--input` gives it, or gives a stage that it is `like`.
+    pub given_file: Option<Edit>,
     /// The first recipes built. Each is shared wherever the parameters that it reads are the same.
     recipes: RwLock<Vec<Arc<Recipe>>>,
 }
 
 impl WrittenStage {
     pub fn new(node: Node, name: Arc<str>) -> Self {
-        Self { lineage: vec![(name, node.get("with").cloned())], node, recipes: RwLock::default() }
+        Self { lineage: vec![(name, node.get("with").cloned())], node, given_file: None, recipes: RwLock::default() }
     }
 
     /// The name from which its random numbers derive.
@@ -49,7 +51,9 @@ impl WrittenStage {
     /// Whether a key of its `with` is that of `stage`: it is that stage, or it inherits the key from it.
     pub fn takes_key(&self, stage: &str, key: &str) -> bool {
         let is_written = |with: &Option<Node>| with.as_ref().is_some_and(|with| with.get(key).is_some());
-        let decides = self.lineage.iter().find(|(name, with)| **name == *stage || is_written(with));
+        let is_given =
+            |name: &str| self.given_file.as_ref().is_some_and(|file| file.stage == name && file.path == [key]);
+        let decides = self.lineage.iter().find(|(name, with)| **name == *stage || is_written(with) || is_given(name));
         decides.is_some_and(|(name, _)| **name == *stage)
     }
 }
@@ -104,10 +108,10 @@ impl Recipe {
     ) -> Result<Arc<Self>> {
         /// Enough for the values of one axis of a sweep's grid.
         const KEPT: usize = 16;
-        let origin = |edits| Origin {
+        let origin = |edits: Vec<Edit>| Origin {
             stream: written.stream().clone(),
             params: params.clone(),
-            edits,
+            edits: written.given_file.iter().cloned().chain(edits).collect(),
             changes: changes.clone(),
             seed,
         };

@@ -9,7 +9,7 @@ use talweg_core::stage::REPLICATES;
 use talweg_core::yaml::{Location, Node};
 
 use super::definition::Definition;
-use super::edit;
+use super::edit::{self, Edit};
 use super::overrides::Settable;
 use super::recipe::WrittenStage;
 
@@ -63,15 +63,10 @@ impl Definition {
             let readers = self.stages.iter().filter(|(_, written)| written.reads_file()).map(|(name, _)| name);
             return Err(Error::unknown("`read` stage", stage, readers));
         }
-        // In a path, `${` is no parameter.
-        let path = files::resolved(path).to_string_lossy().replace("${", "$${");
-        for (name, written) in self.stages.iter_mut().filter(|(_, written)| written.takes_key(stage, "path")) {
+        let path = files::resolved(path).to_string_lossy().into_owned();
+        for written in self.stages.values_mut().filter(|written| written.takes_key(stage, "path")) {
             let at = Location { flag: Some(flag.into()), ..written.node.at.clone() };
-            written.node = written.node.edited(&["with".into(), "path".into()], &Node::text(&path, &at))?;
-            // It now has a file of its own, which a later `--input` for the stage that it is like must leave.
-            if **name == *stage {
-                written.lineage[0].1 = written.node.get("with").cloned();
-            }
+            written.given_file = Some(Edit::new(stage, &Node::text(&path, &at)));
         }
         Ok(())
     }
