@@ -64,7 +64,6 @@ stages:
     with: {query: 'select *, 1 / nullif(rate_per_year, 0) as mean_years from rates'}
 
 report:
-  title: A programme of works
   labels:
     year: {title: Year}
     rule: {title: Rule}

@@ -7,7 +7,6 @@ stages:
   traced: {like: routing, inputs: {events: largest}, with: {traced: 1}}
 
 report:
-  title: One event
   labels:
     opening: {format: "Opening {}"}
   sections:

@@ -3,7 +3,6 @@ stages:
   face: {uses: dam_face, inputs: {openings: openings}}
 
 report:
-  title: The basin
   labels:
     part: {format: "{}", values: {dam: Dam, slot: Slot, slit: Slit, weir: Weir}}
   sections:

@@ -99,7 +99,6 @@ stages:
         select * from profiles join latest using (flood) where strategy = $shown_strategy
 
 report:
-  title: Check dams as one system
   labels:
     strategy: {title: Strategy, format: "Strategy {}"}
     state: {values: {1: Good, 2: Poor, 3: Very poor, 4: Failed}}

@@ -27,7 +27,6 @@ stages:
   section: {uses: dam_section, inputs: {dams: sections, flow: pit_flow, scour: pit}}
 
 report:
-  title: The dams
   labels:
     part: {format: "{}", values: {ground: Ground, scour: Scour, dam: Dam}}
   sections:

@@ -43,7 +43,6 @@ stages:
   soundest_in_direct: {like: best_in_direct, with: {value: last_state_years}}
 
 report:
-  title: The best policy
   labels:
     strategy: {title: Strategy, format: "Strategy {}"}
     state: {title: State}

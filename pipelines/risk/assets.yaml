@@ -36,7 +36,6 @@ stages:
     by: state
 
 report:
-  title: Risk
   labels:
     probability: {title: Yearly probability}
     intensity_m_per_s: {title: Velocity}

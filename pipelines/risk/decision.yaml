@@ -62,7 +62,6 @@ stages:
     for_each: {discount_rate: [0, 0.025, 0.05, 0.1]}
 
 report:
-  title: Costs and benefits
   labels:
     strategy: {title: Strategy, format: "Strategy {}"}
     baseline: {title: Baseline, values: {no_structure: No structure, no_maintenance: No maintenance}}

@@ -17,7 +17,7 @@ pub struct ReportPlan {
 }
 
 impl ReportPlan {
-    /// The report that the pipeline declares, or else one of this title that shows each of its tables.
+    /// The report that the pipeline declares, or else one that shows each of its tables. `title` is the default.
     pub fn of(title: &str, pipeline: &mut Pipeline<'_>) -> Result<Self> {
         let (mut spec, node): (Spec, Node) = match pipeline.report()? {
             Some(node) => (node.parse().map_err(|error| error.within("the report"))?, node),
@@ -27,6 +27,9 @@ impl ReportPlan {
                 (Spec::of_tables(title, names), Node::plain("", &pipeline.start()))
             }
         };
+        if spec.title.is_empty() {
+            spec.title = title.to_owned();
+        }
         for name in spec.input_sources.keys() {
             let is_parameter = name.split('.').next().is_some_and(|head| has_parameter(pipeline, head));
             if !is_parameter && !pipeline.table(name).is_ok_and(|table| table.step.name == *name) {

@@ -34,6 +34,10 @@ fn the_committed_reports_are_regenerated_and_a_second_run_computes_nothing() {
     }) {
         is_current(&Path::new("reports").join(path), bytes);
     }
+    let index = project.read("reports/index.html");
+    for site in ["Claret debris basin", "Faucon torrent", "Manival torrent"] {
+        assert!(index.contains(&format!("{site}</h2>")), "no paper's title names the {site}");
+    }
     assert_eq!(crate::project::with_status(&project.json("reproduce --json"), "ran"), [""; 0]);
 }
 

@@ -16,6 +16,8 @@ use crate::tables::TableBlock;
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Spec {
+    /// Default: the study's name.
+    #[serde(default)]
     pub title: String,
     /// Plain text under the title.
     #[serde(default)]

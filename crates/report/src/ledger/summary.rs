@@ -8,7 +8,7 @@ use crate::page::{CellView, Part, TableView, numbers, words};
 const KEY: &str = "Each independent value counts once. Sums of other printed values, and zeros that a strategy forces, do \
     not count. A value agrees if ours rounds to it (it matches), or if it lies where 95\u{a0}% of studies of the paper's \
     size would fall (it is consistent). A known misprint is judged by its correction. One that we cannot compute \
-    differs. “Predicted” means that no fit saw the value. We have still read the papers while shaping the models.";
+    differs. “Predicted” means that no fit saw the value. The predictions are not blind: we read the papers while we chose the models.";
 
 const ROUTES: &str = "The physics route runs the whole chain. The tables route starts from the paper's earlier tables. \
     The holdout route is a second fit, on fewer values. The baseline uses no model: it copies another published value, \

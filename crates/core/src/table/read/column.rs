@@ -12,6 +12,8 @@ use crate::table::column::{Cell, Column, Kind};
 const MISSING: [&str; 7] = ["", "na", "n/a", "nan", "null", "#n/a", "<na>"];
 /// These can be real text, so they are missing values only among numbers or dates.
 const MISSING_VALUE: [&str; 11] = ["-", "--", "–", "—", ".", "?", "none", "nat", "n.a.", "nd", "n.d."];
+/// The columns that hold names, such as `1.10`, which as a number would be the same as `1.1`.
+const NAMES: [&str; 6] = ["structure", "dam", "building", "material", "name", "id"];
 const DECIMALS: [Decimal; 2] = [Decimal::Point, Decimal::Comma];
 const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
 
@@ -111,6 +113,9 @@ impl<'a> Cells<'a> {
             }
             Some(_) => Content::Numbers(numbers().map_err(|row| wrong(row, "a number"))?),
             None if self.values().any(|(_, cell)| number::is_code(cell)) => Content::Text,
+            None if self.holds_names() && self.values().any(|(_, cell)| number::has_padded_fraction(cell)) => {
+                Content::Text
+            }
             None if self.values().next().is_none()
                 && (0..self.rows.len()).any(|row| self.text(row, false).is_some()) =>
             {
@@ -120,6 +125,10 @@ impl<'a> Cells<'a> {
                 .or_else(|_| self.evidence(|_, cell, way| date::parse(cell, ORDERS[way])).map(Content::Dates))
                 .unwrap_or_else(|_| if not_boolean().is_none() { Content::Booleans } else { Content::Text }),
         })
+    }
+
+    fn holds_names(&self) -> bool {
+        NAMES.iter().any(|name| name.eq_ignore_ascii_case(self.name))
     }
 
     fn fault(&self, row: usize, what: String, hint: &str) -> Fault {

@@ -74,3 +74,10 @@ fn real(text: &str) -> Option<Number> {
 pub fn is_code(text: &str) -> bool {
     is_digits(text) && (text.len() > 2 && text.starts_with('0') || text.len() > 18 && text.parse::<i64>().is_err())
 }
+
+/// Such as `1.10`, but not `1.0`, which is how some programs write a whole number.
+pub fn has_padded_fraction(text: &str) -> bool {
+    text.split_once(['.', ',']).is_some_and(|(whole, fraction)| {
+        is_digits(whole) && is_digits(fraction) && fraction.ends_with('0') && !fraction.trim_matches('0').is_empty()
+    })
+}

@@ -79,6 +79,8 @@ fn odd_but_clear_tables_keep_their_meaning() {
         ("A title\nname,kind\nx,y\nz,w\n", "name,kind\nx,y\nz,w\n"),
         ("z,0.05,0.1\n900,0,0\n901,5,9\n", "z,0.05,0.1\n900,0,0\n901,5,9\n"),
         (",x\n0,2.5\n1,3\n", "column_1,x\n0,2.5\n1,3\n"),
+        ("dam,x\n1.1,1.1\n1.10,1.10\n", "dam,x\n1.1,1.1\n1.10,1.1\n"),
+        ("dam,x\n1.0,1\n2.0,2\n", "dam,x\n1,1\n2,2\n"),
         ("id,x\n007,1\n#8,2\n", "id,x\n007,1\n#8,2\n"),
         ("a,b\n\"x\ny\",\"5\"\" pipe\"\n", "a,b\n\"x\ny\",\"5\"\" pipe\"\n"),
         ("a,b\n1,x\n2,3\nlost,4\n", "a,b\n1,x\n2,3\nlost,4\n"),
