@@ -22,9 +22,9 @@ uncertain:                          # no one has measured the window
   jam_window_s: {triangular: [0.5, 2, 4]}
 
 include:
-  - parts/basin-site.yaml           # drawings of the dam's face and the storage curve
-  - parts/basin-event.yaml          # a drawing of one event
   - parts/maintenance.yaml          # laws, maintenance, costs and their ranking
+  - parts/basin-event.yaml          # a drawing of one event
+  - parts/basin-site.yaml           # drawings of the dam's face and the storage curve
 
 stages:
   records: {uses: read, with: {path: ../data/basin/events.csv, convert: true}}      # date, volume_m3

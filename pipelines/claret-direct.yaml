@@ -108,7 +108,7 @@ report:
   title: The Claret basin, maintained on the physics itself
   intro: |
     Each of ${histories} histories routes its debris flows through the basin, which is inspected and cleaned between them. Events also strike during a cleaning, which empties the basin and its openings when it ends.
-    Strategy 1 allows every cleaning, strategy 2 no minor one, strategy 3 no major one, and strategy 4 only corrective ones. The stage-volume curve, the boulders and the season are reconstructed.
+    Strategy 1 allows every cleaning, strategy 2 no minor one, strategy 3 no major one, and strategy 4 only corrective ones. The storage curve, the boulders and the season are reconstructed.
   labels:
     strategy: {title: Strategy, format: "Strategy {}"}
     state: {title: State, format: "State {}"}

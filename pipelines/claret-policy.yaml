@@ -49,5 +49,5 @@ stages:
 report:
   title: The best policy for the Claret basin
   intro: |
-    How often should the basin be inspected, and which cleaning should follow each finding? The answer, called the policy, is computed and then compared with the paper's four strategies over ${horizon_years} years.
+    How often should the basin be inspected, and which cleaning should follow each finding? The answer is computed, named Strategy optimal, and compared with the paper's four strategies over ${horizon_years} years.
     The whole cost adds up the cleanings, the inspections and the risk that a filling basin adds downstream. That risk is an illustration, and describes no real place.

@@ -26,8 +26,8 @@ params:
   histories: 5000                   # histories of inspection and repair
 
 include:
-  - parts/dam-drawings.yaml         # the profile, the dam's section with its pit, and its margins
   - parts/maintenance.yaml          # laws, maintenance, costs and their ranking
+  - parts/dam-drawings.yaml         # the profile, the dam's section with its pit, and its margins
 
 stages:
   profile: {uses: read, with: {path: ../data/dams/profile.csv, convert: true}}  # x_m, z_m, width_m, floor_m

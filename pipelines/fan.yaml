@@ -23,7 +23,7 @@ uncertain:
 
 replicates: {pool: routing}
 
-include: [parts/basin-site.yaml, parts/basin-event.yaml]  # drawings of the dam, its storage and one event
+include: [parts/basin-event.yaml, parts/basin-site.yaml]  # drawings of one event, the dam and its storage
 
 stages:
   records: {uses: read, with: {path: ../data/basin/events.csv, convert: true}}      # date, volume_m3

@@ -38,5 +38,5 @@ stages:
 report:
   title: The best policy for the Faucon check dam ${dam}
   intro: |
-    How often should the dam be inspected, and which repair should follow each finding? The answer, called the policy, is computed and then compared with the paper's four strategies over ${horizon_years} years.
+    How often should the dam be inspected, and which repair should follow each finding? The answer is computed, named Strategy optimal, and compared with the paper's four strategies over ${horizon_years} years.
     The whole cost adds up the repairs, the inspections and the risk that a worn dam adds downstream. That risk is an illustration, and describes no real place.

@@ -157,7 +157,7 @@ stages:
           scale: 100
           route: physics
           role: fitted
-          cause: &rebuilt The stage-volume curve, the boulder classes and the season are reconstructed
+          cause: &rebuilt The storage curve, the boulder classes and the season are reconstructed
         - id: "claret/t5/s{strategy}/state{state}"
           from: sojourn
           studies: study_sojourn
@@ -282,7 +282,7 @@ stages:
           column: peak_out_m3s
           route: physics
           role: fitted
-          cause: With the reconstructed stage-volume curve, the level stays too low for this peak even with no jam
+          cause: With the reconstructed storage curve, the level stays too low for this peak even with no jam
         - id: "claret/text/event{event}/peak_in"
           from: two_events
           column: peak_in_m3s

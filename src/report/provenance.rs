@@ -120,11 +120,6 @@ fn bypassed(step: &Step, changes: &Changes) -> Vec<(String, String)> {
     found
 }
 
-/// The runner names the steps that it adds `STAGE (…)` or `STAGE OUTPUT (…)`.
-fn repeated_stage(step: &Step) -> Option<String> {
-    step.name.split_once(' ').filter(|_| step.name.ends_with(')')).map(|(stage, _)| stage.to_owned())
-}
-
 fn stage_info(source: &Source, step: &Step, outputs: &[Artefact]) -> StageInfo {
     let inputs: IndexSet<String> = step.inputs.iter().map(|wire| wire.table.step.name.clone()).collect();
     let output =
@@ -136,7 +131,7 @@ fn stage_info(source: &Source, step: &Step, outputs: &[Artefact]) -> StageInfo {
         kind: step.recipe.kind.name.to_owned(),
         inputs: inputs.into_iter().collect(),
         outputs: outputs.iter().map(output).collect(),
-        repeats: repeated_stage(step),
+        repeats: step.repeats.clone(),
         params,
         files: step.recipe.files.iter().map(|file| seen_from(source, &file.source)).collect(),
     }

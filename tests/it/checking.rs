@@ -181,6 +181,22 @@ stages: {total: {uses: sql, inputs: {t: site/costs}, with: {query: select * from
 }
 
 #[test]
+fn a_later_include_wins_and_a_stage_named_with_brackets_is_listed_as_its_own() {
+    let project = study();
+    project.write(
+        "later.yaml",
+        "params: {price_eur: 55}
+stages: {costs (old): {like: costs}}
+report: {sections: [{title: Old costs, blocks: [{table: {id: old, from: costs (old)}}]}]}",
+    );
+    project.write("q.yaml", "include: [p.yaml, later.yaml]").ok("run q.yaml");
+    let page = project.read("reports/q/report.html");
+    assert!(page.contains("<td>price_eur</td><td>55</td>"), "{page}");
+    assert!(page.contains("<td>costs (old)</td>"), "{page}");
+    assert!(page.find("Old costs</h2>").unwrap() < page.find(">Costs</h2>").unwrap());
+}
+
+#[test]
 fn a_pack_keeps_the_seed_that_it_was_given() {
     let project = study();
     project.ok("pack p.yaml --seed 7 --output s.zip");

@@ -126,7 +126,7 @@ fn the_basin_example_leads_with_its_whole_interval_and_a_new_price_reruns_no_sim
     project.ok("run . --strict --set replicates=60");
     let answer = project.table("show . answer --set replicates=60");
     let [cost, low, high] = ["cost_eur", "cost_eur_low", "cost_eur_high"].map(|name| numbers(&answer, name)[3]);
-    // 35 events leave the yearly volume in doubt by a fifth or more.
+    // 34 events leave the yearly volume in doubt by a fifth or more.
     assert!(low < 0.85 * cost && high > 1.15 * cost, "{answer}");
     assert!((numbers(&answer, "chance_cheapest").iter().sum::<f64>() - 1.0).abs() < 1e-9);
     let report = project.read("reports/basin/report.html");

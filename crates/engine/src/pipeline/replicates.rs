@@ -176,13 +176,9 @@ impl<'a> Replicator<'a> {
         }
         let kept = (0..step.recipe.kind.outputs.len()).map(|own| own == output).collect();
         let name = format!("{} (spread)", TableRef { step: step.clone(), output }.name().replace('.', " "));
-        let step = Step::replicated(
-            name,
-            step.recipe.clone(),
-            inputs,
-            self.replication(count, kept, Role::Compare { size_ratios }),
-        );
-        Ok(TableRef { step: Arc::new(step), output })
+        let replication = self.replication(count, kept, Role::Compare { size_ratios });
+        let spread = Step::replicated(name, step.recipe.clone(), inputs, replication).repeating(step);
+        Ok(TableRef { step: Arc::new(spread), output })
     }
 
     fn sizes(&self) -> impl Iterator<Item = (Sample, usize)> {
@@ -229,7 +225,7 @@ impl<'a> Replicator<'a> {
                 let inputs = step.inputs.iter().map(rewired).collect();
                 Step::replicated(name, thinned(&step.recipe)?, inputs, self.replication(count, kept, role))
             };
-            twins.insert(&step.name, Arc::new(twin));
+            twins.insert(&step.name, Arc::new(twin.repeating(step)));
         }
         twins
             .remove(self.target().step.name.as_str())

@@ -21,6 +21,8 @@ pub struct Step {
     pub is_pure: bool,
     /// For a step that stands for a stage in many replicates.
     pub replication: Option<Replication>,
+    /// For a step that no file names: the stage that it runs again, in replicates or with other keys.
+    pub repeats: Option<String>,
     /// Of all but the inputs.
     pub hash: Hash,
 }
@@ -66,7 +68,12 @@ impl Step {
             inputs.iter().map(|wire| (&wire.name, wire.table.step.identity, wire.table.output)).collect();
         let identity = Hash::of_value(&(hash, wiring));
         let is_pure = recipe.kind.pure && inputs.iter().all(|wire| wire.table.step.is_pure);
-        Self { name, recipe, inputs, identity, is_pure, replication, hash }
+        Self { name, recipe, inputs, identity, is_pure, replication, repeats: None, hash }
+    }
+
+    /// Marks this step as a repeat of the stage that `model` is, or that `model` repeats.
+    pub(super) fn repeating(self, model: &Self) -> Self {
+        Self { repeats: Some(model.repeats.as_ref().unwrap_or(&model.name).clone()), ..self }
     }
 
     /// The cache key, given the hash of each input's table.

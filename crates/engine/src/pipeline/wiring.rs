@@ -90,7 +90,7 @@ impl Pipeline<'_> {
         let name = format!("{} ({})", model.name, told.join(", "));
         let recipe =
             model.recipe.changed(changes, self.context).map_err(|error| error.within(format!("stage `{name}`")))?;
-        Ok(Arc::new(Step::new(name, recipe, model.inputs.clone())))
+        Ok(Arc::new(Step::new(name, recipe, model.inputs.clone()).repeating(model)))
     }
 
     fn refuse_cycle(&self, name: &str) -> Result<()> {

@@ -46,8 +46,10 @@ pub fn sentence(table: &Table, name: &str) -> Result<Option<String>> {
         own.map(Share::remedy).collect::<Vec<_>>().join(joint)
     };
     let shares = parts.iter().map(Share::told).collect::<Vec<_>>().join(", ");
-    let mut text =
-        format!("Shares of that spread, as variance: {shares}. It would narrow with {}", remedies(true, ", or with "));
+    let mut text = format!(
+        "Rough shares of that spread, as variance: {shares}. It would narrow with {}",
+        remedies(true, ", or with ")
+    );
     let useless = remedies(false, " or ");
     if !useless.is_empty() {
         text += &format!(", and hardly with {useless}");

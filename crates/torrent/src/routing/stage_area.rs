@@ -1,4 +1,4 @@
-//! A stage-volume curve from the areas of a basin's contours.
+//! A storage curve from the areas of a basin's contours.
 
 use talweg_core::quantity::Invalid;
 

@@ -1,4 +1,4 @@
-//! The stage-volume curve of a basin.
+//! The storage curve of a basin: its volume at each level.
 
 use talweg_core::quantity::Invalid;
 

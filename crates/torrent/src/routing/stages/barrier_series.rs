@@ -100,7 +100,7 @@ impl Stage for BarrierSeries {
     const INPUTS: &'static [Port] = &[
         Port::of::<Event>(EVENTS, "Design events."),
         Port::of::<StructureRow>(STRUCTURES, "From upstream to downstream."),
-        Port::of::<Level>(STORAGE, "The barriers' stage-volume or stage-area curves.").optional(),
+        Port::of::<Level>(STORAGE, "The barriers' storage curves, as volumes or areas.").optional(),
         Port { about: "With a `structure` column besides these.", ..site::OPENINGS },
         site::BOULDERS,
     ];

@@ -10,7 +10,7 @@ use super::storage_table::{self, Surveyed};
 use crate::routing::{Basin, BoulderClass, Opening, Settings, Shape};
 
 pub const STORAGE: Port =
-    Port::of::<Level>(storage_table::STORAGE, "The stage-volume or stage-area curve, in any order.");
+    Port::of::<Level>(storage_table::STORAGE, "The storage curve, as volumes or areas, in any order.");
 pub const OPENINGS: Port = Port::of::<OpeningRow>("openings", "One row for each opening of the dam.");
 pub const BOULDERS: Port =
     Port::of::<Class>("boulders", "One row a class of sizes. Without it, nothing jams.").optional();
