@@ -1,4 +1,4 @@
-"""Checks talweg against other programs: pandas for its files, and jsonschema for its schema.
+"""Checks talweg against other programs: pandas for its files, jsonschema for its schema, roc-validator for its packs.
 
 Usage: python peers.py TALWEG FOLDER, where `talweg reproduce` has run in FOLDER.
 """
@@ -7,6 +7,8 @@ import json
 import subprocess
 import sys
 import tempfile
+import zipfile
+from importlib.resources import files
 from pathlib import Path
 
 import jsonschema
@@ -56,8 +58,35 @@ def pipelines_fit_the_schema() -> None:
     print(f"{len(paths)} pipeline files fit the schema")
 
 
+def is_valid_crate(crate: Path) -> bool:
+    validator = Path(sys.executable).with_name("rocrate-validator")
+    options = ["--offline", "--no-paging", "--profile-identifier", "ro-crate-1.1"]
+    return subprocess.run([str(validator), "-y", "validate", *options, str(crate)], check=False).returncode == 0
+
+
+def a_pack_is_a_valid_crate(folder: Path) -> None:
+    talweg("init", folder / "basin")
+    talweg("pack", folder / "basin", "--output", folder / "pack.zip")
+    crate = folder / "crate"
+    with zipfile.ZipFile(folder / "pack.zip") as pack:
+        pack.extractall(crate)
+
+    # With the context written out, the validator needs no network.
+    context = json.loads(files("rocrate").joinpath("data/ro-crate.jsonld").read_text())
+    description = crate / "ro-crate-metadata.json"
+    metadata = json.loads(description.read_text())
+    assert metadata["@context"] == context["@id"]
+    description.write_text(json.dumps(metadata | {"@context": context["@context"]}))
+    assert is_valid_crate(crate)
+
+    (crate / "report/report.html").unlink()
+    assert not is_valid_crate(crate)
+    print("a pack is a valid RO-Crate, and is not once a file is missing")
+
+
 if __name__ == "__main__":
     artefacts_open_with_their_units(Path(sys.argv[2]))
     with tempfile.TemporaryDirectory() as scratch:
         files_from_pandas_are_read(Path(scratch))
+        a_pack_is_a_valid_crate(Path(scratch))
     pipelines_fit_the_schema()
