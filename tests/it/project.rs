@@ -51,6 +51,19 @@ pub fn signal(process: &Child, name: &str) {
     Command::new("sh").args(["-c", &format!("kill -{name} {}", process.id())]).status().unwrap();
 }
 
+/// Tests that a shell starts in the background ignore Ctrl-C, and talweg would inherit that.
+#[cfg(unix)]
+fn heed_interrupts(command: &mut Command) {
+    use std::os::unix::process::CommandExt;
+    // SAFETY: `signal` may be called between `fork` and `exec`.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            Ok(())
+        });
+    }
+}
+
 impl Project {
     pub fn empty() -> Self {
         let project = Self(tempfile::tempdir().unwrap());
@@ -89,6 +102,8 @@ impl Project {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_talweg"));
         command.current_dir(self.0.path()).args(line.split_whitespace().map(|word| word.replace('~', " ")));
+        #[cfg(unix)]
+        heed_interrupts(&mut command);
         command
     }
 
