@@ -134,5 +134,6 @@ fn stage_info(source: &Source, step: &Step, outputs: &[Artefact]) -> StageInfo {
         repeats: step.repeats.clone(),
         params,
         files: step.recipe.files.iter().map(|file| seen_from(source, &file.source)).collect(),
+        keeps_units: step.recipe.with.get("convert").is_some_and(|convert| convert.to_json() == false),
     }
 }

@@ -33,6 +33,8 @@ fn a_warning_is_stored_and_shown_everywhere_until_its_hint_is_followed() {
     project.edit("p.yaml", "convert: true", "convert: false");
     assert_eq!(numbers(&project.table("show p.yaml total --strict"), "volume_m3"), [2.5]);
     assert_eq!(project.json("run p.yaml --json")["warnings"], serde_json::json!([]));
+    let note = "may be in the unit of the file";
+    assert!(project.read("reports/p/report.html").contains(note) && !page.contains(note));
 }
 
 #[test]

@@ -57,7 +57,7 @@ impl Inputs<'_> {
             [self.changes(), self.parameters(), self.doubts(), self.files(&given)].into_iter().flatten().collect();
         // In a sweep, no stage has one result.
         for stage in given.into_iter().filter(|stage| stage.kind == "read" && !stage.outputs.is_empty()) {
-            parts.push(contents(&stage.name, &source(&stage.name)?));
+            parts.push(contents(stage, &source(&stage.name)?));
         }
         Ok(parts)
     }
@@ -173,11 +173,15 @@ fn captioned(caption: &str, headers: Vec<Header>, rows: Vec<Vec<CellView>>) -> O
 }
 
 /// A table as it was understood, after any conversion.
-fn contents(name: &str, table: &Table) -> Part {
+fn contents(stage: &StageInfo, table: &Table) -> Part {
     let is_small = table.len() <= MOST_ROWS && table.columns().len() <= MOST_COLUMNS;
-    let view = if is_small { whole(table) } else { ranges(table) };
+    let mut view = if is_small { whole(table) } else { ranges(table) };
+    if stage.keeps_units {
+        let kept = "This stage does not convert, so a column may be in the unit of the file, whatever its name says.";
+        view.caption.note = format!("{kept} {}", view.caption.note).trim_end().to_owned();
+    }
     let rows = if table.len() == 1 { "1 row".to_owned() } else { number::grouped(table.len() as f64, 0) + " rows" };
-    Part::Folded { summary: format!("{name}, as read: {rows}"), parts: vec![Part::Table(view)] }
+    Part::Folded { summary: format!("{}, as read: {rows}", stage.name), parts: vec![Part::Table(view)] }
 }
 
 fn whole(table: &Table) -> TableView {

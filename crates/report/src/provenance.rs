@@ -98,6 +98,9 @@ pub struct StageInfo {
     pub params: BTreeMap<String, serde_json::Value>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub files: Vec<String>,
+    /// It has `convert: false`, so a column's name may not give its unit.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keeps_units: bool,
 }
 
 impl StageInfo {
