@@ -101,8 +101,20 @@ impl Study {
         Self::changed(&CATALOGUE, source, &Changes::default())
     }
 
-    /// With the changes that a report's provenance records.
-    pub(crate) fn changed(catalogue: &'static Catalogue, source: &Source, changes: &Changes) -> error::Result<Self> {
+    /// With the name and the changes that a report's provenance records. Its stages are built, so its files are open.
+    pub(crate) fn as_recorded(
+        catalogue: &'static Catalogue,
+        source: &Source,
+        name: &str,
+        changes: &Changes,
+        store: &Path,
+    ) -> error::Result<Self> {
+        let study = Self { name: name.to_owned(), ..Self::changed(catalogue, source, changes)?.store(store) };
+        study.graph()?;
+        Ok(study)
+    }
+
+    fn changed(catalogue: &'static Catalogue, source: &Source, changes: &Changes) -> error::Result<Self> {
         let root = project::root_of(source);
         let folder = match source {
             Source::Disk(path) => path.with_file_name(""),

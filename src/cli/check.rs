@@ -130,12 +130,8 @@ impl Args {
 
     /// With an empty store. Unless commands are allowed, their kind does not exist, so not even a fit can run one.
     fn study(&self, source: &Source, run: &Provenance, scratch: &Path) -> Result<Study> {
-        let open = |catalogue| {
-            let mut study = Study::changed(catalogue, source, &run.changes)?.store(scratch.join("store"));
-            study.name = run.name.clone();
-            study.graph().map(drop).map(|()| study)
-        };
-        open(if self.allow_commands { &CATALOGUE } else { &NO_COMMANDS }).map_err(|mut error| {
+        let catalogue = if self.allow_commands { &CATALOGUE } else { &NO_COMMANDS };
+        Study::as_recorded(catalogue, source, &run.name, &run.changes, &scratch.join("store")).map_err(|mut error| {
             let details = error.details_mut();
             if details.problem.contains("stage kind `command`") {
                 details.problem = "the study would run a program".to_owned();

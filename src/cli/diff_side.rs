@@ -85,7 +85,7 @@ impl Side {
 
     /// The hash of each table.
     pub fn stored(&self) -> IndexMap<String, String> {
-        self.provenance.tables().map(|(name, output)| (name, output.hash.clone())).collect()
+        self.provenance.table_hashes()
     }
 
     pub fn table(&self, hash: &str) -> Option<Table> {

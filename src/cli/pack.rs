@@ -54,13 +54,8 @@ impl Args {
         let folder = scratch_folder()?;
         archive::write_into(folder.path(), &entries)?;
         messages::call_by_pack(folder.path(), &self.output);
-        let open = || {
-            let source = Source::Disk(folder.path().join(&pipeline));
-            let mut copy = Study::changed(&CATALOGUE, &source, &changes)?.store(&study.store);
-            copy.name = study.name.clone();
-            copy.graph().map(drop).map(|()| copy)
-        };
-        let copy = open().map_err(cannot_move)?;
+        let source = Source::Disk(folder.path().join(&pipeline));
+        let copy = Study::as_recorded(&CATALOGUE, &source, &study.name, &changes, &study.store).map_err(cannot_move)?;
         layout::check_within(&copy, folder.path())?;
         let spec = FullRun::in_memory(&copy, &Bars::new(&study.name, "stages"), |run, session| {
             entries.extend(packed::entries(run, session, &run.provenance(session))?);

@@ -16,7 +16,7 @@ const CONTEXT_CHARS: usize = 30;
 /// `before` is what was received, and `after` what was computed. The first of `runs` is the received one.
 pub fn differences(runs: [&Provenance; 2], files: [&Entries; 2]) -> Result<Table> {
     let mut differences = diff::settings(runs);
-    let tables = runs.map(|run| run.tables().map(|(name, output)| (name, output.hash.clone())).collect());
+    let tables = runs.map(Provenance::table_hashes);
     let files =
         files.map(|side| side.iter().map(|(name, bytes)| (name.clone(), &bytes[..])).collect::<IndexMap<_, _>>());
     for (name, [received, computed]) in diff::unequal(&files) {

@@ -105,7 +105,7 @@ fn parameters(pipeline: &Pipeline<'_>) -> Vec<(String, Value)> {
 fn bypassed(step: &Step, changes: &Changes) -> Vec<(String, String)> {
     let prefix = &step.name[..step.name.rfind('/').map_or(0, |slash| slash + 1)];
     let mut found = Vec::new();
-    let set = changes.set.iter().filter_map(|assignment| Some(assignment.split_once('=')?.0.trim().to_owned()));
+    let set = changes.assignments().map(|(name, _)| name.to_owned());
     for name in set.chain(changes.inputs.iter().map(|(stage, _)| format!("{stage}.path"))) {
         let Some(path) = name.strip_prefix(&step.name).and_then(|rest| rest.strip_prefix('.')) else { continue };
         let Some(with) = step.recipe.written.get("with") else { continue };

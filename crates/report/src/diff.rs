@@ -73,10 +73,8 @@ pub fn settings(runs: [&Provenance; 2]) -> Vec<Difference> {
     });
     let keys = runs.map(|run| {
         let is_parameter = |name: &str| run.params.iter().any(|(own, _)| name.split('.').next() == Some(own));
-        let set = run.changes.set.iter().filter_map(|assignment| assignment.split_once('='));
-        set.filter(|(name, _)| !is_parameter(name.trim()))
-            .map(|(name, value)| (name.trim().into(), value.into()))
-            .collect()
+        let keys = run.changes.assignments().filter(|(name, _)| !is_parameter(name));
+        keys.map(|(name, value)| (name.into(), value.into())).collect()
     });
     let files = runs.map(|run| run.files.iter().map(|(path, hash)| (path.clone(), short(hash))).collect());
     let design = runs.map(|run| run.design.iter().cloned().collect());

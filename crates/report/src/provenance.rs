@@ -49,11 +49,15 @@ pub struct Changes {
 }
 
 impl Changes {
+    /// The name and the value of each `--set`.
+    pub fn assignments(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.set.iter().filter_map(|assignment| assignment.split_once('=')).map(|(name, value)| (name.trim(), value))
+    }
+
     /// Each name, as `--set` takes it, and its new value or file. Then the seed.
     pub fn all(&self) -> impl Iterator<Item = (&str, String)> {
-        let set = self.set.iter().filter_map(|assignment| assignment.split_once('='));
         let inputs = self.inputs.iter().map(|(stage, path)| (stage.as_str(), path.as_str()));
-        let named = set.chain(inputs).map(|(name, value)| (name.trim(), value.trim().to_owned()));
+        let named = self.assignments().chain(inputs).map(|(name, value)| (name.trim(), value.trim().to_owned()));
         named.chain(self.seed.map(|seed| ("the seed", seed.to_string())))
     }
 }
@@ -78,8 +82,8 @@ impl Provenance {
         written.into_values().collect()
     }
 
-    pub fn tables(&self) -> impl Iterator<Item = (String, &OutputInfo)> {
-        self.stages.iter().flat_map(StageInfo::tables)
+    pub fn table_hashes(&self) -> IndexMap<String, String> {
+        self.stages.iter().flat_map(StageInfo::tables).map(|(name, output)| (name, output.hash.clone())).collect()
     }
 }
 
